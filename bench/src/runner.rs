@@ -7,7 +7,7 @@ use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use chainsum_engine::probe::LANES;
-use chainsum_engine::{Method, Outcome, SolveError, solve_many};
+use chainsum_engine::{Auditor, Method, Outcome, SolveError, solve_many};
 use chainsum_results::archive::{ChunkBuilder, Writer};
 use chainsum_results::{Cell, Record, Shard, Span};
 use rayon::prelude::*;
@@ -192,12 +192,16 @@ impl Plan {
         let instances: Vec<_> =
             batch.iter().flatten().filter(|_| !is_known).map(|d| &d.instance).collect();
         let mut outcomes = solve_many(method, &instances, &settings).into_iter();
+        let mut auditor = Auditor::default();
         Ok(batch.iter().map(move |drawn| {
             let &Drawn { ref instance, optimum } = drawn.as_ref().map_err(SolveError::clone)?;
-            let outcome = outcomes.next().unwrap_or_else(|| {
+            let Some(outcome) = outcomes.next().transpose()? else {
                 let mut known = Outcome::default();
                 known.value = optimum.unwrap_or_default();
-                Ok(known)
+                return Ok(known);
+            };
+            auditor.check(instance.last(), &outcome).map_err(|violation| {
+                SolveError::Failed(format!("{method} gave a wrong answer: {violation}"))
             })?;
             refuse_above_optimum(method, instance.last(), &outcome, optimum).map(|()| outcome)
         }))

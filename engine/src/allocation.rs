@@ -1,8 +1,101 @@
 //! From levels or trades to value and payments (equations 4 and 5).
 
-use crate::{AgentId, Money, Network, Outcome, Trade};
+use std::ops::SubAssign;
 
-/// Pairs sellers with buyers in agent order, for levels at which every good balances.
+use crate::limits::MAX_FLOW;
+use crate::{AgentId, Amount, Money, Network, Outcome, Trade};
+
+impl Outcome {
+    /// The trades, value and payments of these levels, one for each agent. Sellers are paired with
+    /// buyers in agent order. Whether the levels are feasible is for [`check`](crate::check()) to say.
+    ///
+    /// # Panics
+    /// If there is not a level for each agent.
+    pub fn from_levels(network: &Network, levels: &[u32]) -> Self {
+        assert_eq!(levels.len(), network.agent_count(), "there must be a level for each agent");
+        if network.is_papers() && balances(network, levels) {
+            return settle(network, pair_levels(network, levels));
+        }
+        let mut trades = pair_amounts(network, levels);
+        let cost = |agent: AgentId| cost_at(network, agent, levels[agent.index()]);
+        if share_costs(network, levels, &mut trades).is_none() {
+            trades.iter_mut().for_each(|trade| trade.payment = Money::ZERO);
+        }
+        trades.sort_unstable_by_key(|trade| (trade.buyer, trade.seller, trade.good));
+        let value = -network.agents().map(cost).sum::<Money>();
+        Self { trades, value, levels: Some(levels.into()), ..Self::default() }
+    }
+}
+
+/// What an agent at this level takes from the total value.
+fn cost_at(network: &Network, agent: AgentId, level: u32) -> Money {
+    network.unit_cost(agent) * level + network.fixed_cost(agent) * u32::from(level > 0)
+}
+
+/// Whether the levels are a plan of the paper's model, so that its trades will tell them.
+fn balances(network: &Network, levels: &[u32]) -> bool {
+    let level = |agent: AgentId| u64::from(levels[agent.index()]);
+    levels.iter().zip(&network.terms().quantities).all(|(level, most)| level <= most)
+        && network.goods().all(|good| {
+            let used = network.buyers(good).map(|(agent, ratio)| level(agent) * u64::from(ratio));
+            network.sellers(good).iter().map(|&agent| level(agent)).sum::<u64>() == used.sum()
+        })
+}
+
+/// [`pair_levels`] for any network. What is left over stays with the last sellers.
+fn pair_amounts(network: &Network, levels: &[u32]) -> Vec<Trade> {
+    let at_level = |(agent, amount): (AgentId, Amount)| {
+        (agent, amount.times(levels[agent.index()]).min(MAX_FLOW).micros())
+    };
+    let mut trades = Vec::new();
+    for good in network.goods() {
+        let offers = network.seller_amounts(good).map(at_level);
+        pair(offers, network.buyer_amounts(good).map(at_level), |seller, buyer, micros| {
+            trades.push(Trade::of_amount(seller, buyer, good, Amount::from_micros(micros)));
+        });
+    }
+    trades.sort_unstable_by_key(|trade| (trade.seller, trade.buyer));
+    trades
+}
+
+/// Equation 5 for any network: a producer spreads all its costs, and what it pays its suppliers,
+/// over the units that it sells. `None` if one sells several goods or none, or trades form a loop.
+///
+/// `trades` must be ordered by seller.
+fn share_costs(network: &Network, levels: &[u32], trades: &mut [Trade]) -> Option<()> {
+    let mut unpriced = vec![0_u32; network.agent_count()];
+    trades.iter().for_each(|trade| unpriced[trade.buyer.index()] += 1);
+    let mut fees = vec![Money::ZERO; network.agent_count()];
+    let is_active = |agent: &AgentId| network.is_producer(*agent) && levels[agent.index()] > 0;
+    let mut ready: Vec<_> =
+        network.agents().filter(is_active).filter(|agent| unpriced[agent.index()] == 0).collect();
+    while let Some(seller) = ready.pop() {
+        let start = trades.partition_point(|trade| trade.seller < seller);
+        let end = trades.partition_point(|trade| trade.seller <= seller);
+        let sales = &mut trades[start..end];
+        let good = sales.first()?.good;
+        if sales.iter().any(|trade| trade.good != good) {
+            return None;
+        }
+        let amount = |trade: &Trade| i128::from(trade.amount().micros());
+        let mut unsold: i128 = sales.iter().map(amount).sum();
+        let costs = cost_at(network, seller, levels[seller.index()]) + fees[seller.index()];
+        let mut unpaid = costs.wide_micros();
+        for trade in sales {
+            let share = unpaid / unsold * amount(trade) + unpaid % unsold * amount(trade) / unsold;
+            (unpaid, unsold) = (unpaid - share, unsold - amount(trade));
+            trade.payment = Money::from_wide_micros(share);
+            fees[trade.buyer.index()] += trade.payment;
+            unpriced[trade.buyer.index()] -= 1;
+            if unpriced[trade.buyer.index()] == 0 && is_active(&trade.buyer) {
+                ready.push(trade.buyer);
+            }
+        }
+    }
+    unpriced.iter().all(|&count| count == 0).then_some(())
+}
+
+/// Pairs sellers with buyers in agent order, for a plan of the paper's model.
 pub(crate) fn pair_levels(network: &Network, levels: &[u32]) -> Vec<Trade> {
     let mut trades = Vec::new();
     for good in network.goods() {
@@ -18,15 +111,16 @@ pub(crate) fn pair_levels(network: &Network, levels: &[u32]) -> Vec<Trade> {
 }
 
 /// Fills each need from the offers in turn.
-pub(crate) fn pair(
-    mut offers: impl Iterator<Item = (AgentId, u32)>,
-    needs: impl Iterator<Item = (AgentId, u32)>,
-    mut trade: impl FnMut(AgentId, AgentId, u32),
+pub(crate) fn pair<Units: Copy + Default + Ord + SubAssign>(
+    mut offers: impl Iterator<Item = (AgentId, Units)>,
+    needs: impl Iterator<Item = (AgentId, Units)>,
+    mut trade: impl FnMut(AgentId, AgentId, Units),
 ) {
-    let (mut seller, mut left) = (AgentId::default(), 0);
+    let none = Units::default();
+    let (mut seller, mut left) = (AgentId::default(), none);
     for (buyer, mut need) in needs {
-        while need > 0 {
-            while left == 0 {
+        while need > none {
+            while left == none {
                 let Some(offer) = offers.next() else { return };
                 (seller, left) = offer;
             }
@@ -56,7 +150,7 @@ pub(crate) fn set_payments(network: &Network, trades: &mut [Trade]) {
     if trades.is_empty() {
         return;
     }
-    let mut fees = vec![Money::ZERO; network.agent_count()];
+    let mut fees = vec![0_i64; network.agent_count()];
     let mut first_sale = vec![usize::MAX; network.producer_count()];
     for (index, trade) in trades.iter().enumerate().rev() {
         first_sale[trade.seller.index()] = index;
@@ -67,13 +161,14 @@ pub(crate) fn set_payments(network: &Network, trades: &mut [Trade]) {
             let count = sales.iter().take_while(|trade| trade.seller == seller).count();
             let sales = &mut sales[..count];
             let mut unsold: i64 = sales.iter().map(|trade| i64::from(trade.units)).sum();
-            let mut unpaid = fees[seller.index()].micros();
+            let mut unpaid = fees[seller.index()];
             for trade in sales {
                 let units = i64::from(trade.units);
                 let share = unpaid / unsold * units + unpaid % unsold * units / unsold;
                 (unpaid, unsold) = (unpaid - share, unsold - units);
-                trade.payment = network.price(seller) * trade.units + Money::from_micros(share);
-                fees[trade.buyer.index()] += trade.payment;
+                let payment = network.price(seller).micros() * units + share;
+                trade.payment = Money::from_micros(payment);
+                fees[trade.buyer.index()] += payment;
             }
         }
     }

@@ -1,9 +1,7 @@
 //! The nine kinds of change to a running network (sections V-B to V-I).
 
-use std::sync::Arc;
-
-use crate::model::Structure;
-use crate::{AgentId, Consumer, GoodId, InvalidNetwork, Money, Network, Producer};
+use crate::model::Recipe;
+use crate::{AgentId, Amount, Consumer, InvalidNetwork, Money, Network, Producer};
 
 /// Something that happens to a network during a run. Agents are named, as in a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +26,8 @@ pub enum Change {
     RemoveProducer { agent: String },
     /// A consumer leaves for good.
     RemoveConsumer { agent: String },
+    /// The amount of any agent's input changes: a change of ratio that need not be whole.
+    Amount { agent: String, good: String, to: Amount },
 }
 
 /// Why a change cannot happen.
@@ -67,38 +67,40 @@ impl Change {
                 .filter(|&id| network.is_producer(id) == is_producer)
                 .ok_or_else(|| ChangeError::Nobody { role, agent: agent.clone() })
         };
-        let mut terms = network.terms().clone();
-        match self {
-            Self::Cost { agent, to } => terms.prices[find(agent, true)?.index()] = *to,
-            Self::Value { agent, to } => terms.prices[find(agent, false)?.index()] = *to,
-            Self::Capacity { agent, to } => terms.quantities[find(agent, true)?.index()] = *to,
-            Self::Demand { agent, to } => terms.quantities[find(agent, false)?.index()] = *to,
-            Self::Ratio { agent, good, to } => {
-                let structure = &network.structure;
-                let slot = structure
-                    .input_slots(find(agent, true)?)
-                    .find(|&slot| network.good_name(structure.input_goods[slot]) == good)
-                    .ok_or_else(|| ChangeError::NoSuchInput {
-                        agent: agent.clone(),
-                        good: good.clone(),
-                    })?;
-                terms.ratios[slot] = *to;
+        let set_price = |agent: AgentId, to: Money| {
+            let mut terms = network.terms().clone();
+            terms.prices[agent.index()] = to;
+            network.with_terms(terms)
+        };
+        let set_quantity = |agent: AgentId, to: u32| {
+            let mut terms = network.terms().clone();
+            terms.quantities[agent.index()] = to;
+            network.with_terms(terms)
+        };
+        let set_amount = |id: AgentId, good: &String, to: Amount| {
+            let position = network.inputs(id).position(|input| network.good_name(input.0) == good);
+            let position = position.ok_or_else(|| ChangeError::NoSuchInput {
+                agent: network.agent_name(id).to_owned(),
+                good: good.clone(),
+            })?;
+            Ok::<_, ChangeError>(network.with_input_amount(id, position, to)?)
+        };
+        let changed = match self {
+            Self::Cost { agent, to } => set_price(find(agent, true)?, *to)?,
+            Self::Value { agent, to } => set_price(find(agent, false)?, *to)?,
+            Self::Capacity { agent, to } => set_quantity(find(agent, true)?, *to)?,
+            Self::Demand { agent, to } => set_quantity(find(agent, false)?, *to)?,
+            Self::Ratio { agent, good, to } => set_amount(find(agent, true)?, good, (*to).into())?,
+            Self::Amount { agent, good, to } => {
+                let nobody = || ChangeError::Nobody { role: "agent", agent: agent.clone() };
+                set_amount(network.find_agent(agent).ok_or_else(nobody)?, good, *to)?
             }
-            Self::AddProducer(Producer { name, output, inputs, cost, capacity }) => {
-                let inputs = inputs.iter().map(|input| (&*input.good, input.ratio)).collect();
-                let output = Some(output.as_str());
-                return Newcomer { name, output, inputs, price: *cost, quantity: *capacity }
-                    .join(network);
-            }
-            Self::AddConsumer(Consumer { name, good, value, demand }) => {
-                let inputs = vec![(good.as_str(), 1)];
-                return Newcomer { name, output: None, inputs, price: *value, quantity: *demand }
-                    .join(network);
-            }
+            Self::AddProducer(producer) => return join(network, &producer.into()),
+            Self::AddConsumer(consumer) => return join(network, &consumer.into()),
             Self::RemoveProducer { agent } => return remove(network, find(agent, true)?),
             Self::RemoveConsumer { agent } => return remove(network, find(agent, false)?),
-        }
-        Ok((network.with_terms(terms)?, Renumbering::None))
+        };
+        Ok((changed, Renumbering::None))
     }
 
     /// The name that the change brings into the network.
@@ -112,64 +114,14 @@ impl Change {
     }
 }
 
-struct Newcomer<'a> {
-    name: &'a str,
-    output: Option<&'a str>,
-    inputs: Vec<(&'a str, u32)>,
-    price: Money,
-    quantity: u32,
-}
-
-impl Newcomer<'_> {
-    fn join(&self, network: &Network) -> Result<(Network, Renumbering), ChangeError> {
-        if network.find_agent(self.name).is_some() {
-            return Err(ChangeError::NameTaken(self.name.to_owned()));
-        }
-        let is_producer = self.output.is_some();
-        let position = if is_producer { network.producer_count() } else { network.agent_count() };
-        let mut structure = without_agents(network);
-        structure.producer_count += usize::from(is_producer);
-        copy_agents(network, &mut structure, 0..position);
-
-        let mut terms = network.terms().clone();
-        let first_slot = structure.input_goods.len();
-        terms.prices.insert(position, self.price);
-        terms.quantities.insert(position, self.quantity);
-        terms.ratios.splice(first_slot..first_slot, self.inputs.iter().map(|input| input.1));
-
-        let mut intern = |name: &str| {
-            let known = structure.goods.iter().position(|good| **good == *name);
-            GoodId::new(known.unwrap_or_else(|| {
-                structure.goods.push(name.into());
-                structure.goods.len() - 1
-            }))
-        };
-        let output = self.output.map(&mut intern);
-        let inputs: Vec<_> = self.inputs.iter().map(|input| intern(input.0)).collect();
-        structure.push(self.name.into(), output, inputs);
-        copy_agents(network, &mut structure, position..network.agent_count());
-        Ok((Network::assemble(structure, terms)?, Renumbering::Inserted(AgentId::new(position))))
+fn join(network: &Network, recipe: &Recipe<'_>) -> Result<(Network, Renumbering), ChangeError> {
+    if network.find_agent(recipe.name).is_some() {
+        return Err(ChangeError::NameTaken(recipe.name.to_owned()));
     }
+    let (network, agent) = network.with_agent(recipe)?;
+    Ok((network, Renumbering::Inserted(agent)))
 }
 
 fn remove(network: &Network, agent: AgentId) -> Result<(Network, Renumbering), ChangeError> {
-    let mut structure = without_agents(network);
-    structure.producer_count -= usize::from(network.is_producer(agent));
-    copy_agents(network, &mut structure, 0..agent.index());
-    copy_agents(network, &mut structure, agent.index() + 1..network.agent_count());
-    let mut terms = network.terms().clone();
-    terms.prices.remove(agent.index());
-    terms.quantities.remove(agent.index());
-    terms.ratios.drain(network.structure.input_slots(agent));
-    Ok((Network::assemble(structure, terms)?, Renumbering::Removed(agent)))
-}
-
-fn without_agents(network: &Network) -> Structure {
-    let Structure { name, goods, producer_count, .. } = &*network.structure;
-    let (name, goods) = (Arc::clone(name), goods.clone());
-    Structure { name, goods, producer_count: *producer_count, ..Structure::default() }
-}
-
-fn copy_agents(network: &Network, into: &mut Structure, agents: std::ops::Range<usize>) {
-    agents.for_each(|index| into.copy_agent(&network.structure, AgentId::new(index)));
+    Ok((network.without_agent(agent)?, Renumbering::Removed(agent)))
 }

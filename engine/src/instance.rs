@@ -94,6 +94,23 @@ impl Instance {
         self.seed
     }
 
+    /// The first network, then that of each stage.
+    #[inline]
+    pub(crate) fn networks(&self) -> impl Iterator<Item = &Network> {
+        std::iter::once(&self.first).chain(self.stages.iter().map(|stage| &stage.network))
+    }
+
+    /// The same course of events on other [`networks`](Self::networks), with the same agents.
+    pub(crate) fn on_networks(&self, mut networks: Vec<Network>) -> Self {
+        let first = networks.remove(0);
+        let stages = self.stages.iter().zip(networks).map(|(stage, network)| Stage {
+            round: stage.round,
+            network,
+            earlier_ids: stage.earlier_ids.clone(),
+        });
+        Self { first, stages: stages.collect(), changes: self.changes.clone(), seed: self.seed }
+    }
+
     pub(crate) fn stages(&self) -> &[Stage] {
         &self.stages
     }

@@ -3,7 +3,7 @@
 //! A [`Network`] of [`Producer`]s and [`Consumer`]s is validated once, when it is built. An
 //! [`Instance`] adds any [`Change`]s that happen during a run. [`solve`] runs a [`Method`] on it
 //! under some [`Settings`] and returns an [`Outcome`], which [`check()`] audits independently.
-//! All amounts are exact [`Money`]. The crate touches no file and prints nothing.
+//! [`Money`] and each [`Amount`] of a good are exact. The crate touches no file and prints nothing.
 //!
 //! ```
 //! use chainsum_engine::{Consumer, Method, Network, Producer, Settings, check, solve};
@@ -22,10 +22,13 @@
 //! ```
 
 mod allocation;
+mod amount;
 mod auction;
 mod candidates;
 mod change;
 mod check;
+mod decimal;
+mod fit;
 mod ids;
 mod instance;
 mod lbp;
@@ -39,14 +42,18 @@ mod outcome;
 mod random;
 mod settings;
 
+pub use amount::Amount;
 pub use change::{Change, ChangeError};
-pub use check::{Audit, DeadEnd, Violation, check};
+pub use check::{Audit, Auditor, DeadEnd, Surplus, Violation, check};
+pub use decimal::MoneyError;
 pub use ids::{AgentId, GoodId};
 pub use instance::Instance;
 pub use lbp::{probe, tree_diameter};
 pub use method::{Method, UnknownMethod, solve, solve_many, solve_traced};
-pub use model::{Consumer, Fault, Field, Input, InvalidNetwork, Network, Producer, Terms};
-pub use money::{Money, MoneyError};
+pub use model::{
+    Consumer, Fault, Field, Input, InvalidNetwork, Network, NoSurplus, Output, Producer, Terms,
+};
+pub use money::Money;
 pub use optimum::{has_positive_optimum, optimum_value};
 pub use outcome::{Ending, Outcome, RoundTrace, SolveError, Tracer, Trade};
 pub use random::Random;

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::fit;
 use crate::lbp::DeadEnds::{Cancelled, Stand};
-use crate::{Instance, Outcome, Settings, SolveError, Tracer, auction, lbp};
+use crate::{Instance, Network, Outcome, Settings, SolveError, Tracer, auction, lbp};
 
 type Entry = fn(&Instance, &Settings, Tracer<'_>) -> Result<Outcome, SolveError>;
 
@@ -57,6 +58,11 @@ impl Method {
     pub fn is_auction(self) -> bool {
         matches!(self, Self::SampSb | Self::SampSbD)
     }
+
+    /// Whether the method takes networks [beyond the paper's](Network::beyond_paper).
+    pub fn takes_production(self) -> bool {
+        false
+    }
 }
 
 impl fmt::Display for Method {
@@ -103,7 +109,20 @@ pub fn solve_traced(
     tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
     settings.validate()?;
-    method.entry()(instance, settings, tracer)
+    if is_papers(instance) {
+        return method.entry()(instance, settings, tracer);
+    }
+    if !method.takes_production() {
+        let feature = instance.networks().find_map(Network::beyond_paper).unwrap_or_default();
+        return Err(SolveError::Refused(format!(
+            "{method} cannot take this network: {feature}; use the method mediated or optimum"
+        )));
+    }
+    fit::solve(instance, tracer, |instance, tracer| method.entry()(instance, settings, tracer))
+}
+
+fn is_papers(instance: &Instance) -> bool {
+    instance.networks().all(Network::is_papers)
 }
 
 /// [`solve`] for each instance, on this thread. Draws of one network share SIMD lanes where the
@@ -113,9 +132,10 @@ pub fn solve_many(
     instances: &[&Instance],
     settings: &Settings,
 ) -> Vec<Result<Outcome, SolveError>> {
-    match (method, settings.validate()) {
-        (Method::Lbp, Ok(())) => lbp::solve_many(instances, settings, Stand),
-        (Method::LbpD, Ok(())) => lbp::solve_many(instances, settings, Cancelled),
+    let is_fit = settings.validate().is_ok() && instances.iter().all(|one| is_papers(one));
+    match method {
+        Method::Lbp if is_fit => lbp::solve_many(instances, settings, Stand),
+        Method::LbpD if is_fit => lbp::solve_many(instances, settings, Cancelled),
         _ => instances.iter().map(|instance| solve(method, instance, settings)).collect(),
     }
 }

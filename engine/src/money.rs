@@ -5,48 +5,62 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 use std::str::FromStr;
 
-/// An amount of money, held as a whole number of millionths.
+use crate::decimal::{self, MoneyError};
+
+/// An amount of money, held as a whole number of millionths in 128 bits.
 ///
 /// A [`Network`](crate::Network) bounds its prices and quantities so that no value or payment
 /// can leave the range.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Money(i64);
-
-/// Why a text is not an amount of money.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum MoneyError {
-    /// The text is not a decimal number.
-    #[error("is not a finite decimal number")]
-    NotANumber,
-    /// The number has a digit beyond the sixth decimal.
-    #[error("has more than six decimals")]
-    TooPrecise,
-    /// The number does not fit.
-    #[error("is too large to hold exactly")]
-    TooLarge,
-}
+// Aligned like a word, so that trades and outcomes need no padding.
+#[repr(Rust, packed(8))]
+pub struct Money(i128);
 
 impl Money {
     /// No money.
     pub const ZERO: Self = Self(0);
     /// Millionths in one unit of money.
-    pub const SCALE: i64 = 1_000_000;
+    pub const SCALE: i64 = decimal::SCALE;
 
     /// The amount of so many millionths.
+    #[inline]
     pub const fn from_micros(micros: i64) -> Self {
+        Self(micros as i128)
+    }
+
+    /// The amount in millionths. That is exact for every price, and up to 9.2 trillion; beyond,
+    /// it is the nearest `i64`, and [`wide_micros`](Self::wide_micros) is exact.
+    #[inline]
+    pub const fn micros(self) -> i64 {
+        let low = self.0 as i64;
+        if low as i128 == self.0 { low } else { (self.0 >> 127) as i64 ^ i64::MAX }
+    }
+
+    /// The amount of so many millionths.
+    #[inline]
+    pub const fn from_wide_micros(micros: i128) -> Self {
         Self(micros)
     }
 
-    /// The amount in millionths.
-    pub const fn micros(self) -> i64 {
+    /// The amount in millionths, however large.
+    #[inline]
+    pub const fn wide_micros(self) -> i128 {
         self.0
     }
 
     /// The nearest float, for statistics and plots.
+    #[inline]
     pub fn to_f64(self) -> f64 {
-        self.0 as f64 / Self::SCALE as f64
+        i64::try_from(self.0).map_or_else(|_| wide_to_f64(self.0), |micros| micros as f64)
+            / Self::SCALE as f64
     }
+}
+
+/// Out of line, or the compiler runs this slow conversion on every amount.
+#[cold]
+#[inline(never)]
+fn wide_to_f64(micros: i128) -> f64 {
+    micros as f64
 }
 
 impl FromStr for Money {
@@ -54,46 +68,22 @@ impl FromStr for Money {
 
     /// Reads `-12.5` or `1.25e3` without passing through a float.
     fn from_str(text: &str) -> Result<Self, MoneyError> {
-        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
-        let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
-            Some((mantissa, exponent)) => {
-                (mantissa, exponent.parse::<i32>().map_err(|_| MoneyError::NotANumber)?)
-            }
-            None => (unsigned, 0),
-        };
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits = format!("{whole}{fraction}");
-        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Err(MoneyError::NotANumber);
-        }
-        let significant = digits.trim_end_matches('0');
-        if significant.is_empty() {
-            return Ok(Self::ZERO);
-        }
-        let shift = 6 + i64::from(exponent) + whole.len() as i64 - significant.len() as i64;
-        if shift < 0 {
-            return Err(MoneyError::TooPrecise);
-        }
-        let micros = u32::try_from(shift)
-            .ok()
-            .and_then(|shift| 10_i64.checked_pow(shift))
-            .and_then(|power| significant.parse::<i64>().ok()?.checked_mul(power))
-            .ok_or(MoneyError::TooLarge)?;
-        Ok(Self(if text.starts_with('-') { -micros } else { micros }))
+        // Whatever is read can be multiplied by a quantity.
+        let fits = |micros: &i128| micros.unsigned_abs() < 1 << 94;
+        Some(decimal::parse(text)?).filter(fits).map(Self).ok_or(MoneyError::TooLarge)
     }
 }
 
 impl fmt::Display for Money {
     /// The exact decimal, with no trailing zeros.
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (size, scale) = (self.0.unsigned_abs(), Self::SCALE.unsigned_abs());
-        let digits = format!("{}.{:06}", size / scale, size % scale);
-        formatter.pad_integral(self.0 >= 0, "", digits.trim_end_matches('0').trim_end_matches('.'))
+        decimal::write(self.0, formatter)
     }
 }
 
 impl Add for Money {
     type Output = Self;
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self(self.0 + other.0)
     }
@@ -101,6 +91,7 @@ impl Add for Money {
 
 impl Sub for Money {
     type Output = Self;
+    #[inline]
     fn sub(self, other: Self) -> Self {
         Self(self.0 - other.0)
     }
@@ -108,6 +99,7 @@ impl Sub for Money {
 
 impl Neg for Money {
     type Output = Self;
+    #[inline]
     fn neg(self) -> Self {
         Self(-self.0)
     }
@@ -115,18 +107,21 @@ impl Neg for Money {
 
 impl Mul<u32> for Money {
     type Output = Self;
+    #[inline]
     fn mul(self, units: u32) -> Self {
-        Self(self.0 * i64::from(units))
+        Self(self.0 * i128::from(units))
     }
 }
 
 impl AddAssign for Money {
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         self.0 += other.0;
     }
 }
 
 impl SubAssign for Money {
+    #[inline]
     fn sub_assign(&mut self, other: Self) {
         self.0 -= other.0;
     }
@@ -159,12 +154,20 @@ mod tests {
     }
 
     #[test]
+    fn amounts_beyond_64_bits_stay_exact() {
+        let large: Money = "-300000000000000.000001".parse().unwrap();
+        assert_eq!((large * 3).to_string(), "-900000000000000.000003");
+        assert_eq!((large.micros(), (-large).micros()), (i64::MIN, i64::MAX));
+        assert_eq!(large.to_f64(), -3e14);
+    }
+
+    #[test]
     fn inexact_text_is_refused() {
         for text in ["", ".", "nan", "inf", "1,5", "--1", "1e", "1.2.3"] {
             assert_eq!(text.parse::<Money>(), Err(MoneyError::NotANumber), "{text}");
         }
         assert_eq!("0.0000001".parse::<Money>(), Err(MoneyError::TooPrecise));
-        assert_eq!("1e13".parse::<Money>(), Err(MoneyError::TooLarge));
+        assert_eq!("1e23".parse::<Money>(), Err(MoneyError::TooLarge));
         assert_eq!("1e2147483647".parse::<Money>(), Err(MoneyError::TooLarge));
     }
 }

@@ -1,6 +1,6 @@
 //! What a method returns.
 
-use crate::{AgentId, GoodId, Money};
+use crate::{AgentId, Amount, GoodId, Money};
 
 /// Units of a good that pass from a seller to a buyer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,18 +10,47 @@ pub struct Trade {
     pub seller: AgentId,
     /// The producer or consumer that buys.
     pub buyer: AgentId,
-    /// The seller's output.
+    /// One of the seller's outputs.
     pub good: GoodId,
-    /// At least 1.
+    /// The whole units: in the paper's model, all there is. [`amount`](Self::amount) is exact in
+    /// every network.
     pub units: u32,
-    /// What the buyer pays for all the units.
+    /// What the buyer pays for all the units. It is 0 where equation 5 has no meaning: see
+    /// [`Audit::no_payments`](crate::Audit::no_payments).
     pub payment: Money,
+    /// What `units` does not hold.
+    rest: Amount,
 }
 
 impl Trade {
     /// A trade with no payment yet.
+    #[inline]
     pub fn new(seller: AgentId, buyer: AgentId, good: GoodId, units: u32) -> Self {
-        Self { seller, buyer, good, units, payment: Money::ZERO }
+        Self { seller, buyer, good, units, payment: Money::ZERO, rest: Amount::ZERO }
+    }
+
+    /// A trade of any amount, with no payment yet.
+    pub fn of_amount(seller: AgentId, buyer: AgentId, good: GoodId, amount: Amount) -> Self {
+        let (units, rest) = amount.split();
+        Self { seller, buyer, good, units, payment: Money::ZERO, rest }
+    }
+
+    /// The exact amount, which is above 0.
+    #[inline]
+    pub fn amount(&self) -> Amount {
+        Amount::from(self.units).saturating_add(self.rest)
+    }
+
+    /// Whether `units` is the whole amount.
+    #[inline]
+    pub(crate) fn is_whole(&self) -> bool {
+        self.rest == Amount::ZERO
+    }
+
+    /// The same trade at this payment.
+    #[must_use]
+    pub fn paid(self, payment: Money) -> Self {
+        Self { payment, ..self }
     }
 }
 
@@ -46,7 +75,8 @@ pub enum Ending {
 pub struct Outcome {
     /// Ordered by buyer, then seller. Ids belong to [`Instance::last`](crate::Instance::last).
     pub trades: Vec<Trade>,
-    /// Equation 4: the value of the units received less the cost of the units sold.
+    /// Equation 4: the value of the units received less the cost of the units sold. Beyond the
+    /// paper's model, the consumers' levels less the producers' levels and all fixed costs.
     pub value: Money,
     /// Why the run ended.
     pub ending: Ending,
@@ -60,6 +90,11 @@ pub struct Outcome {
     pub bids: Option<u64>,
     /// A value that no allocation can exceed, if the method proves one.
     pub bound: Option<Money>,
+    /// Each agent's level, unless the trades tell it, as they do in the paper's model.
+    /// [`Audit::levels`](crate::Audit::levels) has them either way.
+    pub levels: Option<Box<[u32]>>,
+    /// Each good's last price, if trades are paid at auction and not by equation 5.
+    pub auction_prices: Option<Box<[Money]>>,
 }
 
 impl Outcome {

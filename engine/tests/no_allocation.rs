@@ -2,7 +2,7 @@
 
 mod common;
 
-use chainsum_engine::{Instance, Kernel, Method, Settings, probe, solve};
+use chainsum_engine::{Auditor, Instance, Kernel, Method, Network, Settings, probe, solve};
 
 #[test]
 fn more_rounds_allocate_nothing_more() {
@@ -26,4 +26,18 @@ fn more_rounds_allocate_nothing_more() {
         });
         assert!(short > 0 && short == long, "{kernel:?}: {short} and {long}");
     }
+}
+
+#[test]
+fn the_audit_of_a_sweep_allocates_nothing() {
+    let solved = |(network, _): (Network, _)| {
+        let outcome = solve(Method::Lbp, &network.clone().into(), &Settings::default()).unwrap();
+        (network, outcome)
+    };
+    let runs: Vec<_> = common::cases("static.jsonl").into_iter().map(solved).collect();
+    let mut auditor = Auditor::default();
+    let mut audit_all =
+        || runs.iter().for_each(|(network, outcome)| auditor.check(network, outcome).unwrap());
+    audit_all();
+    assert_eq!(allocation_counter::measure(audit_all).count_total, 0);
 }

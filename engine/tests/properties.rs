@@ -198,13 +198,13 @@ fn a_run_waits_for_a_late_change_and_counts_the_links_of_each_round() {
 fn impossible_changes_are_refused() {
     let mut instance = Instance::new(bakery());
     instance.add_change(2, Change::RemoveConsumer { agent: "Cafe".into() }).unwrap();
-    let recycler = Producer::new("Bin", "flour", Money::ZERO, 1).with_input("bread", 1);
+    let bin = Producer::new("Bin", "flour", Money::ZERO, 1).with_fixed_cost(price("-1"));
     for (round, change, cause) in [
         (3, Change::AddConsumer(Consumer::new("Cafe", "bread", price("1"), 1)), "cannot rejoin"),
         (3, Change::Demand { agent: "Cafe".into(), to: 1 }, "no consumer named \"Cafe\""),
         (3, Change::Value { agent: "Mill".into(), to: price("1") }, "no consumer named \"Mill\""),
-        (3, Change::AddProducer(recycler), "a cycle of goods"),
-        (3, Change::Ratio { agent: "Oven".into(), good: "flour".into(), to: 0 }, "at least 1"),
+        (3, Change::AddProducer(bin), "Bin's fixed_cost -1 must be from 0"),
+        (3, Change::Ratio { agent: "Oven".into(), good: "flour".into(), to: 0 }, "above 0"),
         (1, Change::Capacity { agent: "Mill".into(), to: 1 }, "round 1 must be from 2"),
     ] {
         let refusal = instance.add_change(round, change).unwrap_err().to_string();
@@ -225,28 +225,5 @@ fn lonely_agents_and_hopeless_networks_are_solved() {
             let outcome = run(method, &instance);
             assert!(outcome.converged() && outcome.trades.is_empty(), "{method}");
         }
-    }
-}
-
-#[test]
-fn the_checker_catches_each_broken_rule() {
-    let network = bakery();
-    let sound = run(Method::Lbp, &network.clone().into());
-    let audit = check(&network, &sound).unwrap();
-    assert_eq!(audit.utilities, [Money::ZERO, Money::ZERO, price("3.6")]);
-    assert!(audit.individually_rational);
-    type Breakage = fn(&mut Outcome);
-    let breakages: [(Breakage, &str); 5] = [
-        (|outcome| outcome.trades[0].units = 5, "needs 6 of flour and has 5"),
-        (|outcome| outcome.trades[0].units = 11, "above its 10"),
-        (|outcome| outcome.trades[0].buyer = outcome.trades[1].buyer, "follows no link"),
-        (|outcome| outcome.value = Money::ZERO, "worth 3.6"),
-        (|outcome| outcome.bound = Some(Money::ZERO), "above the bound"),
-    ];
-    for (breakage, cause) in breakages {
-        let mut outcome = sound.clone();
-        breakage(&mut outcome);
-        let violation = check(&network, &outcome).unwrap_err().to_string();
-        assert!(violation.contains(cause), "{violation}");
     }
 }

@@ -158,10 +158,14 @@ impl Axes {
                     format!("the grid's ranges do not fit {entry}: {}", invalid.faults[0].message)
                 })?;
                 let has_ratios = largest.terms().ratios.iter().any(|&ratio| ratio > 1);
+                let beyond_paper = largest.beyond_paper();
                 let mut group = Group::default();
                 (group.network, group.draws) = (network, draws.labels());
                 for &method in &self.methods {
-                    match draws.obstacle(method, has_ratios) {
+                    let unfit = beyond_paper.as_ref().filter(|_| !method.takes_production());
+                    let unfit =
+                        unfit.map(|feature| format!("{method} cannot take {entry}: {feature}"));
+                    match unfit.or_else(|| draws.obstacle(method, has_ratios)) {
                         None => group.solvers.extend(self.solvers(method)),
                         Some(reason) => match left_out.iter_mut().find(|known| known.0 == reason) {
                             Some((_, cells)) => *cells += self.solvers(method).count(),

@@ -13,7 +13,7 @@ fn bad_plans_are_refused_before_any_work() {
         (format!("{START}[grid]\ncapacty = ['4']"), "did you mean \"capacity\""),
         (format!("{START}[grid]\nratio = ['0-2']"), "from 1 to"),
         (format!("{START}[grid]\ndemand = ['1-99999999999']"), "not a whole number from 0 to"),
-        (format!("{START}[grid]\ncost = ['0-1e9']\ncapacity = ['1000']"), "do not fit greedy-bad"),
+        (format!("{START}[grid]\ncost = ['0-1e9']\ncapacity = ['1000']"), "cannot take greedy-bad"),
         (format!("{START}[grid]\ncost = ['0-0.000001']"), "multiple of 0.00001"),
         (format!("{START}[grid]\ndamping = [0.5, 0.50]"), "twice"),
         (format!("{START}[grid]\ndamping = [nan]"), "damping"),

@@ -30,9 +30,11 @@ pub(crate) fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
     const TOO_LARGE: &str = "is too large to hold exactly";
     let number = match text.parse::<u64>() {
         Ok(number) => number,
-        Err(_) => match money(text).map(Money::micros) {
+        Err(_) => match money(text).map(Money::wide_micros) {
             Ok(micros) if micros < 0 => return Err("is negative"),
-            Ok(micros) if micros % Money::SCALE == 0 => (micros / Money::SCALE).unsigned_abs(),
+            Ok(micros) if micros % i128::from(Money::SCALE) == 0 => {
+                u64::try_from(micros / i128::from(Money::SCALE)).map_err(|_| TOO_LARGE)?
+            }
             Ok(_) | Err(MoneyError::TooPrecise) => return Err("is not a whole number"),
             Err(MoneyError::TooLarge) => return Err(TOO_LARGE),
             Err(_) => return Err("is not a finite whole number"),

@@ -56,7 +56,6 @@ fn a_change_that_cannot_happen_is_refused_at_its_line() {
         ("add-consumer", "add_consumer", "c:8: unknown kind \"add_consumer\"; did you mean"),
         (", capacity = 2", "", "c:7: Kiln has no \"capacity\""),
         ("{ flour = 1 }", "[\"flour\"]", "c:7: Kiln has no ratios"),
-        ("{ flour = 1 }", "{ bread = 1 }", "c:7: a cycle of goods"),
         (
             "6, kind = \"add-consumer\", name = \"Hotel\"",
             "9, kind = \"add-consumer\", name = \"Cafe\"",

@@ -18,7 +18,7 @@ fn each_mistake_is_told_with_its_line_and_cause() {
         ("cost = 0.4", "cost = nan", "f.toml:3: Mill's cost nan is not a finite"),
         ("cost = 0.4", "cost = -inf", "f.toml:3: Mill's cost -inf is not a finite"),
         ("cost = 0.4", "cost = 0.1234567", "more than six decimals"),
-        ("cost = 0.4", "cost = 1e10", "f.toml:3: Mill's cost 10000000000 is too large"),
+        ("cost = 0.4", "cost = 1e13", "f.toml:3: Mill's cost 10000000000000 is too large"),
         ("cost = 0.4", "cost = 1e300", "f.toml:3: Mill's cost 1e300 is too large"),
         ("cost = 0.4", "cost = true", "Mill's cost must be a number, not true"),
         ("capacity = 4", "capacity = -4", "f.toml:4: Oven's capacity -4 is negative"),
@@ -28,10 +28,9 @@ fn each_mistake_is_told_with_its_line_and_cause() {
             "capacity = 4294967296",
             "f.toml:4: Oven's capacity 4294967296 is too large",
         ),
-        ("flour = 2", "flour = 0", "f.toml:4: Oven's ratio 0 for \"flour\" must be at least 1"),
+        ("flour = 2", "flour = 0", "f.toml:4: Oven's ratio 0 for \"flour\" must be above 0"),
         ("\"Cafe\"", "\"Mill\"", "f.toml:6: the name \"Mill\" is repeated"),
         (", value = 2.5", "", "f.toml:6: Cafe has no \"value\""),
-        ("cost = 0.4", "inputs = [\"bread\"]", "f.toml:4: a cycle of goods: flour -> bread"),
     ] {
         assert_mentions(&refusal(BAKERY_TOML.replace(right, wrong), "f.toml"), expected);
     }
@@ -46,7 +45,7 @@ fn mistakes_of_form_and_of_meaning_come_out_together_in_file_order() {
     assert_eq!(
         refusal(json, "f.json"),
         "f.json:1: the key \"value\" is repeated in A\n\
-         f.json:3: B's ratio 0 for \"y\" must be at least 1\n\
+         f.json:3: B's ratio 0 for \"y\" must be above 0\n\
          f.json:4: C's capacity \"many\" is not a finite whole number"
     );
 }

@@ -21,10 +21,8 @@ pub(super) fn clear(network: &Network, market: &Market, dead_ends: DeadEnds) -> 
     let mut trades = Vec::new();
     for good in network.goods() {
         let payment = Money::from_micros(market.books[good.index()].price);
-        trades.extend(matches[good.index()].iter().map(|&(seller, buyer)| Trade {
-            payment,
-            ..Trade::new(agent(seller), agent(buyer), good, 1)
-        }));
+        let unit = |&(seller, buyer): &_| Trade::new(agent(seller), agent(buyer), good, 1);
+        trades.extend(matches[good.index()].iter().map(|pair| unit(pair).paid(payment)));
     }
     trades.sort_unstable_by_key(|trade| (trade.buyer, trade.seller));
     trades.dedup_by(|unit, trade| {
@@ -35,7 +33,9 @@ pub(super) fn clear(network: &Network, market: &Market, dead_ends: DeadEnds) -> 
         }
         is_same_link
     });
-    Outcome { value: value(network, &trades), trades, ..Outcome::default() }
+    let auction_prices =
+        Some(market.books.iter().map(|book| Money::from_micros(book.price)).collect());
+    Outcome { value: value(network, &trades), trades, auction_prices, ..Outcome::default() }
 }
 
 /// When bidding has ended, every winning seller has its inputs. When it was cut short, those

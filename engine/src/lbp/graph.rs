@@ -69,17 +69,25 @@ pub(crate) struct Graph {
     producer_count: usize,
 }
 
+impl Structure {
+    #[inline]
+    pub fn graph(&self) -> &Graph {
+        self.caches[0].get_or_init(|| Graph::new(self))
+    }
+}
+
 impl Graph {
     pub fn new(structure: &Structure) -> Self {
         let (mut sides, mut first_sides) = (Vec::new(), vec![0]);
         let mut next_free_port = vec![0; structure.input_goods.len()];
         let mut port_count = 0;
         for (index, member) in structure.agents.iter().enumerate() {
-            let sales = member.output.map(|good| (structure.buyers[good.index()].len(), None));
+            let sales =
+                member.outputs().map(|(good, _)| (structure.buyers[good.index()].len(), None));
             let purchases = structure.input_slots(AgentId::new(index)).map(|slot| {
                 (structure.sellers[structure.input_goods[slot].index()].len(), Some(slot as u32))
             });
-            for (partners, slot) in sales.into_iter().chain(purchases) {
+            for (partners, slot) in sales.chain(purchases) {
                 if let Some(slot) = slot {
                     next_free_port[slot as usize] = port_count as usize;
                 }
@@ -93,17 +101,17 @@ impl Graph {
         let mut ports = vec![unset; port_count as usize];
         let mut links = Vec::with_capacity(ports.len() / 2);
         for (index, member) in structure.agents.iter().enumerate() {
-            let Some(good) = member.output else { continue };
-            let sales = sides[first_sides[index] as usize].ports();
-            for (port, &(buyer, slot)) in sales.zip(&structure.buyers[good.index()]) {
-                let seller_port = PortId::new(port);
-                let buyer_port = PortId::new(next_free_port[slot as usize]);
-                next_free_port[slot as usize] += 1;
-                let link = LinkId::new(links.len());
-                ports[seller_port.index()] = Port { link, opposite: buyer_port };
-                ports[buyer_port.index()] = Port { link, opposite: seller_port };
-                let seller = AgentId::new(index);
-                links.push(Link { seller, buyer, good, slot, seller_port, buyer_port });
+            for ((good, _), side) in member.outputs().zip(&sides[first_sides[index] as usize..]) {
+                for (port, &(buyer, slot)) in side.ports().zip(&structure.buyers[good.index()]) {
+                    let seller_port = PortId::new(port);
+                    let buyer_port = PortId::new(next_free_port[slot as usize]);
+                    next_free_port[slot as usize] += 1;
+                    let link = LinkId::new(links.len());
+                    ports[seller_port.index()] = Port { link, opposite: buyer_port };
+                    ports[buyer_port.index()] = Port { link, opposite: seller_port };
+                    let seller = AgentId::new(index);
+                    links.push(Link { seller, buyer, good, slot, seller_port, buyer_port });
+                }
             }
         }
         Self { links, ports, sides, first_sides, producer_count: structure.producer_count }

@@ -126,7 +126,7 @@ impl Probe<'_> {
                 )
             }
         };
-        let name_at = |port| timeline.roster.agents[graph.partner(port).index()].name.to_string();
+        let name_at = |port| timeline.roster.agent_name(graph.partner(port)).to_owned();
         let message = |(port, costs): (usize, _)| Message {
             from: name_at(graph.ports[port].opposite.index()),
             to: name_at(port),

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::graph::Graph;
 use crate::AgentId;
+use crate::model::Structure;
 
 /// The depth-first spanning tree, or one per piece of the network.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,6 +51,13 @@ impl Knowledge {
         let Self { height, diameter, parent, .. } = *self;
         let offer = self.untried.pop().map(|neighbour| (neighbour, Note::Offer));
         offer.or(parent.map(|parent| (parent, Note::Return { height, diameter })))
+    }
+}
+
+impl Structure {
+    #[inline]
+    pub fn spanning_tree(&self) -> &SpanningTree {
+        self.caches[1].get_or_init(|| SpanningTree::new(self.graph()))
     }
 }
 

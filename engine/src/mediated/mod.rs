@@ -36,7 +36,6 @@ use self::clock::{Clock, Interruption};
 use self::market::Market;
 use self::memory::Memory;
 use self::run::Run;
-use crate::allocation::{pair_levels, settle};
 use crate::candidates::Candidates;
 use crate::{Ending, Instance, Money, Network, Outcome, Settings, SolveError, Tracer};
 
@@ -87,7 +86,7 @@ pub fn solve(
         messages: clock.messages,
         control_messages: clock.control_messages,
         bound: Some(Money::from_micros(memory.bound)),
-        ..settle(network, pair_levels(network, &memory.levels))
+        ..Outcome::from_levels(network, &memory.levels)
     })
 }
 

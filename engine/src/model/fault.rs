@@ -10,14 +10,20 @@ use crate::AgentId;
 pub enum Field {
     /// The agent's name.
     Name,
-    /// A producer's output or a consumer's good.
+    /// A producer's first output or a consumer's first good.
     Good,
-    /// A producer's input, by its position.
+    /// An input, by its position.
     Input(usize),
     /// The cost or value.
     Price,
     /// The capacity or demand.
     Quantity,
+    /// A producer's output, by its position.
+    Output(usize),
+    /// The fixed cost.
+    FixedCost,
+    /// The minimum.
+    Minimum,
 }
 
 /// One thing that is wrong with a network.

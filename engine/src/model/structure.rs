@@ -1,77 +1,145 @@
-//! The names and topology of a network, shared by all its draws.
+//! The names and topology of a network, and the numbers that are never drawn. All its draws
+//! share them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use smallvec::SmallVec;
-
-use super::{Consumer, Fault, Field, Producer};
-use crate::lbp::graph::Graph;
-use crate::lbp::tree::SpanningTree;
+use super::agents::{NoSurplus, Recipe};
+use super::cache::Cache;
+use super::fault::Fault;
+use super::lists::Lists;
+use super::order::Order;
 use crate::limits::{MAX_AGENTS, MAX_INPUTS};
-use crate::{AgentId, GoodId};
+use crate::{AgentId, Amount, GoodId, Money};
+
+/// What a network hands on, without a copy, to those that changes make of it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Founders {
+    pub network: Box<str>,
+    pub names: Vec<Box<str>>,
+    pub no_surplus: NoSurplus,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Member {
-    pub name: Arc<str>,
+    /// Its place among the founders' names, which those of the newcomers follow.
+    name: u32,
+    /// The first of its outputs.
     pub output: Option<GoodId>,
     pub input_slots: Range<u32>,
+    pub extra: Option<Arc<Extra>>,
+}
+
+/// What an agent has beyond the paper's model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Extra {
+    pub output_amount: Amount,
+    pub by_products: Vec<(GoodId, Amount)>,
+    /// What each input needs beyond its whole ratio.
+    pub fractions: Vec<Amount>,
+    pub fixed_cost: Money,
+    pub minimum: u32,
+}
+
+impl Extra {
+    /// That of an agent of the paper's model.
+    pub fn none(inputs: usize) -> Self {
+        Self {
+            output_amount: Amount::ONE,
+            by_products: Vec::new(),
+            fractions: vec![Amount::ZERO; inputs],
+            fixed_cost: Money::ZERO,
+            minimum: 0,
+        }
+    }
+
+    /// Whether it changes anything. A minimum of 1 is kept only to be written back.
+    fn matters(&self) -> bool {
+        self.output_amount != Amount::ONE
+            || !self.by_products.is_empty()
+            || self.fractions.iter().any(|&fraction| fraction != Amount::ZERO)
+            || self.fixed_cost != Money::ZERO
+            || self.minimum > 1
+    }
+}
+
+impl Member {
+    #[inline]
+    pub fn outputs(&self) -> impl Iterator<Item = (GoodId, Amount)> + Clone {
+        let (amount, by_products) = match self.extra.as_deref() {
+            None => (Amount::ONE, &[][..]),
+            Some(extra) => (extra.output_amount, &*extra.by_products),
+        };
+        self.output.map(|good| (good, amount)).into_iter().chain(by_products.iter().copied())
+    }
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Structure {
-    pub name: Arc<str>,
+    pub founders: Arc<Founders>,
+    pub newcomers: Vec<Arc<str>>,
     pub agents: Vec<Member>,
     pub producer_count: usize,
-    pub goods: Vec<Arc<str>>,
+    pub goods: Arc<[Arc<str>]>,
     /// The good of each input slot.
     pub input_goods: Vec<GoodId>,
-    pub sellers: Vec<SmallVec<[AgentId; 4]>>,
-    /// Each good's buyers with their input slots.
-    pub buyers: Vec<SmallVec<[(AgentId, u32); 4]>>,
-    pub upstream_first: Vec<GoodId>,
-    pub tiers: Vec<u32>,
-    pub derived: Derived,
-}
 
-/// What is worked out on first use and kept for every later draw.
-#[derive(Debug, Default)]
-pub(crate) struct Derived {
-    link_count: OnceLock<u64>,
-    graph: OnceLock<Graph>,
-    spanning_tree: OnceLock<SpanningTree>,
+    // `connect` works out the rest.
+    /// Each good's sellers. A place among all their items is an **offer**.
+    pub sellers: Lists<AgentId>,
+    /// Each good's buyers with their input slots.
+    pub buyers: Lists<(AgentId, u32)>,
+    pub order: Order,
+    /// Whether the paper's model has all that is here.
+    pub is_plain: bool,
+    /// For each offer, input slot and good. They are empty if no agent has an [`Extra`].
+    pub offer_amounts: Vec<Amount>,
+    pub fractions: Vec<Amount>,
+    pub allows_surplus: Vec<bool>,
+    pub links: u64,
+    /// For `lbp`'s graph and tree.
+    pub caches: [Cache; 2],
 }
 
 impl Structure {
-    /// The structure is sound only if no fault comes with it.
-    pub(super) fn new(
-        name: &str,
-        producers: &[Producer],
-        consumers: &[Consumer],
-    ) -> (Self, Vec<Fault>) {
-        let mut structure =
-            Self { name: name.into(), producer_count: producers.len(), ..Self::default() };
-        let mut ids = HashMap::new();
-        let mut goods = Vec::new();
-        let mut intern = |good| {
-            *ids.entry(good).or_insert_with(|| {
-                goods.push(Arc::<str>::from(good));
-                GoodId::new(goods.len() - 1)
-            })
-        };
-        for producer in producers {
-            let output = intern(producer.output.as_str());
-            let inputs = producer.inputs.iter().map(|input| intern(input.good.as_str()));
-            structure.push(producer.name.as_str().into(), Some(output), inputs);
+    /// The same names and goods, with room for these agents and one more.
+    pub fn without_agents(&self) -> Self {
+        Self {
+            founders: Arc::clone(&self.founders),
+            newcomers: Vec::new(),
+            agents: Vec::with_capacity(self.agents.len() + 1),
+            producer_count: 0,
+            goods: Arc::clone(&self.goods),
+            input_goods: Vec::with_capacity(self.input_goods.len() + 8),
+            sellers: Lists::default(),
+            buyers: Lists::default(),
+            order: Order::default(),
+            is_plain: false,
+            offer_amounts: Vec::new(),
+            fractions: Vec::new(),
+            allows_surplus: Vec::new(),
+            links: 0,
+            caches: Default::default(),
         }
-        for consumer in consumers {
-            structure.push(consumer.name.as_str().into(), None, [intern(consumer.good.as_str())]);
-        }
-        structure.goods = goods;
-        let mut faults = structure.repeated_names();
-        faults.extend(structure.connect());
-        (structure, faults)
+    }
+
+    /// A copy that is yet to be connected.
+    pub fn copy(&self) -> Self {
+        let mut copy = Self { producer_count: self.producer_count, ..self.without_agents() };
+        copy.copy_agents(self, 0..self.agents.len());
+        copy
+    }
+
+    #[inline]
+    pub fn agent_name(&self, agent: AgentId) -> &str {
+        let (name, founders) = (self.agents[agent.index()].name as usize, &self.founders.names);
+        if name < founders.len() { &founders[name] } else { &self.newcomers[name - founders.len()] }
+    }
+
+    #[inline]
+    pub fn extra(&self, agent: AgentId) -> Option<&Extra> {
+        self.agents[agent.index()].extra.as_deref()
     }
 
     #[inline]
@@ -80,144 +148,145 @@ impl Structure {
         slots.start as usize..slots.end as usize
     }
 
+    #[inline]
     pub fn inputs(&self, agent: AgentId) -> &[GoodId] {
         &self.input_goods[self.input_slots(agent)]
     }
 
-    pub fn push(
-        &mut self,
-        name: Arc<str>,
-        output: Option<GoodId>,
-        inputs: impl IntoIterator<Item = GoodId>,
-    ) {
-        let start = self.input_goods.len() as u32;
-        self.input_goods.extend(inputs);
-        let input_slots = start..self.input_goods.len() as u32;
-        self.agents.push(Member { name, output, input_slots });
-    }
-
-    pub fn copy_agent(&mut self, from: &Self, agent: AgentId) {
-        let member = &from.agents[agent.index()];
-        self.push(Arc::clone(&member.name), member.output, from.inputs(agent).iter().copied());
-    }
-
+    #[inline]
     pub fn link_count(&self) -> u64 {
-        let pairs = self.sellers.iter().zip(&self.buyers);
-        let links = pairs.map(|(sellers, buyers)| sellers.len() as u64 * buyers.len() as u64);
-        *self.derived.link_count.get_or_init(|| links.sum())
+        self.links
     }
 
     #[inline]
-    pub fn graph(&self) -> &Graph {
-        self.derived.graph.get_or_init(|| Graph::new(self))
+    pub fn has_loop(&self) -> bool {
+        self.order.before_loops < self.goods.len()
+    }
+
+    /// Keeps a newcomer's name, and gives its place.
+    pub fn register(&mut self, name: Arc<str>) -> u32 {
+        self.newcomers.push(name);
+        (self.founders.names.len() + self.newcomers.len() - 1) as u32
+    }
+
+    pub fn push_recipe<'a>(
+        &mut self,
+        name: u32,
+        recipe: &Recipe<'a>,
+        mut intern: impl FnMut(&'a str) -> GoodId,
+    ) {
+        let mut outputs = recipe.outputs.iter().map(|&(good, amount)| (intern(good), amount));
+        let first = outputs.next();
+        let by_products: Vec<_> = outputs.collect();
+        let output_amount = first.map_or(Amount::ONE, |(_, amount)| amount);
+        let fractions = recipe.inputs.iter().map(|(_, amount)| amount.split().1);
+        let Recipe { fixed_cost, minimum, .. } = *recipe;
+        let is_usual = (output_amount, fixed_cost, minimum) == (Amount::ONE, Money::ZERO, 0)
+            && by_products.is_empty()
+            && fractions.clone().all(|fraction| fraction == Amount::ZERO);
+        let extra = (!is_usual).then(|| {
+            let fractions = fractions.collect();
+            Arc::new(Extra { output_amount, by_products, fractions, fixed_cost, minimum })
+        });
+        let start = self.input_goods.len() as u32;
+        self.input_goods.extend(recipe.inputs.iter().map(|&(good, _)| intern(good)));
+        let input_slots = start..self.input_goods.len() as u32;
+        self.agents.push(Member { name, output: first.map(|(good, _)| good), input_slots, extra });
     }
 
     #[inline]
-    pub fn spanning_tree(&self) -> &SpanningTree {
-        self.derived.spanning_tree.get_or_init(|| SpanningTree::new(self.graph()))
+    pub fn copy_agent(&mut self, from: &Self, agent: AgentId) {
+        self.copy_agents(from, agent.index()..agent.index() + 1);
     }
 
-    fn repeated_names(&self) -> Vec<Fault> {
-        let mut seen = HashSet::with_capacity(self.agents.len());
-        let repeats = self.agents.iter().enumerate().filter(|(_, agent)| !seen.insert(&agent.name));
-        let fault = |(index, agent): (usize, &Member)| {
-            let message =
-                format!("the name {:?} is repeated; each agent needs its own", agent.name);
-            Fault::at(AgentId::new(index), Field::Name, message)
-        };
-        repeats.map(fault).collect()
+    /// Appends agents of another structure. All must come from networks with the same founders.
+    pub fn copy_agents(&mut self, from: &Self, agents: Range<usize>) {
+        let members = &from.agents[agents];
+        let (Some(first), Some(last)) = (members.first(), members.last()) else { return };
+        if !Arc::ptr_eq(&self.founders, &from.founders) {
+            debug_assert!(self.agents.is_empty());
+            self.founders = Arc::clone(&from.founders);
+        }
+        let (start, end) = (first.input_slots.start, last.input_slots.end);
+        let (new_start, founders) = (self.input_goods.len() as u32, from.founders.names.len());
+        self.input_goods.extend_from_slice(&from.input_goods[start as usize..end as usize]);
+        for member in members {
+            let name = match (member.name as usize).checked_sub(founders) {
+                None => member.name,
+                Some(newcomer) => self.register(Arc::clone(&from.newcomers[newcomer])),
+            };
+            let slots = &member.input_slots;
+            let input_slots = slots.start - start + new_start..slots.end - start + new_start;
+            self.agents.push(Member { name, input_slots, ..member.clone() });
+        }
     }
 
-    /// Fills in who trades each good and the tiers, once all agents are pushed.
+    /// Fills in who trades each good and the tiers, once all agents are pushed. The one fault
+    /// that it can find is a network that is too large.
     pub fn connect(&mut self) -> Vec<Fault> {
-        if self.agents.len() > MAX_AGENTS || self.input_goods.len() > MAX_INPUTS {
+        let extras = || self.agents.iter().filter_map(|member| member.extra.as_deref());
+        let by_products: usize = extras().map(|extra| extra.by_products.len()).sum();
+        let (agent_count, input_count) = (self.agents.len(), self.input_goods.len() + by_products);
+        if agent_count > MAX_AGENTS || input_count > MAX_INPUTS {
             return vec![Fault::overall(format!(
-                "the network has {} agents and {} inputs; the limits are {MAX_AGENTS} and \
-                 {MAX_INPUTS}, so split it into parts",
-                self.agents.len(),
-                self.input_goods.len()
+                "the network has {agent_count} agents and {input_count} inputs; the limits are \
+                 {MAX_AGENTS} and {MAX_INPUTS}, so split it into parts"
             ))];
         }
-        self.sellers = vec![SmallVec::new(); self.goods.len()];
-        self.buyers = vec![SmallVec::new(); self.goods.len()];
-        let mut faults = Vec::new();
-        for agent in (0..self.agents.len()).map(AgentId::new) {
-            self.enrol(agent, &mut faults);
+        let has_extras = extras().any(Extra::matters);
+        let (members, good_count) = (&*self.agents, self.goods.len());
+        let agents = (0..agent_count).map(AgentId::new).zip(members);
+        let offers = agents.clone().flat_map(|(agent, member)| {
+            member.outputs().map(move |(good, _)| (good.index(), agent))
+        });
+        let input_goods = &*self.input_goods;
+        let needs = agents.flat_map(|(agent, member)| {
+            let slots = member.input_slots.clone();
+            slots.map(move |slot| (input_goods[slot as usize].index(), (agent, slot)))
+        });
+        (self.sellers, self.buyers) =
+            (Lists::group(good_count, offers), Lists::group(good_count, needs));
+        let input_counts = members.iter().map(|member| member.input_slots.len() as u32);
+        self.order = Order::new(good_count, &self.buyers, input_counts, |agent| {
+            members[agent].outputs().map(|(good, _)| good)
+        });
+        let pairs = |good| self.sellers[good].len() as u64 * self.buyers[good].len() as u64;
+        self.links = (0..good_count).map(pairs).sum();
+        let has_bundles =
+            members[self.producer_count..].iter().any(|member| member.input_slots.len() != 1);
+        self.is_plain = !has_extras && !has_bundles && !self.has_loop();
+        if has_extras {
+            self.spread_extras();
         }
-        faults.extend(self.sort_goods());
-        faults
+        Vec::new()
     }
 
-    fn enrol(&mut self, agent: AgentId, faults: &mut Vec<Fault>) {
-        let Member { name, output, input_slots } = &self.agents[agent.index()];
-        let mut refuse = |field, message| faults.push(Fault::at(agent, field, message));
-        if name.trim().is_empty() {
-            refuse(Field::Name, format!("agent number {} has an empty name", agent.index() + 1));
-        }
-        if let Some(good) = output {
-            self.sellers[good.index()].push(agent);
-            if self.goods[good.index()].trim().is_empty() {
-                refuse(Field::Good, format!("{name} makes a good with an empty name"));
+    fn spread_extras(&mut self) {
+        let outputs = self.agents.iter().flat_map(Member::outputs);
+        let amounts = outputs.map(|(good, amount)| (good.index(), amount));
+        self.offer_amounts = Lists::group(self.goods.len(), amounts).items().to_vec();
+        self.fractions = vec![Amount::ZERO; self.input_goods.len()];
+        self.allows_surplus = vec![false; self.goods.len()];
+        for member in &self.agents {
+            let Some(extra) = &member.extra else { continue };
+            for (slot, &fraction) in member.input_slots.clone().zip(&extra.fractions) {
+                self.fractions[slot as usize] = fraction;
+                let good = self.input_goods[slot as usize];
+                self.allows_surplus[good.index()] |= fraction != Amount::ZERO;
+            }
+            let comes_in_lots = !extra.by_products.is_empty() || extra.minimum > 1;
+            for (good, amount) in member.outputs() {
+                self.allows_surplus[good.index()] |= comes_in_lots || amount != Amount::ONE;
             }
         }
-        for (position, slot) in input_slots.clone().enumerate() {
-            let good = self.input_goods[slot as usize].index();
-            let field = if output.is_some() { Field::Input(position) } else { Field::Good };
-            if self.goods[good].trim().is_empty() {
-                refuse(field, format!("{name} needs a good with an empty name"));
-            } else if self.buyers[good].last().is_some_and(|&(buyer, _)| buyer == agent) {
-                refuse(field, format!("{name} lists the input {:?} twice", self.goods[good]));
-            }
-            self.buyers[good].push((agent, slot));
-        }
-    }
-
-    /// Kahn's topological sort. Goods that it never reaches lie on or after a cycle.
-    fn sort_goods(&mut self) -> Option<Fault> {
-        let inputs_of_all = |sellers: &SmallVec<[AgentId; 4]>| {
-            sellers.iter().map(|&seller| self.inputs(seller).len()).sum()
-        };
-        let mut waiting: Vec<usize> = self.sellers.iter().map(inputs_of_all).collect();
-        let goods = (0..self.goods.len()).map(GoodId::new);
-        let mut order: Vec<_> = goods.filter(|good| waiting[good.index()] == 0).collect();
-        let mut tiers = vec![1; self.goods.len()];
-        let mut next = 0;
-        while let Some(&good) = order.get(next) {
-            next += 1;
-            for &(buyer, _) in &self.buyers[good.index()] {
-                let Some(output) = self.agents[buyer.index()].output else { continue };
-                tiers[output.index()] = tiers[output.index()].max(tiers[good.index()] + 1);
-                waiting[output.index()] -= 1;
-                if waiting[output.index()] == 0 {
-                    order.push(output);
+        match &self.founders.no_surplus {
+            NoSurplus::All => self.allows_surplus.fill(false),
+            NoSurplus::Goods(names) => {
+                let names: HashSet<&str> = names.iter().map(String::as_str).collect();
+                for (allows, good) in self.allows_surplus.iter_mut().zip(&*self.goods) {
+                    *allows &= !names.contains(&**good);
                 }
             }
         }
-        (self.upstream_first, self.tiers) = (order, tiers);
-        self.find_cycle(&waiting)
-    }
-
-    /// Walks upstream through unsorted goods until one comes round again.
-    fn find_cycle(&self, waiting: &[usize]) -> Option<Fault> {
-        let mut good = waiting.iter().position(|&count| count > 0)?;
-        let mut visited_at = vec![None; waiting.len()];
-        let mut path = Vec::new();
-        while visited_at[good].is_none() {
-            visited_at[good] = Some(path.len());
-            let (seller, position) = self.sellers[good].iter().find_map(|&seller| {
-                let unsorted = |input: &GoodId| waiting[input.index()] > 0;
-                Some((seller, self.inputs(seller).iter().position(unsorted)?))
-            })?;
-            path.push((good, seller, position));
-            good = self.inputs(seller)[position].index();
-        }
-        let cycle = &path[visited_at[good]?..];
-        let steps = cycle.iter().rev().map(|&(made, seller, _)| {
-            format!(" -> {} (made by {})", self.goods[made], self.agents[seller.index()].name)
-        });
-        let message =
-            format!("a cycle of goods: {}{}", self.goods[good], steps.collect::<String>());
-        let &(_, seller, position) = cycle.iter().max_by_key(|step| step.1)?;
-        Some(Fault::at(seller, Field::Input(position), message))
     }
 }

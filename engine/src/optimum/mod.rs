@@ -10,7 +10,6 @@ use std::time::Instant;
 
 use search::Goal;
 
-use crate::allocation::{pair_levels, settle};
 use crate::candidates::Candidates;
 use crate::{Ending, Instance, Money, Network, Outcome, Settings, SolveError, Tracer};
 
@@ -35,7 +34,7 @@ pub fn solve(
         return Ok(Outcome::default());
     };
     let ending = if answer.proven { Ending::Converged } else { Ending::TimeLimit };
-    Ok(Outcome { ending, ..settle(network, pair_levels(network, &answer.levels)) })
+    Ok(Outcome { ending, ..Outcome::from_levels(network, &answer.levels) })
 }
 
 /// The greatest value of any allocation, however long it takes to prove.
@@ -60,6 +59,9 @@ fn answer(
     goal: Goal,
     deadline: Option<Instant>,
 ) -> Result<Option<Answer>, SolveError> {
+    if let Some(feature) = network.beyond_paper() {
+        return Err(SolveError::Refused(format!("optimum cannot take this network: {feature}")));
+    }
     let Some(candidates) = Candidates::of(network) else { return Ok(None) };
     let found = search::run(network, &candidates, goal);
     if found.proven {

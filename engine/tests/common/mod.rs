@@ -2,7 +2,9 @@
 
 #![allow(dead_code, reason = "each test binary uses its own share")]
 
-use chainsum_engine::{Change, Consumer, Instance, Money, Network, Producer, Random};
+use chainsum_engine::{
+    Amount, Change, Consumer, Instance, Money, Network, NoSurplus, Producer, Random,
+};
 use serde_json::Value;
 
 pub fn money(number: &Value) -> Money {
@@ -21,23 +23,43 @@ pub fn cases(file: &str) -> Vec<(Network, Value)> {
 
 pub fn network_of(json: &Value) -> Network {
     let text = |agent: &Value, key: &str| agent[key].as_str().unwrap().to_owned();
-    let units = |number: &Value| number.as_u64().unwrap() as u32;
+    let units = |number: &Value| number.as_u64().unwrap_or(0) as u32;
+    let fixed_cost = |agent: &Value| agent.get("fixed_cost").map_or(Money::ZERO, money);
+    // The goods under the key for several, or else one unit of that under the key for one.
+    let goods = |agent: &Value, several: &str, one: &str| {
+        let listed = agent[several].as_object().into_iter().flatten();
+        let listed =
+            listed.map(|(good, amount)| (good.clone(), amount.to_string().parse().unwrap()));
+        let single = agent[one].as_str().map(|good| (good.to_owned(), Amount::ONE));
+        listed.chain(single).collect::<Vec<(String, Amount)>>().into_iter()
+    };
     let producer = |p: &Value| {
-        let bare = Producer::new(
-            text(p, "name"),
-            text(p, "output"),
-            money(&p["cost"]),
-            units(&p["capacity"]),
-        );
-        let inputs = p["inputs"].as_object().into_iter().flatten();
-        inputs.fold(bare, |producer, (good, ratio)| producer.with_input(good, units(ratio)))
+        let mut outputs = goods(p, "outputs", "output");
+        let (output, amount) = outputs.next().unwrap();
+        let bare = Producer::new(text(p, "name"), output, money(&p["cost"]), units(&p["capacity"]))
+            .with_output_amount(amount)
+            .with_fixed_cost(fixed_cost(p))
+            .with_minimum(units(&p["minimum"]));
+        let making = outputs.fold(bare, |p, (good, amount)| p.with_by_product(good, amount));
+        goods(p, "inputs", "").fold(making, |p, (good, amount)| p.with_input_amount(good, amount))
     };
     let consumer = |c: &Value| {
-        Consumer::new(text(c, "name"), text(c, "good"), money(&c["value"]), units(&c["demand"]))
+        let mut inputs = goods(c, "inputs", "good");
+        let (good, amount) = inputs.next().unwrap();
+        let bare = Consumer::new(text(c, "name"), good, money(&c["value"]), units(&c["demand"]))
+            .with_amount(amount)
+            .with_fixed_cost(fixed_cost(c))
+            .with_minimum(units(&c["minimum"]));
+        inputs.fold(bare, |c, (good, amount)| c.with_input_amount(good, amount))
     };
     let producers: Vec<_> = json["producers"].as_array().unwrap().iter().map(producer).collect();
     let consumers: Vec<_> = json["consumers"].as_array().unwrap().iter().map(consumer).collect();
-    Network::new(&text(json, "name"), &producers, &consumers).unwrap()
+    let no_surplus = match &json["no_surplus"] {
+        Value::Bool(true) => NoSurplus::All,
+        goods => NoSurplus::Goods(serde_json::from_value(goods.clone()).unwrap_or_default()),
+    };
+    let network = Network::new(&text(json, "name"), &producers, &consumers).unwrap();
+    network.with_no_surplus(no_surplus).unwrap()
 }
 
 pub fn bakery() -> Network {

@@ -91,10 +91,7 @@ impl<'a> Layout<'a> {
                 };
                 mask_entries += states * ports.max(1.0);
                 if kernel == Kernel::Masks && mask_entries > MAX_MASK_ENTRIES {
-                    return Err(too_many_states(
-                        &timeline.roster.agents[agent.index()].name,
-                        states,
-                    ));
+                    return Err(too_many_states(timeline.roster.agent_name(agent), states));
                 }
                 needs.scratch = needs.scratch.max(Masks::scratch_len(states as usize));
                 plans.push(Some((terms, extent)));

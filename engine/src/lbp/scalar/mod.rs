@@ -209,9 +209,10 @@ impl<'a> Solver<'a> {
     }
 
     pub fn changed_agents(&self) -> Vec<(String, u32)> {
-        let agents = self.timeline.roster.agents.iter().zip(&*self.levels).zip(&*self.changed);
+        let agents = (0..).map(AgentId::new).zip(&*self.levels).zip(&*self.changed);
         let changed = agents.filter(|&(_, &changed)| changed);
-        changed.map(|((member, &level), _)| (member.name.to_string(), level)).collect()
+        let name = |agent| self.timeline.roster.agent_name(agent).to_owned();
+        changed.map(|((agent, &level), _)| (name(agent), level)).collect()
     }
 
     /// The largest change in the last round among entries that were and are finite.

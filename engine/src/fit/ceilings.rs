@@ -1,0 +1,212 @@
+//! A finite level for each agent, within which some optimum lies.
+//!
+//! Nobody uses more of a good than can be made, nor makes more than can be used unless it may be
+//! left over. And among the optima, take one whose levels add up to the least: in it, nobody who
+//! could cut back at no loss makes a batch that is not needed.
+
+use super::rays;
+use crate::limits::{MAX_FLOW, MAX_QUANTITY, UNLIMITED};
+use crate::model::Flows;
+use crate::{AgentId, Amount, GoodId, Money, Network};
+
+/// A level with no limit. Sums and products that reach it stay there.
+const OPEN: u128 = u128::MAX;
+/// One pass down and up settles a network without loops. In a loop, ceilings can shrink for long.
+const MAX_PASSES: usize = 8;
+/// A message names so many agents.
+const NAMED: usize = 8;
+
+pub(super) struct Ceilings {
+    pub levels: Vec<u32>,
+    /// The agents with a price whose ceiling is only what can be counted.
+    pub cut_short: Vec<AgentId>,
+}
+
+/// The ceilings, or why there are none.
+pub(super) fn of(network: &Network) -> Result<Ceilings, String> {
+    let flows = Flows::of(network);
+    let stated = |&quantity: &u32| if quantity == UNLIMITED { OPEN } else { quantity.into() };
+    let mut bounds = Bounds {
+        network,
+        flows: &flows,
+        can_cut_back: can_cut_back(network, &flows),
+        levels: network.terms().quantities.iter().map(stated).collect(),
+    };
+    bounds.propagate();
+    let was_open: Vec<bool> = bounds.levels.iter().map(|&level| level == OPEN).collect();
+    if was_open.contains(&true) {
+        bounds.limit_gainers()?;
+        bounds.limit_by_cost();
+    }
+
+    let mut ceilings = Ceilings { levels: Vec::new(), cut_short: Vec::new() };
+    for agent in network.agents() {
+        let level = bounds.levels[agent.index()];
+        let amounts = network.outputs(agent).chain(network.input_amounts(agent));
+        let (good, amount) = amounts.max_by_key(|&(_, amount)| amount).unwrap_or_default();
+        let countable = (MAX_FLOW.micros() / amount.micros().max(1)).min(MAX_QUANTITY.into());
+        if level > countable.into() && !was_open[agent.index()] {
+            let (name, good) = (network.agent_name(agent), network.good_name(good));
+            return Err(format!(
+                "{name} could reach the level {level}, with {amount} of {good:?} for each, and the \
+                 limits are {MAX_QUANTITY} for a level and {MAX_FLOW} of a good; count in larger \
+                 lots, or state a lower limit for it"
+            ));
+        } else if level > countable.into() && network.price(agent) != Money::ZERO {
+            ceilings.cut_short.push(agent);
+        }
+        ceilings.levels.push(level.min(countable.into()) as u32);
+    }
+    Ok(ceilings)
+}
+
+/// Who loses nothing by a lower level: it has no gain of its own, and the inputs that it frees can
+/// be left over, or made less of, unit by unit, by others of whom the same holds.
+fn can_cut_back(network: &Network, flows: &Flows) -> Vec<bool> {
+    let mut can: Vec<_> =
+        network.agents().map(|agent| network.unit_cost(agent) >= Money::ZERO).collect();
+    let is_lumpy = |good: GoodId| {
+        let in_lots = |(seller, amount): (AgentId, Amount)| {
+            amount != Amount::ONE
+                || network.minimum(seller) > 1
+                || network.outputs(seller).nth(1).is_some()
+                || !can[seller.index()]
+        };
+        !flows.unit(good).micros().is_multiple_of(Amount::SCALE)
+            || network.seller_amounts(good).any(in_lots)
+    };
+    let mut stuck: Vec<_> = network.goods().filter(|&good| is_lumpy(good)).collect();
+    let mut is_seen = vec![false; network.good_count()];
+    while let Some(good) = stuck.pop() {
+        if network.allows_surplus(good) || std::mem::replace(&mut is_seen[good.index()], true) {
+            continue;
+        }
+        for (buyer, _) in network.buyers(good) {
+            if std::mem::replace(&mut can[buyer.index()], false) {
+                stuck.extend(network.outputs(buyer).map(|(output, _)| output));
+            }
+        }
+    }
+    can
+}
+
+struct Bounds<'a> {
+    network: &'a Network,
+    flows: &'a Flows,
+    can_cut_back: Vec<bool>,
+    levels: Vec<u128>,
+}
+
+impl Bounds<'_> {
+    /// The most of a good that can be made (`sign` 1) or used (`sign` -1).
+    fn total(&self, good: GoodId, sign: i64) -> u128 {
+        let side = self.flows.of_good(good).iter().filter(|(_, flow)| flow.signum() == sign);
+        side.map(|&(agent, flow)| self.levels[agent.index()].saturating_mul(size(flow)))
+            .fold(0, u128::saturating_add)
+    }
+
+    fn lower(&mut self, agent: AgentId, level: u128) {
+        let known = &mut self.levels[agent.index()];
+        *known = level.min(*known);
+        if *known < self.network.minimum(agent).into() {
+            *known = 0;
+        }
+    }
+
+    /// Lowers those on one side of a good to what the other side can match.
+    fn match_side(&mut self, good: GoodId, sign: i64, other_side: u128) {
+        for &(agent, flow) in self.flows.of_good(good) {
+            if flow.signum() == sign && other_side != OPEN {
+                self.lower(agent, other_side / size(flow));
+            }
+        }
+    }
+
+    fn propagate(&mut self) {
+        let (network, flows) = (self.network, self.flows);
+        let outputs = |agent| flows.of_agent(agent).iter().filter(|(_, flow)| *flow > 0);
+        for _ in 0..MAX_PASSES {
+            let before = self.levels.clone();
+            for &good in network.goods_upstream_first() {
+                self.match_side(good, -1, self.total(good, 1));
+            }
+            // For each agent, the outputs still to be seen, and the level that the others call for.
+            let start = |agent| (outputs(agent).count(), u128::from(network.minimum(agent)));
+            let mut needs: Vec<_> = network.agents().map(start).collect();
+            for agent in network.agents() {
+                if needs[agent.index()].0 == 0 && self.can_cut_back[agent.index()] {
+                    self.lower(agent, needs[agent.index()].1);
+                }
+            }
+            for &good in network.goods_upstream_first().iter().rev() {
+                let demand = self.total(good, -1);
+                if !network.allows_surplus(good) {
+                    self.match_side(good, 1, demand);
+                }
+                for &(seller, flow) in flows.of_good(good).iter().filter(|(_, flow)| *flow > 0) {
+                    let (unseen, needed) = &mut needs[seller.index()];
+                    let level = if demand == OPEN { OPEN } else { demand.div_ceil(size(flow)) };
+                    (*unseen, *needed) = (*unseen - 1, level.max(*needed));
+                    if *unseen == 0 && self.can_cut_back[seller.index()] {
+                        self.lower(seller, *needed);
+                    }
+                }
+            }
+            if self.levels == before {
+                break;
+            }
+        }
+    }
+
+    fn gains(&self, agent: AgentId) -> bool {
+        self.network.unit_cost(agent) < Money::ZERO
+    }
+
+    /// Finds a limit for the agents that add to the value and have none yet.
+    fn limit_gainers(&mut self) -> Result<(), String> {
+        let network = self.network;
+        let is_open = |agent: &AgentId| self.levels[agent.index()] == OPEN;
+        let gainers: Vec<_> = network.agents().filter(is_open).filter(|&a| self.gains(a)).collect();
+        if gainers.is_empty() {
+            return Ok(());
+        }
+        let limit = |&level: &u128| if level == OPEN { f64::INFINITY } else { level as f64 };
+        let limits: Vec<_> = self.levels.iter().map(limit).collect();
+        if let Some(agents) = rays::endless_gain(network, self.flows, &limits) {
+            let names: Vec<_> = agents.iter().take(NAMED).map(|&a| network.agent_name(a)).collect();
+            let more = match agents.len() - names.len() {
+                0 => String::new(),
+                more => format!(" and {more} more"),
+            };
+            return Err(format!(
+                "the value has no limit: {}{more} can gain without end, and nothing limits them; \
+                 state a capacity or demand for one of these unlimited agents",
+                names.join(", ")
+            ));
+        }
+        if let Some(reach) = rays::reach(network, self.flows, &limits, &gainers) {
+            // Twice the solver's figure is far beyond its rounding.
+            gainers.iter().for_each(|&agent| self.lower(agent, (2.0 * reach + 2.0) as u128));
+        }
+        Ok(())
+    }
+
+    /// An optimum is worth at least nothing, so nobody in it costs more than all the gains.
+    fn limit_by_cost(&mut self) {
+        let network = self.network;
+        let price = |agent| network.price(agent).wide_micros().unsigned_abs();
+        let gains = network.agents().filter(|&agent| self.gains(agent));
+        let gains = gains.map(|agent| price(agent).saturating_mul(self.levels[agent.index()]));
+        let gains = gains.fold(0, u128::saturating_add);
+        for agent in network.agents().filter(|&agent| network.unit_cost(agent) > Money::ZERO) {
+            if gains != OPEN {
+                self.lower(agent, gains / price(agent));
+            }
+        }
+        self.propagate();
+    }
+}
+
+fn size(flow: i64) -> u128 {
+    flow.unsigned_abs().into()
+}

@@ -1,0 +1,65 @@
+//! A network as a matrix of whole numbers, for solvers.
+
+use super::lists::Lists;
+use super::network::Network;
+use crate::{AgentId, Amount, GoodId};
+
+/// What each agent adds to each good per unit of its level: above 0 for what it makes, and below
+/// for what it uses. A good balances when flow x level adds up to 0, or to more where it
+/// [`allows_surplus`](Network::allows_surplus).
+pub(crate) struct Flows {
+    by_agent: Lists<(GoodId, i64)>,
+    by_good: Lists<(AgentId, i64)>,
+    units: Vec<Amount>,
+}
+
+impl Flows {
+    pub fn of(network: &Network) -> Self {
+        let (mut entries, mut units) = (Vec::new(), Vec::with_capacity(network.good_count()));
+        let mut row = Vec::new();
+        for good in network.goods() {
+            row.extend(network.seller_amounts(good).map(|(a, made)| (a, made.micros() as i64)));
+            row.extend(network.buyer_amounts(good).map(|(a, used)| (a, -(used.micros() as i64))));
+            row.sort_by_key(|&(agent, _)| agent);
+            row.dedup_by(|used, made| {
+                let is_same_agent = used.0 == made.0;
+                made.1 += if is_same_agent { used.1 } else { 0 };
+                is_same_agent
+            });
+            row.retain(|&(_, flow)| flow != 0);
+            let unit = row.iter().map(|(_, flow)| flow.unsigned_abs()).reduce(gcd);
+            let unit = unit.unwrap_or(Amount::SCALE);
+            entries.extend(row.drain(..).map(|(agent, flow)| (agent, good, flow / unit as i64)));
+            units.push(Amount::from_micros(unit));
+        }
+        let by_agent = entries.iter().map(|&(agent, good, flow)| (agent.index(), (good, flow)));
+        let by_good = entries.iter().map(|&(agent, good, flow)| (good.index(), (agent, flow)));
+        Self {
+            by_agent: Lists::group(network.agent_count(), by_agent),
+            by_good: Lists::group(network.good_count(), by_good),
+            units,
+        }
+    }
+
+    /// In order of good. No flow is 0.
+    #[inline]
+    pub fn of_agent(&self, agent: AgentId) -> &[(GoodId, i64)] {
+        &self.by_agent[agent.index()]
+    }
+
+    /// In agent order. No flow is 0, and together they have no common divisor.
+    #[inline]
+    pub fn of_good(&self, good: GoodId) -> &[(AgentId, i64)] {
+        &self.by_good[good.index()]
+    }
+
+    /// The amount of the good that a flow of 1 stands for.
+    #[inline]
+    pub fn unit(&self, good: GoodId) -> Amount {
+        self.units[good.index()]
+    }
+}
+
+fn gcd(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
