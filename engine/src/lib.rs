@@ -28,6 +28,7 @@ mod candidates;
 mod change;
 mod check;
 mod decimal;
+mod decommitment;
 mod fit;
 mod ids;
 mod instance;
@@ -46,9 +47,10 @@ pub use amount::Amount;
 pub use change::{Change, ChangeError};
 pub use check::{Audit, Auditor, DeadEnd, Surplus, Violation, check};
 pub use decimal::MoneyError;
+pub(crate) use decommitment::DeadEnds;
 pub use ids::{AgentId, GoodId};
 pub use instance::Instance;
-pub use lbp::{probe, tree_diameter};
+pub use lbp::{probe, tree_depth, tree_diameter};
 pub use method::{Method, UnknownMethod, solve, solve_many, solve_traced};
 pub use model::{
     Consumer, Fault, Field, Input, InvalidNetwork, Network, NoSurplus, Output, Producer, Terms,
@@ -57,4 +59,4 @@ pub use money::Money;
 pub use optimum::{has_positive_optimum, optimum_value};
 pub use outcome::{Ending, Outcome, RoundTrace, SolveError, Tracer, Trade};
 pub use random::Random;
-pub use settings::{Kernel, Settings, StopRule};
+pub use settings::{Kernel, Rules, Settings, StopRule};

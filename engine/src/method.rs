@@ -3,8 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::DeadEnds::{Cancelled, Stand};
 use crate::fit;
-use crate::lbp::DeadEnds::{Cancelled, Stand};
 use crate::{Instance, Network, Outcome, Settings, SolveError, Tracer, auction, lbp};
 
 type Entry = fn(&Instance, &Settings, Tracer<'_>) -> Result<Outcome, SolveError>;

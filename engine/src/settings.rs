@@ -26,6 +26,31 @@ pub struct Settings {
     pub kernel: Kernel,
     /// After the last change, go on for more than the new network's D rounds.
     pub restart: bool,
+    /// Which rules `lbp` follows.
+    pub rules: Rules,
+}
+
+/// Which rules `lbp` and `lbp-d` follow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rules {
+    /// Those in the paper's text.
+    #[default]
+    Stated,
+    /// Two more, which are not in its text and were fitted to its figures. A link is closed if a
+    /// third agent can supply both its ends. A run draws its spanning tree from its seed, waits
+    /// for as many rounds as that is deep, and goes on for two rounds once it is calm.
+    Inferred,
+}
+
+impl Rules {
+    /// Both sets of rules.
+    pub const ALL: &[Self] = &[Self::Stated, Self::Inferred];
+
+    /// The name used in commands, plans and archives.
+    pub fn name(self) -> &'static str {
+        ["stated", "inferred"][self as usize]
+    }
 }
 
 /// Who decides that `lbp` has converged.
@@ -37,21 +62,34 @@ pub enum StopRule {
     Detector,
     /// Polls over the spanning tree every D rounds (section IV-I).
     Coordinator,
+    /// The detector, which also waits until no message moves. Under damping, choices can stand
+    /// still long before they are right. The default round limit grows with the damping.
+    Settled,
+}
+
+impl StopRule {
+    /// Every stop rule.
+    pub const ALL: &[Self] = &[Self::Detector, Self::Coordinator, Self::Settled];
+
+    /// The name used in commands, plans and archives.
+    pub fn name(self) -> &'static str {
+        ["detector", "coordinator", "settled"][self as usize]
+    }
 }
 
 /// How `lbp` computes its messages. All kernels agree bit for bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kernel {
-    /// The cheaper of masks and factored for each agent, and lanes for many instances at once.
+    /// Lanes. Where those cannot hold a run, the cheaper of masks and factored for each agent.
     #[default]
     Auto,
     /// Minima over each agent's enumerated states.
     Masks,
     /// Min-plus convolutions over each side's links.
     Factored,
-    /// The factored kernel on eight instances at once, with the best SIMD that the CPU has. An
-    /// instance that does not fit, or has a trace or a time limit, goes to the factored kernel.
+    /// The factored kernel on a vector of agents at once, with the best SIMD that the CPU has. A run
+    /// that is too large for it, or whose messages pass 52 bits, goes to the factored kernel.
     Lanes,
     /// Lanes with only the instructions that every CPU of this architecture has.
     BaselineLanes,
@@ -67,6 +105,7 @@ impl Default for Settings {
             stop: StopRule::default(),
             kernel: Kernel::default(),
             restart: false,
+            rules: Rules::default(),
         }
     }
 }

@@ -4,7 +4,9 @@ mod common;
 #[path = "common/literal.rs"]
 mod literal;
 
-use chainsum_engine::probe::{Message, with_probe};
+use std::collections::BTreeMap;
+
+use chainsum_engine::probe::{Message, census, with_probe};
 use chainsum_engine::*;
 use common::Recipe;
 use literal::Literal;
@@ -18,52 +20,138 @@ fn settings(kernel: Kernel, damping: f64) -> Settings {
     settings
 }
 
-/// Each round's messages for each instance, or `None` if the kernel refuses them.
-fn history(instances: &[Instance], settings: &Settings) -> Option<Vec<Option<Vec<Message>>>> {
+/// One round of some instances.
+#[derive(Debug)]
+struct Round {
+    messages: Vec<Vec<Message>>,
+    lane_bits: Option<u32>,
+}
+
+/// Ten rounds, or `None` if the kernel refuses the instances.
+fn history(instances: &[Instance], settings: &Settings) -> Option<Vec<Round>> {
     let record = |probe: &mut probe::Probe<'_>| {
         let round = |_| {
             probe.step();
-            (0..instances.len()).map(|index| probe.messages(index)).collect::<Vec<_>>()
+            let messages = (0..instances.len()).map(|index| probe.messages(index).unwrap());
+            Round { messages: messages.collect(), lane_bits: probe.lane_bits() }
         };
-        (0..10).flat_map(round).collect()
+        (0..10).map(round).collect()
     };
     with_probe(instances, settings, record).ok()
 }
 
-/// Prices on the grid of drawn ones, which lanes can scale down.
-fn on_grid(network: Network) -> Network {
+fn assert_same(found: &[Round], expected: &[Round], case: &str) {
+    for (round, (found, expected)) in found.iter().zip(expected).enumerate() {
+        assert_eq!(found.messages, expected.messages, "{case}, round {}", round + 1);
+    }
+}
+
+fn with_prices(network: Network, price: impl Fn(i64) -> i64) -> Network {
     let mut terms = network.terms().clone();
-    terms
-        .prices
-        .iter_mut()
-        .for_each(|price| *price = Money::from_micros(price.micros() / 1000 * 10));
+    terms.prices.iter_mut().for_each(|old| *old = Money::from_micros(price(old.micros())));
     network.with_terms(terms).unwrap()
 }
 
-#[test]
-fn kernels_agree_round_by_round() {
-    let mut compared = [0; KERNELS.len()];
-    for seed in 0..90 {
-        let random = &mut Random::new(&[1, seed]);
-        let recipe = match seed % 3 {
-            0 => Recipe { producers: 6, ..Recipe::WIDE },
-            1 => Recipe { producers: 8, tied: seed % 2 == 0, ..PAPER },
-            _ => Recipe { producers: 6, quantity: [3, 8][seed as usize % 2], ..PAPER },
+/// Prices on the grid of drawn ones, which lanes can scale down.
+fn on_grid(network: Network) -> Network {
+    with_prices(network, |micros| micros / 1000 * 10)
+}
+
+/// About the highest prices with which a run starts on narrow lanes.
+fn at_the_brim(network: Network) -> Network {
+    let scaled = |factor: i64| with_prices(network.clone(), |micros| micros * factor / 256 + 1);
+    let is_narrow = |network: &Network| {
+        let bits = with_probe(&[network.clone().into()], &Settings::default(), |p| p.lane_bits());
+        bits == Ok(Some(32))
+    };
+    let factors = std::iter::successors(Some(4096), |factor| Some(factor * 3 / 4));
+    factors.map(scaled).find(is_narrow).unwrap()
+}
+
+/// Shapes that are unrolled, short, of several tiles, and with few or many ratios.
+const RECIPES: [Recipe; 8] = [
+    Recipe { producers: 6, ..Recipe::WIDE },
+    Recipe { producers: 8, tied: true, ..PAPER },
+    Recipe { producers: 8, ..PAPER },
+    Recipe { producers: 6, quantity: 3, ..PAPER },
+    Recipe { producers: 6, quantity: 8, ..PAPER },
+    Recipe { producers: 7, goods: 3, quantity: 70, ..PAPER },
+    Recipe { producers: 7, goods: 3, quantity: 30, ratio: 7, tied: true },
+    Recipe { producers: 7, goods: 3, quantity: 90, ratio: 30, tied: false },
+];
+
+/// Draws of one topology, or of several. Their prices suit narrow lanes, come near their limit,
+/// or need wide ones.
+fn case(random: &mut Random, recipe: Recipe, count: usize, is_mixed: bool) -> Vec<Instance> {
+    let (network, size) = (recipe.network(random), random.index(5));
+    let draw = |_| {
+        let network =
+            if is_mixed { recipe.network(random) } else { recipe.redraw(random, &network) };
+        let network = match size {
+            0 | 1 => on_grid(network),
+            2 | 3 => at_the_brim(network),
+            _ => with_prices(network, |micros| micros * 1000 + 1),
         };
-        let network = recipe.network(random);
-        let instances: Vec<_> =
-            (0..8).map(|_| on_grid(recipe.redraw(random, &network)).into()).collect();
-        let damping = [0.0, 0.0, 0.3, 0.9][seed as usize % 4];
-        let expected = history(&instances, &settings(Kernel::Factored, damping)).unwrap();
-        for (kernel, compared) in KERNELS.into_iter().zip(&mut compared) {
-            let found = history(&instances, &settings(kernel, damping)).unwrap_or_default();
-            for (found, expected) in found.iter().zip(&expected).filter(|pair| pair.0.is_some()) {
-                assert_eq!(found, expected, "seed {seed} on {kernel:?}");
-                *compared += 1;
+        let changes = if is_mixed { random.between(0, 3) } else { 0 };
+        recipe.with_changes(random, network, changes)
+    };
+    (0..count).map(draw).collect()
+}
+
+#[test]
+fn kernels_agree_round_by_round_on_every_path() {
+    let mut reached = BTreeMap::<_, u32>::new();
+    for seed in 0..400 {
+        let random = &mut Random::new(&[1, seed]);
+        let (recipe, is_mixed) = (RECIPES[seed as usize % 8], seed / 8 % 2 == 1);
+        let count = [8, 8, 5, 1][random.index(4)];
+        let instances = case(random, recipe, count, is_mixed);
+        let mut settings = settings(Kernel::Factored, [0.0, 0.0, 0.3, 0.9][random.index(4)]);
+        settings.rules = Rules::ALL[random.index(2)];
+        let expected = history(&instances, &settings).unwrap();
+        for kernel in KERNELS.into_iter().filter(|&k| k != Kernel::Masks || recipe.quantity < 13) {
+            settings.kernel = kernel;
+            let Some(found) = history(&instances, &settings) else { continue };
+            assert_same(&found, &expected, &format!("seed {seed} on {kernel:?}"));
+
+            let (first, last) = (found[0].lane_bits, found[9].lane_bits);
+            let messages = || found[9].messages.iter().flatten();
+            let has_high_ratio = |instance: &Instance| {
+                let network = instance.last();
+                let is_used =
+                    |agent| messages().any(|m| m.from == network.agent_name(agent) && m.chosen > 9);
+                network
+                    .agents()
+                    .any(|agent| network.inputs(agent).any(|i| i.1 > 9) && is_used(agent))
+            };
+            let paths = [
+                ("any", true),
+                ("long tables", messages().any(|m| m.costs.iter().flatten().count() > 64)),
+                ("high ratios", instances.iter().any(has_high_ratio)),
+                ("mixed graphs", is_mixed && count > 1),
+                ("one network", count == 1),
+                ("overflow in mid-run", first != last),
+            ];
+            for (path, _) in paths.into_iter().filter(|path| path.1) {
+                *reached.entry((format!("{kernel:?}"), last, path)).or_default() += 1;
             }
         }
     }
-    assert!(compared.iter().all(|&rounds| rounds > 6500), "{compared:?}");
+    println!("{reached:#?}");
+    let times = |kernel: &str, bits, path| reached.get(&(kernel.to_owned(), bits, path)).copied();
+    assert!(times("Masks", None, "any") > Some(100));
+    for kernel in ["Auto", "Lanes", "BaselineLanes"] {
+        assert_eq!(times(kernel, None, "any"), None, "{kernel} left the vector path");
+        assert!(times(kernel, Some(64), "overflow in mid-run") >= Some(3), "{kernel}");
+        for path in ["long tables", "high ratios", "mixed graphs", "one network"] {
+            for bits in [32, 64] {
+                assert!(
+                    times(kernel, Some(bits), path) >= Some(3),
+                    "{kernel}, {bits} bits, {path}"
+                );
+            }
+        }
+    }
 }
 
 #[test]
@@ -73,7 +161,7 @@ fn long_tables_agree_with_masks() {
         let instances = [recipe.network(&mut Random::new(&[4, seed])).into()];
         let [factored, masks] =
             [Kernel::Factored, Kernel::Masks].map(|k| history(&instances, &settings(k, 0.0)));
-        assert_eq!(factored.unwrap(), masks.unwrap(), "seed {seed}");
+        assert_same(&factored.unwrap(), &masks.unwrap(), &format!("seed {seed}"));
     }
 }
 
@@ -90,8 +178,12 @@ fn kernels_agree_with_the_literal_equations_through_changes() {
         let instance = recipe.with_changes(random, network, seed as u32 % 5);
         let damping = [0.0, 0.5][seed as usize % 2];
         let kernels = [Kernel::Factored, Kernel::Masks, Kernel::Lanes];
-        let histories = kernels
-            .map(|kernel| history(std::slice::from_ref(&instance), &settings(kernel, damping)));
+        let rules = Rules::ALL[seed as usize / 75];
+        let histories = kernels.map(|kernel| {
+            let mut settings = settings(kernel, damping);
+            settings.rules = rules;
+            history(std::slice::from_ref(&instance), &settings)
+        });
 
         let mut literal = Literal::default();
         let mut so_far = Instance::new(instance.first().clone());
@@ -99,12 +191,10 @@ fn kernels_agree_with_the_literal_equations_through_changes() {
             for (_, change) in instance.changes().iter().filter(|change| change.0 == round) {
                 so_far.add_change(round, change.clone()).unwrap();
             }
-            literal.set_network(so_far.last());
+            literal.set_network(so_far.last(), rules);
             literal.step(damping);
             let choices = literal.choices();
-            for messages in
-                histories.iter().flatten().filter_map(|h| h[round as usize - 1].as_ref())
-            {
+            for messages in histories.iter().flatten().map(|h| &h[round as usize - 1].messages[0]) {
                 let mut present = 0;
                 for Message { from, to, costs, chosen, .. } in messages {
                     let costs: Vec<_> = costs.iter().map(|cost| cost.map(Money::micros)).collect();
@@ -123,32 +213,44 @@ fn kernels_agree_with_the_literal_equations_through_changes() {
 }
 
 #[test]
-fn refilled_lanes_give_the_outcomes_of_single_runs() {
-    let mut unconverged = 0;
-    for seed in 0..120 {
+fn packs_give_the_outcomes_of_single_runs_on_every_path() {
+    let (mut unconverged, mut reached) = (0, [0; 5]);
+    for seed in 0..160 {
         let random = &mut Random::new(&[3, seed]);
-        let recipe =
-            if seed % 4 == 0 { Recipe::WIDE } else { Recipe { tied: seed % 4 == 1, ..PAPER } };
-        let network = recipe.network(random);
-        let draw = |run: u32| {
-            // Unrounded prices put some runs beyond the range of a lane.
-            let network = recipe.redraw(random, &network);
-            let network = if run.is_multiple_of(3) { network } else { on_grid(network) };
-            recipe.with_changes(random, network, run % 4)
-        };
-        let instances: Vec<_> = (0..30).map(draw).collect();
+        let recipe = RECIPES[seed as usize % 8];
+        let count = if recipe.quantity < 13 { 20 } else { 6 };
+        let mut instances = case(random, recipe, count, false);
+        // Some share the graph of those, and some gain or lose agents.
+        for index in 0..count / 2 {
+            let changes = random.between(1, 3);
+            instances.push(recipe.with_changes(random, instances[index].first().clone(), changes));
+        }
+        instances.extend(case(random, recipe, count / 2, true));
+        let instances: Vec<_> =
+            instances.into_iter().map(|one| one.with_seed(random.word())).collect();
+
         let mut settings = settings(Kernel::Auto, if seed % 5 == 0 { 0.4 } else { 0.0 });
-        settings.stop = if seed % 2 == 0 { StopRule::Detector } else { StopRule::Coordinator };
+        (settings.stop, settings.rules) =
+            (StopRule::ALL[random.index(3)], Rules::ALL[random.index(2)]);
         (settings.restart, settings.max_rounds) = (seed % 3 == 0, Some(40));
         let method = if seed % 7 < 4 { Method::Lbp } else { Method::LbpD };
-        let together = solve_many(method, &instances.iter().collect::<Vec<_>>(), &settings);
-        settings.kernel = Kernel::Factored;
+        let instances: Vec<_> = instances.iter().collect();
+        let together = solve_many(method, &instances, &settings);
+        let ways = census(&instances, &settings).unwrap();
+        assert_eq!(ways.alone, 0, "seed {seed}");
+        let ways = [ways.narrow, ways.wide, ways.pooled, ways.widened, ways.regrouped];
+        reached = std::array::from_fn(|way| reached[way] + ways[way]);
+
         for (instance, outcome) in instances.iter().zip(together) {
-            assert_eq!(outcome, solve(method, instance, &settings), "seed {seed}");
+            for kernel in [Kernel::Factored, Kernel::Lanes] {
+                settings.kernel = kernel;
+                assert_eq!(outcome, solve(method, instance, &settings), "seed {seed}, {kernel:?}");
+            }
             unconverged += u32::from(!outcome.unwrap().converged());
         }
     }
-    assert!(unconverged > 10, "{unconverged}");
+    println!("narrow, wide, pooled, widened, regrouped: {reached:?}");
+    assert!(unconverged > 10 && reached.iter().all(|&runs| runs > 30), "{unconverged} {reached:?}");
 }
 
 /// Each tier needs the tier below twice over, so messages double as they travel.
@@ -168,20 +270,29 @@ fn doubling_chain(tiers: usize, cost: Money) -> Instance {
 }
 
 #[test]
-fn a_lane_that_overflows_is_noticed_and_run_again() {
-    let instances = [doubling_chain(12, Money::from_micros(1_000_001))];
+fn a_run_goes_on_in_wider_numbers_as_its_messages_grow() {
+    let instances = [doubling_chain(34, Money::from_micros(1_000_001))];
     let lanes = settings(Kernel::Lanes, 0.0);
-    let fits_after = |rounds| {
-        let step = |probe: &mut probe::Probe<'_>| {
-            (0..rounds).for_each(|_| probe.step());
-            probe.messages(0).is_some()
+    let step = |probe: &mut probe::Probe<'_>| {
+        let round = |_| {
+            probe.step();
+            probe.lane_bits()
         };
-        with_probe(&instances, &lanes, step).unwrap()
+        (0..80).map(round).collect::<Vec<_>>()
     };
-    assert!(fits_after(2) && !fits_after(24));
-    let expected = solve(Method::Lbp, &instances[0], &settings(Kernel::Factored, 0.0)).unwrap();
-    assert!(expected.converged());
-    assert_eq!(solve(Method::Lbp, &instances[0], &lanes).unwrap(), expected);
+    let mut bits = with_probe(&instances, &lanes, step).unwrap();
+    bits.dedup();
+    assert_eq!(bits, [Some(32), Some(64), None]);
+
+    let traced = |settings: &Settings| {
+        let mut rounds = Vec::new();
+        let mut tracer = |round| rounds.push(round);
+        (solve_traced(Method::Lbp, &instances[0], settings, Some(&mut tracer)).unwrap(), rounds)
+    };
+    let expected = traced(&settings(Kernel::Factored, 0.0));
+    assert!(expected.0.converged());
+    assert_eq!(traced(&lanes), expected);
+    assert_eq!(solve_many(Method::Lbp, &[&instances[0]], &lanes), [Ok(expected.0)]);
 }
 
 #[test]
@@ -216,9 +327,12 @@ fn auto_solves_200_suppliers_and_masks_gives_their_states() {
 #[test]
 fn threads_change_no_message_of_a_large_network() {
     let instances = [suppliers(100, 40)];
-    let on_threads = |threads| {
+    let on_threads = |threads, kernel| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| history(&instances, &Settings::default()).unwrap())
+        pool.install(|| history(&instances, &settings(kernel, 0.5)).unwrap())
     };
-    assert_eq!(on_threads(1), on_threads(3));
+    let expected = on_threads(1, Kernel::Factored);
+    for kernel in [Kernel::Factored, Kernel::Lanes] {
+        assert_same(&on_threads(3, kernel), &expected, &format!("{kernel:?}"));
+    }
 }

@@ -1,8 +1,8 @@
 //! From the last quotes to trades at the clearing prices.
 
 use super::market::Market;
+use crate::DeadEnds;
 use crate::allocation::value;
-use crate::lbp::DeadEnds;
 use crate::{Money, Network, Outcome, Trade};
 
 /// The trades among the winning offers.

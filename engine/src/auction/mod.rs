@@ -10,7 +10,7 @@ use std::time::Instant;
 use clearing::clear;
 use market::Market;
 
-use crate::lbp::DeadEnds;
+use crate::DeadEnds;
 use crate::limits::{MAX_ROUNDS, MAX_TURNOVER};
 use crate::{
     Ending, Instance, Money, Network, Outcome, Random, RoundTrace, Settings, SolveError, Tracer,

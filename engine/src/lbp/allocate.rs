@@ -2,30 +2,16 @@
 
 use std::cmp::Reverse;
 
+use super::state::State;
 use super::timeline::Timeline;
 use crate::allocation::{set_payments, settle};
-use crate::{AgentId, Network, Outcome, Trade};
-
-/// What becomes of purchases that go into nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DeadEnds {
-    Stand,
-    Cancelled,
-}
-
-/// Each agent's cheapest state, in the numbering of the roster.
-#[derive(Clone, Copy)]
-pub(crate) struct Choices<'a> {
-    pub levels: &'a [u32],
-    /// Per port.
-    pub quantities: &'a [u32],
-}
+use crate::{AgentId, DeadEnds, Network, Outcome, Trade};
 
 /// The outcome of stopping with these choices, once `applied` stages have happened.
 pub(crate) fn allocate(
     timeline: &Timeline<'_>,
     applied: usize,
-    choices: Choices<'_>,
+    choices: &impl State,
     dead_ends: DeadEnds,
 ) -> Outcome {
     let (network, places) = (timeline.network(applied), timeline.places(applied));
@@ -33,19 +19,23 @@ pub(crate) fn allocate(
     let agent_at = |place: AgentId| {
         places.map_or(place, |places| AgentId::new(places.partition_point(|&p| p < place)))
     };
-    let mut trades = Vec::with_capacity(16);
-    let mut all_agree = true;
-    for link in &timeline.graph().links {
-        let units = choices.quantities[link.seller_port.index()];
-        if units != choices.quantities[link.buyer_port.index()] {
-            all_agree = false;
-        } else if units > 0 {
-            trades.push(Trade::new(agent_at(link.seller), agent_at(link.buyer), link.good, units));
+    let (graph, mut trades, mut all_agree) = (timeline.graph(), Vec::new(), true);
+    for agent in graph.agents().filter(|&agent| choices.level(agent) > 0) {
+        for port in graph.ports_of(agent) {
+            let (units, link) = (choices.quantity(port), graph.link_at(port));
+            let agrees = units == choices.quantity(graph.ports[port].opposite.index());
+            all_agree &= agrees;
+            if agrees & (units > 0) & (link.seller == agent) {
+                trades.reserve(if trades.is_empty() { 16 } else { 1 });
+                trades.push(Trade::new(agent_at(agent), agent_at(link.buyer), link.good, units));
+            }
         }
     }
+    if trades.is_empty() {
+        return Outcome::default();
+    }
     if !all_agree {
-        let level =
-            |agent: AgentId| choices.levels[places.map_or(agent, |p| p[agent.index()]).index()];
+        let level = |agent: AgentId| choices.level(places.map_or(agent, |p| p[agent.index()]));
         drop_unsupplied_sales(network, &mut trades, level);
         if dead_ends == DeadEnds::Cancelled {
             cancel_dead_ends(network, &mut trades);

@@ -21,6 +21,11 @@ impl Damping {
         self.0
     }
 
+    /// The rounds in which a gap shrinks by a factor of e, at most.
+    pub fn time_constant(self) -> f64 {
+        f64::from(1 << Self::BITS) / f64::from((1 << Self::BITS) - self.0)
+    }
+
     /// d x old + (1 - d) x new, rounded down.
     #[inline]
     pub fn mix(self, old: i64, new: i64) -> i64 {

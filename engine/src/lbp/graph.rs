@@ -18,7 +18,7 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    /// The most units that the link can carry.
+    /// The most units that the link can carry, unless it is closed.
     #[inline]
     pub fn width(&self, terms: &Terms) -> usize {
         let intake = terms.ratios[self.slot as usize] * terms.quantities[self.buyer.index()];

@@ -3,11 +3,15 @@
 
 use bumpalo::Bump;
 
+use super::convoy::{Convoy, Engine};
 pub use super::lanes::LANES;
-use super::lanes::{Pack, add_and_min, simd_level};
-use super::scalar::Solver;
-use super::timeline::{RosterKey, Timeline, roster};
-use crate::{Instance, Kernel, Money, Settings, SolveError};
+pub use super::lanes::queue::Census;
+use super::lanes::{self, Pack, Precision, SlotSet, add_and_min, simd_level};
+use super::many::solve_on_lanes;
+use super::scalar::work_per_round;
+use super::state::State;
+use super::timeline::{Roster, RosterKey, Timeline};
+use crate::{DeadEnds, Instance, Kernel, Money, Settings, SolveError};
 
 /// One direction of one link after a round.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,149 +27,111 @@ pub struct Message {
     pub chosen: u32,
 }
 
-enum Engine<'a> {
-    Scalar(Vec<Solver<'a>>),
-    Lanes(Box<Pack<'a>>),
-}
-
-/// Up to [`LANES`] instances of one network, stepped together. See [`with_probe`].
+/// Up to [`LANES`] instances, stepped together. See [`with_probe`].
 pub struct Probe<'a> {
     timelines: &'a [Timeline<'a>],
-    engine: Engine<'a>,
-    round: u32,
-    /// A bit for each instance whose messages have left the kernel's range.
-    overflowed: u8,
+    convoy: Convoy<'a>,
+    /// The instances whose messages have left the range of every kernel.
+    diverged: SlotSet,
 }
 
-/// Sets up a [`Probe`] on the kernel and damping of `settings`, and lends it to `work`.
+/// Sets up a [`Probe`] on the kernel, rules and damping of `settings`, and lends it to `work`.
 ///
 /// # Errors
-/// Unless there are 1 to [`LANES`] instances drawn from one network, and they fit the kernel.
+/// Unless there are 1 to [`LANES`] instances, each of a size that `lbp` takes.
 pub fn with_probe<T>(
     instances: &[Instance],
     settings: &Settings,
     work: impl FnOnce(&mut Probe<'_>) -> T,
 ) -> Result<T, SolveError> {
     settings.validate()?;
-    let refuse = |cause: &str| SolveError::Refused(cause.to_owned());
-    let is_alike = |other| RosterKey::new(other) == RosterKey::new(&instances[0]);
-    if !(1..=LANES).contains(&instances.len()) || !instances.iter().all(is_alike) {
-        return Err(refuse("a probe takes one to eight instances of one network"));
+    if !(1..=LANES).contains(&instances.len()) {
+        return Err(SolveError::Refused("a probe takes one to eight instances".to_owned()));
     }
-    let roster = roster(&instances[0])?;
+    let is_alike = |other| RosterKey::new(other) == RosterKey::new(&instances[0]);
+    let distinct = if instances.iter().all(is_alike) { &instances[..1] } else { instances };
+    let rosters = distinct.iter().map(|instance| Roster::new(instance, settings.rules));
+    let rosters = rosters.collect::<Result<Vec<_>, _>>()?;
+    let runs = instances.iter().zip(rosters.iter().cycle());
     let timelines: Vec<_> =
-        instances.iter().map(|instance| Timeline::new(instance, &roster)).collect();
+        runs.map(|(instance, roster)| Timeline::new(instance, roster)).collect();
+    timelines.iter().try_for_each(|timeline| work_per_round(timeline).map(drop))?;
     let arena = Bump::new();
-    let engine = if matches!(settings.kernel, Kernel::Lanes | Kernel::BaselineLanes) {
-        let mut pack = Pack::new(&arena, &timelines, settings)
-            .ok_or_else(|| refuse("the network is too large or too wide for lanes"))?;
-        if !timelines.iter().enumerate().all(|(lane, timeline)| pack.load(lane, timeline)) {
-            return Err(refuse("the prices do not fit the 32 bits of a lane"));
-        }
-        Engine::Lanes(Box::new(pack))
-    } else {
-        let solvers = timelines.iter().map(|timeline| Solver::new(&arena, timeline, settings));
-        Engine::Scalar(solvers.collect::<Result<_, _>>()?)
-    };
-    Ok(work(&mut Probe { timelines: &timelines, engine, round: 0, overflowed: 0 }))
+    let convoy = Convoy::new(&arena, &timelines, settings)?;
+    Ok(work(&mut Probe { timelines: &timelines, convoy, diverged: 0 }))
 }
 
 impl Probe<'_> {
     /// Applies the round's changes and passes its messages, in every instance.
     pub fn step(&mut self) {
-        self.round += 1;
-        match &mut self.engine {
-            Engine::Scalar(solvers) => {
-                for (index, solver) in solvers.iter_mut().enumerate() {
-                    solver.apply_changes(self.round);
-                    self.overflowed |= u8::from(!solver.pass_messages()) << index;
-                }
-            }
-            Engine::Lanes(pack) => {
-                for (lane, timeline) in self.timelines.iter().enumerate() {
-                    pack.apply_changes(lane, timeline, self.round);
-                }
-                self.overflowed |= pack.choose_and_pass(0).overflowed;
-                pack.finish_round();
-            }
-        }
+        self.diverged |= self.convoy.pass_messages().unwrap_or(SlotSet::MAX);
     }
 
-    /// Goes back to before the first round.
+    /// Goes back to before the first round, on the kernel that the messages have come to need.
     pub fn reset(&mut self) {
-        (self.round, self.overflowed) = (0, 0);
-        match &mut self.engine {
-            Engine::Scalar(solvers) => solvers.iter_mut().for_each(Solver::reset),
-            Engine::Lanes(pack) => {
-                for (lane, timeline) in self.timelines.iter().enumerate() {
-                    pack.load(lane, timeline);
-                }
-            }
-        }
+        self.diverged = 0;
+        self.convoy.reset();
     }
 
     /// One instance's messages, by sender. `None` if there is no such instance, or if its
-    /// messages have outgrown the kernel.
+    /// messages have outgrown every kernel.
     pub fn messages(&mut self, instance: usize) -> Option<Vec<Message>> {
         let timeline =
-            self.timelines.get(instance).filter(|_| self.overflowed >> instance & 1 == 0)?;
-        let graph = timeline.graph();
-        let ports = 0..graph.ports.len();
-        let (costs, choices): (Vec<_>, _) = match &mut self.engine {
-            Engine::Scalar(solvers) => {
-                let solver = &mut solvers[instance];
-                solver.choose_states();
-                (ports.map(|port| solver.message(port)).collect(), solver.choices())
-            }
-            Engine::Lanes(pack) => {
-                pack.choose_and_pass(1 << instance);
-                let terms = timeline.terms(pack.applied(instance));
-                (
-                    ports.map(|port| pack.message(instance, terms, port)).collect(),
-                    pack.choices(instance),
-                )
+            self.timelines.get(instance).filter(|_| self.diverged >> instance & 1 == 0)?;
+        self.convoy.choose_states();
+        let (graph, state) = (timeline.graph(), self.convoy.state(instance));
+        let moment = timeline.moment(self.convoy.applied(instance));
+        let name_at = |port| timeline.roster.structure.agent_name(graph.partner(port)).to_owned();
+        let message = |port: usize| {
+            let opposite = graph.ports[port].opposite.index();
+            let cost = |units| state.received(opposite, units)[1].map(Money::from_micros);
+            Message {
+                from: name_at(opposite),
+                to: name_at(port),
+                costs: (0..=moment.width_at(port)).map(cost).collect(),
+                chosen: state.quantity(port),
             }
         };
-        let name_at = |port| timeline.roster.agent_name(graph.partner(port)).to_owned();
-        let message = |(port, costs): (usize, _)| Message {
-            from: name_at(graph.ports[port].opposite.index()),
-            to: name_at(port),
-            costs,
-            chosen: choices.quantities[port],
-        };
-        Some(costs.into_iter().enumerate().map(message).collect())
+        Some((0..graph.ports.len()).map(message).collect())
+    }
+
+    /// The bits in each lane now, which grow with the messages. `None` on a scalar kernel.
+    pub fn lane_bits(&self) -> Option<u32> {
+        Some(if self.packs()?[0].precision() == Precision::Narrow { 32 } else { 64 })
     }
 
     /// The add-and-min pairs in the convolutions of one step on lanes, counting every lane.
     pub fn min_plus_operations(&self) -> Option<u64> {
-        match &self.engine {
+        Some(self.packs()?.iter().map(Pack::min_plus_operations).sum())
+    }
+
+    fn packs(&self) -> Option<&[Pack]> {
+        match &self.convoy.engine {
+            Engine::Lanes(packs) => Some(packs),
             Engine::Scalar(_) => None,
-            Engine::Lanes(pack) => Some(pack.min_plus_steps() * LANES as u64),
         }
     }
 }
 
+/// Which ways [`solve_many`](crate::solve_many) takes with `lbp` on these instances.
+///
+/// # Errors
+/// If the settings are out of range.
+pub fn census(instances: &[&Instance], settings: &Settings) -> Result<Census, SolveError> {
+    settings.validate()?;
+    Ok(solve_on_lanes(instances, settings, DeadEnds::Stand, |_, _| {}))
+}
+
 /// Runs a bare loop of the lanes kernel's add and min, and returns the number of pairs that it
-/// made, counting every lane. Timing it gives this CPU's peak.
+/// made, counting every lane of 32 bits. Timing it gives this CPU's peak.
 pub fn peak_min_plus(iterations: u64) -> u64 {
     add_and_min(simd_level(Kernel::Lanes), iterations) * LANES as u64
 }
 
 /// The instruction set that a kernel uses on this CPU.
 pub fn instruction_set(kernel: Kernel) -> &'static str {
-    if !matches!(kernel, Kernel::Lanes | Kernel::BaselineLanes) {
-        return "scalar";
+    match kernel {
+        Kernel::Masks | Kernel::Factored => "scalar",
+        _ => lanes::instruction_set(simd_level(kernel)),
     }
-    let level = simd_level(kernel);
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    let sets = [
-        (level.as_avx2().is_some(), "AVX2"),
-        (level.as_sse4_2().is_some(), "SSE4.2"),
-        (level.as_sse2().is_some(), "SSE2"),
-    ];
-    #[cfg(target_arch = "aarch64")]
-    let sets = [(level.as_neon().is_some(), "NEON")];
-    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64", target_arch = "aarch64")))]
-    let sets = [(!level.is_fallback(), "SIMD")];
-    sets.into_iter().find(|set| set.0).map_or("portable", |set| set.1)
 }

@@ -1,18 +1,29 @@
 //! When a run may stop (section IV-I), and the traffic that it has caused by then.
 
-use crate::{Instance, Outcome, Settings, StopRule};
+use super::damping::Damping;
+use super::tree::SpanningTree;
+use crate::limits::MAX_ROUNDS;
+use crate::{Ending, Instance, Outcome, Rules, Settings, StopRule};
 
 const STATIC_LIMIT: u32 = 50;
 const CHANGING_LIMIT: u32 = 250;
 /// A default limit leaves at least this many rounds from the first check on.
 const SPARE_ROUNDS: u32 = 10;
+/// Under the inferred rules, a run goes on for so many rounds after it is found calm.
+const INFERRED_EXTRA_ROUNDS: u32 = 2;
+/// On a tree of diameter D, damped messages of any size settle within 2D + this many time
+/// constants of the damping.
+const SETTLING_TIME: u32 = 60;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Schedule {
-    /// The first round after which the run may stop.
-    pub first_check: u32,
+    /// The first round after which the run may be found calm.
+    first_check: u32,
     period: u32,
-    pub limit: u32,
+    limit: u32,
+    extra_rounds: u32,
+    /// The round after which it was found calm.
+    calm_at: Option<u32>,
     stop: StopRule,
     restarts: bool,
 }
@@ -23,18 +34,39 @@ impl Schedule {
         let restarts = settings.restart && last_change > 0;
         let (start, network) =
             if restarts { (last_change, instance.last()) } else { (0, instance.first()) };
-        let diameter = network.structure.spanning_tree().diameter;
-        let period = match settings.stop {
-            StopRule::Detector => 1,
-            StopRule::Coordinator => diameter.max(1),
+        // The stated rules wait for more than D rounds, and for more than the last change.
+        let (span, margin, extra_rounds) = match settings.rules {
+            Rules::Stated => (network.structure.spanning_tree().diameter, 1, 0),
+            Rules::Inferred => {
+                let tree = SpanningTree::drawn(network.structure.graph(), instance.seed());
+                (tree.depth.max(1), 0, INFERRED_EXTRA_ROUNDS)
+            }
         };
-        // A run never stops before its last change has had a round.
-        let earliest = start + diameter + 1;
-        let delay = (last_change + 1).saturating_sub(earliest).next_multiple_of(period);
+        let period = if settings.stop == StopRule::Coordinator { span.max(1) } else { 1 };
+        let earliest = start + span + margin;
+        let delay = (last_change + margin).saturating_sub(earliest).next_multiple_of(period);
         let first_check = earliest + delay;
-        let usual = if last_change == 0 { STATIC_LIMIT } else { CHANGING_LIMIT };
-        let limit = settings.max_rounds.unwrap_or(usual.max(first_check - 1 + SPARE_ROUNDS));
-        Self { first_check, period, limit, stop: settings.stop, restarts }
+        let limit = settings.max_rounds.unwrap_or_else(|| {
+            let usual = if last_change == 0 { STATIC_LIMIT } else { CHANGING_LIMIT };
+            match Damping::new(settings).filter(|_| Self::watches_messages(settings)) {
+                Some(damping) => {
+                    let undamped = f64::from(usual.max(2 * first_check + SETTLING_TIME));
+                    ((undamped * damping.time_constant()) as u32).min(MAX_ROUNDS).max(first_check)
+                }
+                None => usual.max(first_check - 1 + SPARE_ROUNDS),
+            }
+        });
+        let stop = settings.stop;
+        Self { first_check, period, limit, extra_rounds, calm_at: None, stop, restarts }
+    }
+
+    /// Whether a run is calm only once its messages have stopped moving.
+    pub fn watches_messages(settings: &Settings) -> bool {
+        settings.stop == StopRule::Settled
+    }
+
+    pub fn fewest_rounds(&self) -> u32 {
+        self.first_check.min(self.limit)
     }
 
     /// Whether anybody asks, after this round, if a choice has changed.
@@ -42,36 +74,64 @@ impl Schedule {
     pub fn checks(&self, round: u32) -> bool {
         round >= self.first_check
             && (self.period == 1 || (round - self.first_check).is_multiple_of(self.period))
+            && self.calm_at.is_none()
     }
 
-    /// A check compares the choices of two rounds. No other round needs any.
+    /// A check compares the choices of two rounds, and the allocation takes those of the last.
     #[inline]
     pub fn needs_choices(&self, round: u32) -> bool {
-        self.checks(round) || self.checks(round + 1)
+        match self.calm_at {
+            _ if round + 1 < self.first_check => false,
+            Some(calm_at) => round == calm_at + self.extra_rounds,
+            None => self.checks(round) || self.checks(round + 1),
+        }
+    }
+
+    /// How the run ends after this round, if it does.
+    #[inline]
+    pub fn judge(
+        &mut self,
+        round: u32,
+        choices_stand: bool,
+        messages_stand: impl FnOnce() -> bool,
+    ) -> Option<Ending> {
+        if self.checks(round)
+            && choices_stand
+            && (self.stop != StopRule::Settled || messages_stand())
+        {
+            self.calm_at = Some(round);
+        }
+        if self.calm_at.is_some_and(|calm_at| round == calm_at + self.extra_rounds) {
+            Some(Ending::Converged)
+        } else {
+            (round == self.limit).then_some(Ending::RoundLimit)
+        }
     }
 
     /// Fills in the traffic of a run that ended after `rounds`.
     pub fn count_traffic(&self, instance: &Instance, rounds: u32, outcome: &mut Outcome) {
-        let stages = instance.stages();
-        let starts = [1].into_iter().chain(stages.iter().map(|stage| stage.round));
-        let ends = stages.iter().map(|stage| stage.round).chain([u32::MAX]);
-        let networks = [instance.first()].into_iter().chain(stages.iter().map(|s| &s.network));
+        let last_asked = self.calm_at.unwrap_or(rounds);
         let (mut messages, mut reports) = (0, 0);
-        for (network, (start, end)) in networks.zip(starts.zip(ends)) {
-            let span = u64::from(end.min(rounds + 1).saturating_sub(start));
-            messages += 2 * network.link_count() * span;
-            reports += network.agent_count() as u64 * span;
+        let (mut network, mut start) = (instance.first(), 1);
+        let later = instance.stages().iter().map(|stage| (&stage.network, stage.round));
+        for (next, end) in later.chain([(network, u32::MAX)]) {
+            let span = |last: u32| u64::from(end.min(last + 1).saturating_sub(start));
+            messages += 2 * network.link_count() * span(rounds);
+            reports += network.agent_count() as u64 * span(last_asked);
+            (network, start) = (next, end);
         }
+        // Any depth-first tree of a network has as many edges, and takes as many messages.
         let mut tree = *instance.first().structure.spanning_tree();
         let mut building = tree.messages;
         if self.restarts && rounds >= instance.last_change_round() {
             tree = *instance.last().structure.spanning_tree();
             building += tree.messages;
         }
-        let polls = rounds.checked_sub(self.first_check).map_or(0, |late| late / self.period + 1);
-        let asking = match self.stop {
-            StopRule::Detector => reports,
-            StopRule::Coordinator => 2 * tree.edges * u64::from(polls),
+        let asking = if self.stop == StopRule::Coordinator {
+            let late = last_asked.checked_sub(self.first_check);
+            2 * tree.edges * late.map_or(0, |late| u64::from(late / self.period + 1))
+        } else {
+            reports
         };
         (outcome.rounds, outcome.messages) = (rounds, messages);
         outcome.control_messages = building + asking;

@@ -1,20 +1,25 @@
 //! The spanning tree of section IV-I and its diameter, found by messages between neighbours.
 //!
-//! A token walks depth first. Each agent offers it to its neighbours in agent order; one that
+//! A token walks depth first. Each agent offers it to its neighbours in turn; one that
 //! has held it before declines. When the token goes back to a parent it carries the height and
 //! the diameter of the subtree, so the root learns D and sends it down the tree.
 
 use smallvec::SmallVec;
 
 use super::graph::Graph;
-use crate::AgentId;
 use crate::model::Structure;
+use crate::{AgentId, Random};
+
+/// Keeps a drawn tree apart from whatever else a run draws from its seed.
+const TREE_STREAM: u64 = u64::from_le_bytes(*b"dfs-tree");
 
 /// The depth-first spanning tree, or one per piece of the network.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SpanningTree {
     /// D: the longest path in any piece, in links.
     pub diameter: u32,
+    /// AD: the longest path from a root.
+    pub depth: u32,
     pub edges: u64,
     /// The control messages that built the tree and spread D.
     pub messages: u64,
@@ -39,10 +44,16 @@ struct Knowledge {
 }
 
 impl Knowledge {
-    fn take_token(&mut self, graph: &Graph, agent: AgentId, parent: Option<AgentId>) {
+    fn take_token(
+        &mut self,
+        graph: &Graph,
+        agent: AgentId,
+        parent: Option<AgentId>,
+        arrange: &mut impl FnMut(&mut [AgentId]),
+    ) {
         let neighbours = graph.ports_of(agent).map(|port| graph.partner(port));
         self.untried = neighbours.filter(|&neighbour| Some(neighbour) != parent).collect();
-        self.untried.sort_unstable_by(|a, b| b.cmp(a));
+        arrange(&mut self.untried);
         (self.visited, self.parent) = (true, parent);
     }
 
@@ -62,14 +73,28 @@ impl Structure {
 }
 
 impl SpanningTree {
+    /// From the first agent, with neighbours in agent order.
     pub fn new(graph: &Graph) -> Self {
+        Self::walk(graph, |agents| agents.sort_unstable_by(|a, b| b.cmp(a)))
+    }
+
+    /// From a random agent, with neighbours in a random order.
+    pub fn drawn(graph: &Graph, seed: u64) -> Self {
+        let mut random = Random::new(&[seed, TREE_STREAM]);
+        Self::walk(graph, |agents| random.shuffle(agents))
+    }
+
+    /// `arrange` orders the candidates for roots, and each agent's neighbours, the first last.
+    fn walk(graph: &Graph, mut arrange: impl FnMut(&mut [AgentId])) -> Self {
+        let mut roots: Vec<_> = graph.agents().collect();
+        arrange(&mut roots);
         let mut agents: Vec<_> = graph.agents().map(|_| Knowledge::default()).collect();
         let mut tree = Self::default();
-        for root in graph.agents() {
+        for root in roots.into_iter().rev() {
             if agents[root.index()].visited {
                 continue;
             }
-            agents[root.index()].take_token(graph, root, None);
+            agents[root.index()].take_token(graph, root, None, &mut arrange);
             let (mut sender, mut in_flight) = (root, agents[root.index()].pass_token());
             while let Some((receiver, note)) = in_flight {
                 tree.messages += 1;
@@ -78,7 +103,7 @@ impl SpanningTree {
                     Note::Offer if agent.visited => Some((sender, Note::Decline)),
                     Note::Offer => {
                         tree.edges += 1;
-                        agent.take_token(graph, receiver, Some(sender));
+                        agent.take_token(graph, receiver, Some(sender), &mut arrange);
                         agent.pass_token()
                     }
                     Note::Decline => agent.pass_token(),
@@ -92,6 +117,7 @@ impl SpanningTree {
                 sender = receiver;
             }
             tree.diameter = tree.diameter.max(agents[root.index()].diameter);
+            tree.depth = tree.depth.max(agents[root.index()].height);
         }
         tree.messages += tree.edges;
         tree

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use chainsum_engine::{AgentId, Network};
+use chainsum_engine::{AgentId, Network, Rules};
 
 /// The cost of each quantity, `None` if impossible, by (sender, recipient).
 pub type Messages = BTreeMap<(String, String), Vec<Option<i64>>>;
@@ -27,20 +27,26 @@ pub struct Literal {
     pub messages: Messages,
 }
 
-fn agent(network: &Network, id: AgentId) -> Agent {
+fn agent(network: &Network, rules: Rules, id: AgentId) -> Agent {
+    let supplies =
+        |third, agent| network.inputs(agent).any(|(good, _)| network.output(third) == Some(good));
+    let is_open = |partner| {
+        let supplies_both = |third| supplies(third, id) && supplies(third, partner);
+        u32::from(rules == Rules::Stated || !network.agents().any(supplies_both))
+    };
     let quantity = |agent| network.quantity(agent);
     let name = |agent| network.agent_name(agent).to_owned();
     let (mut links, mut ratios) = (Vec::new(), Vec::new());
     if let Some(good) = network.output(id) {
         for (buyer, ratio) in network.buyers(good) {
-            let width = quantity(id).min(ratio * quantity(buyer));
+            let width = quantity(id).min(ratio * quantity(buyer)) * is_open(buyer);
             links.push(Link { partner: name(buyer), side: 0, width });
         }
         ratios.push(1);
     }
     for (good, ratio) in network.inputs(id) {
         for &seller in network.sellers(good) {
-            let width = quantity(seller).min(ratio * quantity(id));
+            let width = quantity(seller).min(ratio * quantity(id)) * is_open(seller);
             links.push(Link { partner: name(seller), side: ratios.len(), width });
         }
         ratios.push(ratio);
@@ -69,8 +75,8 @@ fn agent(network: &Network, id: AgentId) -> Agent {
 
 impl Literal {
     /// Surviving links keep their messages; new links and quantities start at zero.
-    pub fn set_network(&mut self, network: &Network) {
-        self.agents = network.agents().map(|id| agent(network, id)).collect();
+    pub fn set_network(&mut self, network: &Network, rules: Rules) {
+        self.agents = network.agents().map(|id| agent(network, rules, id)).collect();
         let mut old = std::mem::take(&mut self.messages);
         for agent in &self.agents {
             for link in &agent.links {

@@ -1,336 +1,304 @@
-//! One round on lanes. The algorithm is that of the scalar factored kernel, inlined into one
-//! function per table size.
+//! One round on lanes: the algorithm of the scalar factored kernel, for a cohort at a time.
 
-use fearless_simd::i32x8;
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
-use super::choose::{Chosen, Tables};
-use super::pack::Pass;
-use super::shape::Shape;
-use super::table::{Fixed, Len, add, complete, convolve, entry, load, write};
-use super::{HORIZON, INFINITY, LANES, LaneSet, Row};
-use crate::AgentId;
-use crate::lbp::damping::Damping;
-use crate::lbp::graph::{Graph, Side};
+use super::choose::{Beliefs, Chosen};
+use super::layout::{Cohort, Layout, Port, Room, Side, SlotSet};
+use super::levels::{add_earlier_sides, add_later_sides, at_levels, cheapest_levels, spread};
+use super::min_plus::{Fixed, Length, Stated, complete, convolve, each};
+use super::number::{LaneSet, Number, Row};
 
-/// Working tables for one agent at a time.
-pub(super) struct Scratch<'a> {
-    /// Per port, the cheapest way for its side's links before it to carry each total. The first
-    /// two ports of a side need none.
-    pub tables: &'a mut [Row],
-    /// Per side, the cost of each level with the sides before it, then the side's own cost.
-    pub by_level: &'a mut [Row],
-    pub belief: &'a mut [Row],
+/// What a round found, slot by slot.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Findings {
+    /// Among the slots that chose, those in which a choice changed.
+    pub changed: SlotSet,
+    /// Slots whose new messages are too large for this precision.
+    pub overflowed: SlotSet,
 }
 
-pub(super) struct Round<'r, 'a> {
-    pub graph: &'r Graph,
-    pub shapes: &'r [Shape],
-    pub stride: usize,
-    pub current: &'r [Row],
-    pub level_costs: &'r [Row],
-    pub ratios: &'r [Row],
-    pub damping: Option<Damping>,
-    /// A power of two.
-    pub range: i32,
-    pub choosing: LaneSet,
-    pub chosen: &'r mut [Chosen<'a>; LANES],
-    /// Per agent, the lanes in which its last choice was above level 0.
-    pub active: &'r mut [LaneSet],
+impl std::ops::BitOr for Findings {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        Self {
+            changed: self.changed | other.changed,
+            overflowed: self.overflowed | other.overflowed,
+        }
+    }
 }
 
-/// The lengths of a side's tables, and its largest ratio in any lane.
+/// Working tables for one cohort at a time.
+pub(super) struct Scratch<N: Number> {
+    /// Per port, the cheapest way for its side's links up to it to carry each total.
+    tables: Vec<Row<N>>,
+    /// Per side, its own cost at each level.
+    side_costs: Vec<Row<N>>,
+    /// Per side, the cost of each level with all other sides.
+    rests: Vec<Row<N>>,
+    /// The cheapest way to complete each total that a side's links so far may carry.
+    completion: Vec<Row<N>>,
+}
+
+impl<N: Number> Scratch<N> {
+    pub fn new(room: Room) -> Self {
+        let rows = |count| vec![N::ZERO.in_every_lane(); count];
+        Self {
+            tables: rows(room.tables),
+            side_costs: rows(room.by_level),
+            rests: rows(room.by_level),
+            completion: rows(room.totals),
+        }
+    }
+}
+
+/// What all cohorts read in a round.
 #[derive(Clone, Copy)]
-struct Sizes<L, E, T> {
-    levels: L,
-    entries: E,
-    totals: T,
-    max_ratio: usize,
+pub(super) struct Round<'r, N: Number> {
+    pub layout: &'r Layout,
+    pub inbox: &'r [Row<N>],
+    pub level_costs: &'r [Row<N>],
+    /// Per side.
+    pub ratios: &'r [Row<N>],
+    /// Per cohort, the lanes that choose their states by the messages in the inbox.
+    pub choosing: &'r [LaneSet],
+    /// Whether new messages are wanted too.
+    pub sends: bool,
+    pub range: N,
 }
 
-struct Outbox<'o, S: Simd> {
-    messages: &'o mut [Row],
-    /// All entries so far, each plus the range, or-ed together. An entry within the range sets
-    /// only low bits, and an infinite one sets one high bit of its own.
-    bits: i32x8<S>,
+/// What consecutive cohorts write.
+pub(super) struct Output<'o, N: Number> {
+    /// The position of `outbox[0]` among all rows of messages.
+    pub first_row: usize,
+    pub outbox: &'o mut [Row<N>],
+    pub chosen: Chosen<'o>,
 }
 
-impl Round<'_, '_> {
+/// The rows for new messages, and what is known of those in them.
+struct Outbox<'o, N: Number, S: Simd> {
+    first_row: usize,
+    rows: &'o mut [Row<N>],
+    watch: N::Vector<S>,
+}
+
+impl<N: Number> Round<'_, N> {
     /// Without `UNROLLED`, all tables have their length at run time, which takes less code.
     #[inline(always)]
     pub fn run<S: Simd, const UNROLLED: bool>(
-        &mut self,
+        &self,
         simd: S,
-        next: &mut [Row],
-        scratch: &mut Scratch<'_>,
-    ) -> Pass {
-        let (mut bits, mut changed, mut first) = (i32x8::splat(simd, 0), 0, 0);
-        for alike in self.shapes.chunk_by(Shape::eq) {
-            let (agents, shape) = (first..first + alike.len(), alike[0]);
-            first = agents.end;
+        cohorts: Range<usize>,
+        output: &mut Output<'_, N>,
+        scratch: &mut Scratch<N>,
+    ) -> Findings {
+        let unrolled = |cohort: &Cohort| cohort.is_unrolled.then_some(cohort.levels);
+        let (mut findings, mut first) = (Findings::default(), cohorts.start);
+        for alike in self.layout.cohorts[cohorts].chunk_by(|a, b| unrolled(a) == unrolled(b)) {
+            let cohorts = first..first + alike.len();
+            first = cohorts.end;
             macro_rules! update {
-                ($levels:expr, $entries:expr, $totals:expr, $max_ratio:expr) => {
+                ($levels:ty, $totals:ty) => {
                     simd.vectorize(
                         #[inline(always)]
-                        || {
-                            let inputs = Sizes {
-                                levels: $levels,
-                                entries: $entries,
-                                totals: $totals,
-                                max_ratio: $max_ratio,
-                            };
-                            let mut outbox = Outbox { messages: next, bits };
-                            for agent in agents.clone() {
-                                changed |= self.update(
-                                    simd,
-                                    AgentId::new(agent),
-                                    inputs,
-                                    scratch,
-                                    &mut outbox,
-                                );
-                            }
-                            bits = outbox.bits;
-                        },
+                        || self.update::<S, $levels, $totals>(simd, cohorts, output, scratch),
                     )
                 };
             }
-            let Shape { levels, entries, max_ratio } = shape;
-            if const { !UNROLLED } {
-                update!(levels, entries, shape.totals(), max_ratio);
+            findings = findings
+                | match unrolled(&alike[0]) {
+                    Some(4) if const { UNROLLED } => update!(Fixed<4>, Fixed<7>),
+                    Some(6) if const { UNROLLED } => update!(Fixed<6>, Fixed<11>),
+                    Some(9) if const { UNROLLED } => update!(Fixed<9>, Fixed<17>),
+                    _ => update!(Stated, Stated),
+                };
+        }
+        findings
+    }
+
+    /// Equations 2 and 3 for cohorts with `L` levels, and `T` totals on a side with ratios.
+    #[inline(always)]
+    fn update<S: Simd, L: Length, T: Length>(
+        self,
+        simd: S,
+        cohorts: Range<usize>,
+        output: &mut Output<'_, N>,
+        scratch: &mut Scratch<N>,
+    ) -> Findings {
+        let mut findings = Findings::default();
+        let (tables, completion) = (&mut *scratch.tables, &mut *scratch.completion);
+        let (all_costs, all_rests) = (&mut *scratch.side_costs, &mut *scratch.rests);
+        let (first_row, watch) = (output.first_row, N::ZERO.splat(simd));
+        let mut outbox = Outbox { first_row, rows: &mut *output.outbox, watch };
+        for index in cohorts {
+            let (cohort, choosing) = (&self.layout.cohorts[index], self.choosing[index]);
+            if !self.sends && choosing == 0 {
                 continue;
             }
-            match (levels, entries, max_ratio) {
-                (4, 4, 1) => update!(Fixed::<4>, Fixed::<4>, Fixed::<4>, 1),
-                (4, 4, 2) => update!(Fixed::<4>, Fixed::<4>, Fixed::<7>, 2),
-                (6, 6, 1) => update!(Fixed::<6>, Fixed::<6>, Fixed::<6>, 1),
-                (6, 6, 2) => update!(Fixed::<6>, Fixed::<6>, Fixed::<11>, 2),
-                (9, 9, 1) => update!(Fixed::<9>, Fixed::<9>, Fixed::<9>, 1),
-                (9, 9, 2) => update!(Fixed::<9>, Fixed::<9>, Fixed::<17>, 2),
-                _ => update!(levels, entries, shape.totals(), max_ratio),
-            }
-        }
-        let harmless = (INFINITY + 1) | (2 * self.range - 1);
-        let in_range = (bits & i32x8::splat(simd, !harmless)).simd_eq(i32x8::splat(simd, 0));
-        Pass { changed, overflowed: !(in_range.to_bitmask() as LaneSet) }
-    }
+            let (sides, levels) = (self.layout.sides_of(cohort), L::of(cohort.levels));
+            let ratios = &self.ratios[cohort.sides.start as usize..][..sides.len()];
+            let side_costs = &mut all_costs[..levels * sides.len()];
+            let rests = &mut all_rests[..levels * sides.len()];
 
-    /// Equations 2 and 3 for one agent. Returns the lanes in which its choice changed.
-    #[inline(always)]
-    fn update<S: Simd>(
-        &mut self,
-        simd: S,
-        agent: AgentId,
-        inputs: Sizes<impl Len, impl Len, impl Len>,
-        scratch: &mut Scratch<'_>,
-        outbox: &mut Outbox<'_, S>,
-    ) -> LaneSet {
-        let (levels, count, pitch) = (inputs.levels, inputs.levels.get(), inputs.totals.get());
-        let output = Sizes { levels, entries: levels, totals: levels, max_ratio: 1 };
-        let sides = self.graph.sides(agent);
-        let first_port = sides[0].ports().start;
-        let (tables, by_level) =
-            (&mut *scratch.tables, &mut scratch.by_level[..2 * count * sides.len()]);
-
-        let mut belief = levels.read(simd, &self.level_costs[agent.index() * self.stride..]);
-        for (side, rows) in sides.iter().zip(by_level.chunks_exact_mut(2 * count)) {
-            let tables = (&mut tables[(side.ports().start - first_port) * pitch..], pitch);
-            let side_costs = match side.slot() {
-                None => self.forward(simd, side, output, tables),
-                Some(_) => self.forward(simd, side, inputs, tables),
-            };
-            write(rows, belief.as_ref());
-            write(&mut rows[count..], side_costs.as_ref());
-            belief = add(simd, levels, belief.as_ref(), side_costs.as_ref());
-        }
-        let mut changed = 0;
-        let choosing = self.lanes_to_choose(simd, agent, belief.as_ref());
-        if choosing != 0 {
-            write(scratch.belief, belief.as_ref());
-            let (belief, entries) = (&scratch.belief[..count], inputs.entries.get());
-            changed = self.choose(
-                agent,
-                choosing,
-                &Tables { belief, rows: tables, totals: pitch, entries },
-            );
-        }
-
-        let mut later_sides = levels.table(
-            simd,
-            #[inline(always)]
-            |_| i32x8::splat(simd, 0),
-        );
-        for (side, rows) in sides.iter().zip(by_level.chunks_exact(2 * count)).rev() {
-            let rest = add(simd, levels, levels.read(simd, rows).as_ref(), later_sides.as_ref());
-            later_sides =
-                add(simd, levels, levels.read(simd, &rows[count..]).as_ref(), later_sides.as_ref());
-            let tables = (&tables[(side.ports().start - first_port) * pitch..], pitch);
-            match side.slot() {
-                None => self.backward(simd, side, output, tables, rest.as_ref(), outbox),
-                Some(_) => self.backward(simd, side, inputs, tables, rest.as_ref(), outbox),
-            }
-        }
-        changed
-    }
-
-    /// The choosing lanes in which the agent is active now, or was at its last choice.
-    #[inline(always)]
-    fn lanes_to_choose<S: Simd>(
-        &mut self,
-        simd: S,
-        agent: AgentId,
-        belief: &[i32x8<S>],
-    ) -> LaneSet {
-        let mut least = belief[0];
-        for &cost in &belief[1..] {
-            least = least.min(cost);
-        }
-        let is_active = least.simd_lt(i32x8::splat(simd, 0)).to_bitmask() as LaneSet;
-        let was_active = self.active[agent.index()];
-        self.active[agent.index()] = (is_active & self.choosing) | (was_active & !self.choosing);
-        (is_active | was_active) & self.choosing
-    }
-
-    #[inline(always)]
-    pub fn received(&self, port: usize) -> &[Row] {
-        &self.current[port * self.stride..]
-    }
-
-    /// The lanes in which a side has this ratio.
-    #[inline(always)]
-    fn has_ratio<S: Simd>(&self, simd: S, side: &Side, ratio: usize) -> fearless_simd::mask32x8<S> {
-        load(simd, &self.ratios[side.slot().unwrap_or(0)]).simd_eq(i32x8::splat(simd, ratio as i32))
-    }
-
-    /// Fills a side's tables, `pitch` rows apart, and returns its cost at each level.
-    #[inline(always)]
-    fn forward<S: Simd, L: Len>(
-        &self,
-        simd: S,
-        side: &Side,
-        sizes: Sizes<L, impl Len, impl Len>,
-        (tables, pitch): (&mut [Row], usize),
-    ) -> L::Table<S> {
-        let (ports, Sizes { entries, totals, .. }) = (side.ports(), sizes);
-        if ports.is_empty() {
-            return self.at_levels(simd, side, sizes, &[i32x8::splat(simd, 0)]);
-        }
-        let first = entries.read(simd, self.received(ports.start));
-        if ports.len() == 1 {
-            return self.at_levels(simd, side, sizes, first.as_ref());
-        }
-        let second = entries.read(simd, self.received(ports.start + 1));
-        let mut table = convolve(simd, totals, first.as_ref(), second.as_ref());
-        for link in 2..ports.len() {
-            write(&mut tables[link * pitch..], table.as_ref());
-            let message = entries.read(simd, self.received(ports.start + link));
-            table = convolve(simd, totals, table.as_ref(), message.as_ref());
-        }
-        self.at_levels(simd, side, sizes, table.as_ref())
-    }
-
-    /// Each lane's entries at the multiples of its own ratio.
-    #[inline(always)]
-    fn at_levels<S: Simd, L: Len>(
-        &self,
-        simd: S,
-        side: &Side,
-        sizes: Sizes<L, impl Len, impl Len>,
-        by_total: &[i32x8<S>],
-    ) -> L::Table<S> {
-        sizes.levels.table(
-            simd,
-            #[inline(always)]
-            |level| {
-                let mut cost = entry(simd, by_total, level);
-                for ratio in 2..sizes.max_ratio + 1 {
-                    cost = self
-                        .has_ratio(simd, side, ratio)
-                        .select(entry(simd, by_total, ratio * level), cost);
+            // Only other sides and a choice ask what a side costs as a whole.
+            let is_whole = sides.len() > 1 || choosing != 0;
+            for (at, side) in sides.iter().enumerate() {
+                let costs = is_whole.then(|| &mut side_costs[at * levels..][..levels]);
+                if const { L::IS_FIXED } && side.max_ratio == 1 {
+                    self.forward::<S, L, L>(simd, side, &ratios[at], tables, costs);
+                } else {
+                    self.forward::<S, L, T>(simd, side, &ratios[at], tables, costs);
                 }
-                cost
-            },
-        )
+            }
+            let own = &self.level_costs[cohort.level_costs as usize..][..levels];
+            add_earlier_sides::<S, L, N>(simd, own, side_costs, rests, sides.len());
+            if choosing != 0 {
+                let last = (sides.len() - 1) * levels;
+                let levels =
+                    cheapest_levels::<S, L, N>(simd, &rests[last..][..levels], &side_costs[last..]);
+                findings.changed |= self.choose(simd, index, levels, tables, &mut output.chosen);
+            }
+            if !self.sends {
+                continue;
+            }
+
+            add_later_sides::<S, L, N>(simd, levels, side_costs, rests, sides.len());
+            for (at, side) in sides.iter().enumerate() {
+                let rest = &mut rests[at * levels..][..levels];
+                if const { L::IS_FIXED } && side.max_ratio == 1 {
+                    self.backward::<S, L, L>(simd, side, tables, rest, &mut outbox);
+                } else {
+                    let completion = &mut completion[..T::of(side.totals)];
+                    spread::<S, L, T, N>(simd, side, &ratios[at], rest, completion);
+                    self.backward::<S, L, T>(simd, side, tables, completion, &mut outbox);
+                }
+            }
+            let overflowed = N::beyond(std::mem::replace(&mut outbox.watch, watch), self.range);
+            if overflowed != 0 {
+                findings.overflowed |= slots_of(cohort, overflowed);
+            }
+        }
+        findings
     }
 
-    /// Sends a side's messages, from its last link to its first. `rest` is the cost of each
-    /// level with all other sides.
+    /// Only lanes that are active now, or were at their last choice, have anything to record.
     #[inline(always)]
-    fn backward<S: Simd>(
+    fn choose<S: Simd>(
+        &self,
+        simd: S,
+        index: usize,
+        cheapest_levels: N::Vector<S>,
+        tables: &[Row<N>],
+        chosen: &mut Chosen<'_>,
+    ) -> SlotSet {
+        let is_active = cheapest_levels.simd_gt(N::ZERO.splat(simd)).to_bitmask() as LaneSet;
+        let (active, choosing) =
+            (&mut chosen.active[index - chosen.first_cohort], self.choosing[index]);
+        let lanes = (is_active | *active) & choosing;
+        *active = (is_active & choosing) | (*active & !choosing);
+        if lanes == 0 {
+            return 0;
+        }
+        let mut levels = N::ZERO.in_every_lane();
+        levels.store(cheapest_levels);
+        let Self { layout, inbox, ratios, .. } = *self;
+        Beliefs { layout, inbox, ratios, tables, levels }.choose(index, lanes, chosen)
+    }
+
+    #[inline(always)]
+    fn received<L: Length>(&self, port: &Port) -> &[Row<N>] {
+        &self.inbox[port.inbox as usize..port.inbox as usize + L::of(port.entries)]
+    }
+
+    /// Fills a side's forward tables and, if they are wanted, its costs at each level.
+    #[inline(always)]
+    fn forward<S: Simd, L: Length, T: Length>(
         &self,
         simd: S,
         side: &Side,
-        Sizes { entries, totals, max_ratio, .. }: Sizes<impl Len, impl Len, impl Len>,
-        (tables, pitch): (&[Row], usize),
-        rest: &[i32x8<S>],
-        outbox: &mut Outbox<'_, S>,
+        ratios: &Row<N>,
+        tables: &mut [Row<N>],
+        costs: Option<&mut [Row<N>]>,
     ) {
-        let ports = side.ports();
-        // The cheapest way to complete each total that the links so far may carry.
-        let mut completion = totals.table(
-            simd,
-            #[inline(always)]
-            |total| {
-                if max_ratio == 1 || total == 0 {
-                    return rest[total];
+        let ports = self.layout.ports_of(side);
+        let ports = if costs.is_some() { ports } else { &ports[..ports.len().saturating_sub(1)] };
+        match ports {
+            [] => at_levels::<S, L, T, N>(simd, side, ratios, &[N::ZERO.in_every_lane()], costs),
+            [only] => at_levels::<S, L, T, N>(simd, side, ratios, self.received::<L>(only), costs),
+            [first, second, later @ ..] => {
+                let (mut table, mut free) =
+                    tables[second.table as usize..].split_at_mut(T::of(second.totals));
+                convolve::<T, N, S>(
+                    simd,
+                    table,
+                    self.received::<L>(first),
+                    self.received::<L>(second),
+                );
+                for port in later {
+                    let before = table;
+                    (table, free) = free.split_at_mut(T::of(port.totals));
+                    convolve::<T, N, S>(simd, table, before, self.received::<L>(port));
                 }
-                let mut cost = i32x8::splat(simd, INFINITY);
-                for ratio in 1..max_ratio + 1 {
-                    if total.is_multiple_of(ratio) && total / ratio < rest.len() {
-                        cost = self.has_ratio(simd, side, ratio).select(rest[total / ratio], cost);
-                    }
-                }
-                cost
-            },
-        );
-        if ports.len() == 1 {
-            return self.send(simd, ports.start, entries, completion.as_ref(), outbox);
-        }
-        for link in (2..ports.len()).rev() {
-            let before = totals.read(simd, &tables[link * pitch..]);
-            let costs = complete(simd, entries, before.as_ref(), completion.as_ref());
-            self.send(simd, ports.start + link, entries, costs.as_ref(), outbox);
-            let message = entries.read(simd, self.received(ports.start + link));
-            completion = complete(simd, totals, message.as_ref(), completion.as_ref());
-        }
-        for link in 0..ports.len().min(2) {
-            let other = entries.read(simd, self.received(ports.start + 1 - link));
-            let costs = complete(simd, entries, other.as_ref(), completion.as_ref());
-            self.send(simd, ports.start + link, entries, costs.as_ref(), outbox);
+                at_levels::<S, L, T, N>(simd, side, ratios, table, costs);
+            }
         }
     }
 
-    /// Sends the first `entries` costs, shifted so that no trade costs zero.
+    /// Sends a side's messages, from its last link to its first.
     #[inline(always)]
-    fn send<S: Simd>(
+    fn backward<S: Simd, L: Length, T: Length>(
         &self,
         simd: S,
-        port: usize,
-        entries: impl Len,
-        costs: &[i32x8<S>],
-        outbox: &mut Outbox<'_, S>,
+        side: &Side,
+        tables: &[Row<N>],
+        completion: &mut [Row<N>],
+        outbox: &mut Outbox<'_, N, S>,
     ) {
-        let receiver = self.graph.ports[port].opposite.index();
-        let rows = &mut outbox.messages[receiver * self.stride..][..entries.get()];
-        let (infinity, horizon) = (i32x8::splat(simd, INFINITY), i32x8::splat(simd, HORIZON));
-        for quantity in 1..entries.get() {
-            let cost =
-                costs[quantity].simd_lt(horizon).select(costs[quantity] - costs[0], infinity);
-            outbox.bits |= cost + i32x8::splat(simd, self.range);
-            cost.store_array(&mut rows[quantity].0);
-        }
-        if let Some(damping) = self.damping {
-            for (new, old) in rows[1..].iter_mut().zip(&self.received(receiver)[1..]) {
-                damp(simd, damping, load(simd, old), load(simd, new)).store_array(&mut new.0);
+        let ports = self.layout.ports_of(side);
+        let [first, second, ..] = ports else {
+            if let [only] = ports {
+                self.send::<S, L>(simd, only, &[N::ZERO.in_every_lane()], completion, outbox);
             }
+            return;
+        };
+        for [earlier, port] in ports[1..].array_windows().rev() {
+            let completion = &mut completion[..T::of(port.totals)];
+            let before = &tables[earlier.table as usize..][..T::of(earlier.totals)];
+            self.send::<S, L>(simd, port, before, completion, outbox);
+            complete::<T, N, S>(simd, self.received::<L>(port), completion, before.len(), None);
         }
+        let completion = &mut completion[..T::of(second.totals)];
+        for (port, other) in [(first, second), (second, first)] {
+            self.send::<S, L>(simd, port, self.received::<L>(other), completion, outbox);
+        }
+    }
+
+    /// Joins the links before a port to their completion, shifted so that no trade costs zero.
+    #[inline(always)]
+    fn send<S: Simd, L: Length>(
+        &self,
+        simd: S,
+        port: &Port,
+        before: &[Row<N>],
+        completion: &mut [Row<N>],
+        outbox: &mut Outbox<'_, N, S>,
+    ) {
+        let entries = L::of(port.entries);
+        let rows = &mut outbox.rows[port.outbox as usize - outbox.first_row..][..entries];
+        complete::<L, N, S>(simd, before, completion, entries, Some(rows));
+        let no_trade = rows[0].load(simd);
+        rows[0].store(N::ZERO.splat(simd));
+        each!(L, entries, |quantity| if quantity > 0 {
+            let cost = rows[quantity].load(simd);
+            rows[quantity].store(N::shift(cost, no_trade, self.range, &mut outbox.watch));
+        });
     }
 }
 
-/// [`Damping::mix`] where both are finite, with the product taken in two halves so that it fits.
-#[inline(always)]
-fn damp<S: Simd>(simd: S, damping: Damping, old: i32x8<S>, new: i32x8<S>) -> i32x8<S> {
-    let (gap, weight) = (old - new, i32x8::splat(simd, damping.weight()));
-    let low_bits = gap & i32x8::splat(simd, (1 << Damping::BITS) - 1);
-    let mixed = new + (gap >> Damping::BITS) * weight + ((low_bits * weight) >> Damping::BITS);
-    old.max(new).simd_lt(i32x8::splat(simd, HORIZON)).select(mixed, new)
+#[cold]
+fn slots_of(cohort: &Cohort, lanes: LaneSet) -> SlotSet {
+    let slots = cohort.slots.iter().enumerate();
+    slots.fold(0, |set, (lane, slot)| set | SlotSet::from(lanes >> lane & 1) << slot)
 }

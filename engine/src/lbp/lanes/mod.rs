@@ -1,107 +1,56 @@
-//! The lanes kernel: the factored kernel on eight instances of one graph at once.
+//! The lanes kernel: the factored kernel on a vector of agents at once.
 //!
-//! A lane is refilled as soon as its run ends, so a slow run holds up nobody. An instance whose
-//! numbers outgrow 32 bits is dropped here, and the caller runs it on the scalar kernel.
+//! | Step | Modules |
+//! |---|---|
+//! | agents of like shape take a lane each | [`shape`], [`layout`] |
+//! | runs are put into a pack, and read back | [`pack`], [`store`] |
+//! | a round updates one cohort after another | [`kernel`], [`levels`], [`choose`], [`min_plus`] |
+//! | lanes hold 32 or 64 bits | [`number`], [`simd`] |
+//!
+//! [`queue`] takes many runs through packs.
 
 mod choose;
 mod kernel;
+mod layout;
+mod levels;
+mod min_plus;
+mod number;
 mod pack;
 mod peak;
+pub(super) mod queue;
 mod shape;
-mod table;
+mod simd;
+mod store;
 
-use bumpalo::Bump;
-use fearless_simd::Level;
-pub(super) use pack::Pack;
+pub use layout::LANES;
+use layout::Layout;
+pub(super) use layout::SlotSet;
+pub(super) use number::Precision;
+pub(super) use pack::{Pack, SlotState, Snapshot};
 pub(super) use peak::add_and_min;
+use shape::Outline;
+pub(super) use simd::{instruction_set, simd_level};
 
-use super::allocate::{DeadEnds, allocate};
-use super::schedule::Schedule;
-use super::timeline::{Timeline, roster};
-use crate::{Ending, Instance, Kernel, Outcome, Settings};
+use super::timeline::Timeline;
+use crate::Settings;
 
-/// Instances per vector.
-pub const LANES: usize = 8;
-/// The cost of an impossible quantity. Two of them add up without overflow.
-const INFINITY: i32 = i32::MAX / 2;
-/// Finite sums stay below this, and sums with an infinite term stay above it.
-const HORIZON: i32 = INFINITY / 2;
-
-/// One number per lane.
-#[derive(Clone, Copy)]
-#[repr(C, align(32))]
-struct Row([i32; LANES]);
-
-/// A set of lanes, one per bit.
-type LaneSet = u8;
-
-pub(super) fn simd_level(kernel: Kernel) -> Level {
-    if kernel == Kernel::BaselineLanes { Level::baseline() } else { Level::new() }
-}
-
-/// A run in progress in one lane.
-#[derive(Clone, Copy)]
-struct Run {
-    position: usize,
-    schedule: Schedule,
-    /// Rounds whose messages have been passed.
-    rounds: u32,
-}
-
-/// Solves instances that share a roster, and reports each that fitted by its position.
-pub(super) fn solve(
-    instances: &[&Instance],
+/// Empty packs with a slot for each of these runs in turn. `None` if they take too much memory.
+pub(super) fn packs_for(
+    timelines: &[Timeline<'_>],
+    precision: Precision,
     settings: &Settings,
-    dead_ends: DeadEnds,
-    mut report: impl FnMut(usize, Outcome),
-) {
-    let Ok(roster) = roster(instances[0]) else { return };
-    let timelines: Vec<_> =
-        instances.iter().map(|instance| Timeline::new(instance, &roster)).collect();
-    let arena = Bump::new();
-    let Some(mut pack) = Pack::new(&arena, &timelines, settings) else { return };
-
-    let mut waiting = 0..timelines.len();
-    let mut runs = [None::<Run>; LANES];
-    loop {
-        let mut choosing = 0;
-        for (lane, slot) in runs.iter_mut().enumerate() {
-            if slot.is_none() {
-                *slot =
-                    waiting.find(|&next| pack.load(lane, &timelines[next])).map(|position| Run {
-                        position,
-                        schedule: Schedule::new(instances[position], settings),
-                        rounds: 0,
-                    });
-            }
-            if let Some(run) = slot {
-                pack.apply_changes(lane, &timelines[run.position], run.rounds + 1);
-                choosing |= LaneSet::from(run.schedule.needs_choices(run.rounds)) << lane;
-            }
-        }
-        if runs.iter().all(Option::is_none) {
-            return;
-        }
-        // Choosing after a round needs the tables that the next round builds anyway.
-        let pass = pack.choose_and_pass(choosing);
-        pack.finish_round();
-        for (lane, slot) in runs.iter_mut().enumerate() {
-            let Some(Run { position, schedule, rounds }) = slot else { continue };
-            let timeline = &timelines[*position];
-            let mut outcome = if schedule.checks(*rounds) && pass.changed >> lane & 1 == 0 {
-                allocate(timeline, pack.applied(lane), pack.choices(lane), dead_ends)
-            } else if *rounds == schedule.limit {
-                Outcome { ending: Ending::RoundLimit, ..Outcome::default() }
-            } else {
-                *rounds += 1;
-                if pass.overflowed >> lane & 1 == 1 {
-                    *slot = None;
-                }
-                continue;
-            };
-            schedule.count_traffic(timeline.instance, *rounds, &mut outcome);
-            report(*position, outcome);
-            *slot = None;
-        }
-    }
+) -> Option<Vec<Pack>> {
+    let first = timelines.first()?;
+    let layouts = if 2 * timelines.len() > LANES
+        && timelines.iter().all(|timeline| std::ptr::eq(timeline.roster, first.roster))
+    {
+        let shared = |runs: &[Timeline<'_>]| {
+            Layout::shared(Outline::new(&runs[0], runs[1..].iter()), precision)
+        };
+        timelines.chunks(precision.lanes()).map(shared).collect::<Option<_>>()?
+    } else {
+        let outline = |timeline| Outline::new(timeline, std::iter::empty());
+        vec![Layout::mixed(&timelines.iter().map(outline).collect::<Vec<_>>(), precision)?]
+    };
+    Some(layouts.into_iter().map(|layout| Pack::new(layout, settings)).collect())
 }

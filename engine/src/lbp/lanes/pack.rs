@@ -1,230 +1,314 @@
-//! The memory of eight runs, interleaved lane by lane, and the loading of one lane.
+//! Some runs side by side on lanes: putting a run into a slot, and reading it back.
 
-use bumpalo::Bump;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use super::choose::Chosen;
-use super::kernel::{Round, Scratch};
-use super::shape::Shape;
-use super::table::{MAX_LEN, steps};
-use super::{HORIZON, INFINITY, LANES, LaneSet, Row, simd_level};
-use crate::lbp::allocate::Choices;
+use super::kernel::Findings;
+use super::layout::{LANES, Layout, Place, Seating, SlotSet, index_and_lane};
+use super::number::{LaneSet, Number, Precision, Row};
+use super::simd::simd_level;
+use super::store::{Store, Task};
+use crate::ids::LinkId;
 use crate::lbp::damping::Damping;
-use crate::lbp::graph::Graph;
-use crate::lbp::timeline::Timeline;
-use crate::{Money, Settings, Terms};
+use crate::lbp::state::State;
+use crate::lbp::timeline::{Moment, Timeline};
+use crate::{AgentId, Money, Settings, Terms};
 
-/// 64 MB for each copy of the messages.
-const MAX_MESSAGE_ROWS: usize = 1 << 21;
-
-/// What one pass found, lane by lane.
-pub(crate) struct Pass {
-    /// Among the lanes that chose, those in which a choice changed.
-    pub changed: LaneSet,
-    /// Lanes whose new messages are too large for another exact round.
-    pub overflowed: LaneSet,
+enum AnyStore {
+    Narrow(Store<i32>),
+    Wide(Store<f64>),
 }
 
-pub(crate) struct Pack<'a> {
-    graph: &'a Graph,
-    shapes: &'a [Shape],
-    /// Rows per message and per agent's level costs.
-    stride: usize,
-    /// The message that each port has received.
-    current: &'a mut [Row],
-    next: &'a mut [Row],
-    level_costs: &'a mut [Row],
-    ratios: &'a mut [Row],
-    scratch: Scratch<'a>,
-    chosen: [Chosen<'a>; LANES],
-    active: &'a mut [LaneSet],
-    /// Millionths per step of each lane's numbers.
-    scales: [i64; LANES],
-    applied: [usize; LANES],
-    /// Messages and level costs stay within this, so that no sum of them reaches the horizon.
-    range: i32,
+/// Runs `$body` on the store, whichever numbers it holds.
+macro_rules! with_store {
+    ($any:expr, |$store:ident| $body:expr) => {
+        match $any {
+            AnyStore::Narrow($store) => $body,
+            AnyStore::Wide($store) => $body,
+        }
+    };
+}
+
+/// A run between two rounds, from which it can go on in any pack.
+pub(crate) struct Snapshot {
+    /// In the order of [`State::entries`].
+    costs: Vec<Option<i64>>,
+    levels: Vec<u32>,
+    quantities: Vec<u32>,
+}
+
+#[derive(Clone, Default)]
+struct Slot {
+    /// Millionths per step of its numbers.
+    scale: i64,
+    /// The ports of its closed links.
+    closed: Vec<Place>,
+}
+
+pub(crate) struct Pack {
+    pub(super) layout: Layout,
+    store: AnyStore,
+    slots: Vec<Slot>,
+    /// The slots that chose last, and each cohort's lanes among them.
+    choosing: (SlotSet, Vec<LaneSet>),
+    active: Vec<LaneSet>,
+    levels: Vec<[u32; LANES]>,
+    quantities: Vec<[u32; LANES]>,
+    range: i64,
     damping: Option<Damping>,
     simd: Level,
 }
 
-impl<'a> Pack<'a> {
-    /// A pack with room for any of these timelines, unless they are too wide for lanes.
-    pub fn new(arena: &'a Bump, timelines: &[Timeline<'a>], settings: &Settings) -> Option<Self> {
-        let graph = timelines[0].graph();
-        let shapes = &*arena.alloc_slice_copy(&Shape::of_each_agent(timelines));
-        let stride = shapes.iter().map(|shape| shape.levels.max(shape.entries)).max()?;
-        let totals = shapes.iter().map(Shape::totals).max()?;
-        if totals > MAX_LEN || (graph.ports.len() + shapes.len()) * stride > MAX_MESSAGE_ROWS {
-            return None;
-        }
-        let rows = |count| arena.alloc_slice_fill_copy(count, Row([INFINITY; LANES]));
-        let messages = || {
-            let messages = rows(graph.ports.len() * stride);
-            messages.iter_mut().step_by(stride).for_each(|no_trade| *no_trade = Row([0; LANES]));
-            messages
-        };
-        let sides = graph.agents().map(|agent| graph.sides(agent).len()).max()?;
-        let degree = graph.max_degree();
-        Some(Self {
-            graph,
-            shapes,
-            stride,
-            current: messages(),
-            next: messages(),
-            level_costs: rows(shapes.len() * stride),
-            ratios: rows(timelines[0].terms(0).ratios.len()),
-            scratch: Scratch {
-                tables: rows((degree + 1) * totals),
-                by_level: rows(2 * sides * stride),
-                belief: rows(stride),
+impl Pack {
+    pub(super) fn new(layout: Layout, settings: &Settings) -> Self {
+        Self {
+            store: match layout.precision {
+                Precision::Narrow => AnyStore::Narrow(Store::new(&layout)),
+                Precision::Wide => AnyStore::Wide(Store::new(&layout)),
             },
-            chosen: std::array::from_fn(|_| Chosen {
-                levels: arena.alloc_slice_fill_copy(shapes.len(), 0),
-                quantities: arena.alloc_slice_fill_copy(graph.ports.len(), 0),
-            }),
-            active: arena.alloc_slice_fill_copy(shapes.len(), 0),
-            scales: [1; LANES],
-            applied: [0; LANES],
-            range: 1 << (HORIZON / (degree as i32 + 2)).ilog2(),
+            slots: vec![Slot::default(); layout.slot_count()],
+            choosing: (0, vec![0; layout.cohorts.len()]),
+            active: vec![0; layout.cohorts.len()],
+            levels: vec![[0; LANES]; layout.cohorts.len()],
+            quantities: vec![[0; LANES]; layout.ports.len()],
+            range: layout.precision.range(layout.degree()),
             damping: Damping::new(settings),
             simd: simd_level(settings.kernel),
-        })
+            layout,
+        }
     }
 
-    /// Starts a run in a lane, unless its prices do not fit.
-    pub fn load(&mut self, lane: usize, timeline: &Timeline<'_>) -> bool {
-        let prices = || timeline.all_terms().flat_map(|terms| &terms.prices);
-        // Sums and minima keep a common factor, so dividing it out widens the range for free.
-        // Damping rounds to millionths, and so rules that out.
-        let scale = match self.damping {
-            Some(_) => 1,
-            None => common_power_of_ten(prices().copied()),
-        };
-        let dearest = prices().map(|price| price.micros().abs()).max().unwrap_or(0);
-        if dearest / scale * (self.stride as i64 - 1) > i64::from(self.range) {
+    pub fn precision(&self) -> Precision {
+        self.layout.precision
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// The add-and-min pairs in the convolutions of a round, counting every lane.
+    pub fn min_plus_operations(&self) -> u64 {
+        self.layout.min_plus_steps() * self.precision().lanes() as u64
+    }
+
+    /// Puts a run into a slot, at its start or at a snapshot, unless its numbers do not fit.
+    pub fn load(
+        &mut self,
+        slot: usize,
+        timeline: &Timeline<'_>,
+        applied: usize,
+        snapshot: Option<&Snapshot>,
+    ) -> bool {
+        let Some(scale) = scale(timeline, snapshot, self.precision(), self.damping, self.range)
+        else {
             return false;
+        };
+        self.slots[slot].scale = scale;
+        let moment = timeline.moment(applied);
+        self.set_terms(slot, None, moment);
+        let (seating, shift) = self.layout.seating(slot);
+        for (agent, &place) in seating.agents.iter().enumerate() {
+            let (cohort, lane) = index_and_lane(place + shift);
+            let level = snapshot.map_or(0, |snapshot| snapshot.levels[agent]);
+            self.levels[cohort][lane] = level;
+            self.active[cohort] =
+                self.active[cohort] & !(1 << lane) | LaneSet::from(level > 0) << lane;
         }
-        (self.scales[lane], self.applied[lane]) = (scale, 0);
-        self.set_terms(lane, None, timeline.terms(0));
+        for (port, &place) in seating.ports.iter().enumerate() {
+            self.quantities.as_flattened_mut()[(place + shift) as usize] =
+                snapshot.map_or(0, |snapshot| snapshot.quantities[port]);
+        }
+        if let Some(snapshot) = snapshot {
+            let seats = Seats { layout: &self.layout, seating, shift, scale };
+            with_store!(&mut self.store, |store| seats.restore(store, moment, &snapshot.costs));
+        }
         true
     }
 
-    #[inline]
-    pub fn apply_changes(&mut self, lane: usize, timeline: &Timeline<'_>, round: u32) {
-        let applied = self.applied[lane];
-        if timeline.changes_at(applied, round) {
-            self.set_terms(lane, Some(timeline.terms(applied)), timeline.terms(applied + 1));
-            self.applied[lane] += 1;
+    pub fn snapshot(&self, slot: usize, moment: Moment<'_>) -> Snapshot {
+        let state = self.state(slot);
+        let mut costs = Vec::with_capacity(4 * moment.graph.ports.len());
+        state.entries(moment).for_each(|[_, cost]| costs.push(cost));
+        Snapshot {
+            costs,
+            levels: moment.graph.agents().map(|agent| state.level(agent)).collect(),
+            quantities: (0..moment.graph.ports.len()).map(|port| state.quantity(port)).collect(),
         }
     }
 
-    /// Capacities become infinite entries. Messages are kept, and newly possible quantities
-    /// start at zero.
-    fn set_terms(&mut self, lane: usize, old: Option<&Terms>, terms: &Terms) {
-        assert!(lane < LANES);
-        let (stride, scale) = (self.stride, self.scales[lane] as f64);
-        for (agent, costs) in self.graph.agents().zip(self.level_costs.chunks_exact_mut(stride)) {
-            // Exact, since the quotient is a whole number, and much quicker than in integers.
-            let unit_cost = (self.graph.unit_cost(terms, agent).micros() as f64 / scale) as i32;
-            let top = terms.quantities[agent.index()] as usize;
-            for (level, cost) in costs.iter_mut().enumerate() {
-                cost.0[lane] = if level <= top { unit_cost * level as i32 } else { INFINITY };
-            }
+    /// Messages are kept from the `old` moment, and newly possible quantities start at zero.
+    pub fn set_terms(&mut self, slot: usize, old: Option<Moment<'_>>, new: Moment<'_>) {
+        let ((seating, shift), Slot { scale, closed }) =
+            (self.layout.seating(slot), &mut self.slots[slot]);
+        closed.clear();
+        for link in new.closed.iter().map(|link| &new.graph.links[link.index()]) {
+            let ports = [link.seller_port, link.buyer_port];
+            closed.extend(ports.map(|port| seating.ports[port.index()] + shift));
         }
-        for (row, &ratio) in self.ratios.iter_mut().zip(&terms.ratios) {
-            row.0[lane] = ratio as i32;
-        }
-        for link in &self.graph.links {
-            let width = link.width(terms);
-            let kept = old.map_or(0, |old| link.width(old).min(width));
-            let [to_seller, to_buyer] = self
-                .current
-                .get_disjoint_mut(
-                    [link.seller_port, link.buyer_port]
-                        .map(|port| port.index() * stride..(port.index() + 1) * stride),
-                )
-                .expect("a link's ports differ");
-            for quantity in kept + 1..stride {
-                let cost = if quantity <= width { 0 } else { INFINITY };
-                (to_seller[quantity].0[lane], to_buyer[quantity].0[lane]) = (cost, cost);
-            }
-        }
+        let seats = Seats { layout: &self.layout, seating, shift, scale: *scale };
+        with_store!(&mut self.store, |store| seats.set_terms(store, old, new));
     }
 
-    /// Chooses states in some lanes by the present messages, and computes the next messages in
-    /// all lanes.
-    pub fn choose_and_pass(&mut self, choosing: LaneSet) -> Pass {
-        let mut round = Round {
-            graph: self.graph,
-            shapes: self.shapes,
-            stride: self.stride,
-            current: self.current,
-            level_costs: self.level_costs,
-            ratios: self.ratios,
-            damping: self.damping,
-            range: self.range,
-            choosing,
-            chosen: &mut self.chosen,
-            active: self.active,
-        };
-        let (next, scratch) = (&mut *self.next, &mut self.scratch);
-        // Unrolled code is large and slow to compile, so x86 has it for AVX2 alone.
-        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-        if let Some(avx2) = self.simd.as_avx2() {
-            return fearless_simd::Simd::vectorize(
-                avx2,
-                #[inline(always)]
-                || round.run::<_, true>(avx2, next, scratch),
-            );
+    /// Some slots choose their states by the current messages. If `sends`, all slots work out their
+    /// next messages too, which count once the round is [finished](Self::finish_round).
+    pub fn update(&mut self, choosing: SlotSet, sends: bool) -> Findings {
+        if std::mem::replace(&mut self.choosing.0, choosing) != choosing {
+            self.layout.lanes_of(choosing, &mut self.choosing.1);
         }
-        dispatch!(self.simd, simd => round.run::<_, { cfg!(target_arch = "aarch64") }>(simd, next, scratch))
+        let (layout, range, simd) = (&self.layout, self.range, self.simd);
+        let task = Task { layout, choosing: &self.choosing.1, sends, range, simd };
+        let (active, levels) = (&mut *self.active, &mut *self.levels);
+        let quantities = &mut *self.quantities;
+        let chosen = Chosen { first_cohort: 0, first_port: 0, active, levels, quantities };
+        with_store!(&mut self.store, |store| store.update(&task, chosen))
     }
 
-    /// Makes the messages of the last pass the present ones.
     pub fn finish_round(&mut self) {
-        std::mem::swap(&mut self.current, &mut self.next);
+        with_store!(&mut self.store, |store| {
+            store.finish_round(&self.layout, self.damping, self.simd);
+            for &port in self.slots.iter().flat_map(|slot| &slot.closed) {
+                reset(&self.layout, &mut store.current, port, 0, 0);
+            }
+        });
     }
 
-    pub fn applied(&self, lane: usize) -> usize {
-        self.applied[lane]
-    }
-
-    pub fn choices(&self, lane: usize) -> Choices<'_> {
-        Choices { levels: self.chosen[lane].levels, quantities: self.chosen[lane].quantities }
-    }
-
-    /// The message that a port last sent in a lane, with `None` for an impossible quantity.
-    pub fn message(&self, lane: usize, terms: &Terms, port: usize) -> Vec<Option<Money>> {
-        let start = self.graph.ports[port].opposite.index() * self.stride;
-        let rows = &self.current[start..][..=self.graph.link_at(port).width(terms)];
-        let money = |cost: i32| Money::from_micros(i64::from(cost) * self.scales[lane]);
-        rows.iter().map(|row| (row.0[lane] < HORIZON).then(|| money(row.0[lane]))).collect()
-    }
-
-    /// The vector add-and-min pairs in the convolutions of one pass.
-    pub fn min_plus_steps(&self) -> u64 {
-        let agent_steps = |(agent, shape): (_, &Shape)| {
-            let side_steps = self.graph.sides(agent).iter().map(|side| match side.slot() {
-                None => steps(side.ports().len(), shape.levels, shape.levels),
-                Some(_) => steps(side.ports().len(), shape.entries, shape.totals()),
-            });
-            side_steps.sum::<u64>()
-        };
-        self.graph.agents().zip(self.shapes).map(agent_steps).sum()
+    pub fn state(&self, slot: usize) -> SlotState<'_> {
+        let ((seating, shift), scale) = (self.layout.seating(slot), self.slots[slot].scale);
+        SlotState { pack: self, seats: Seats { layout: &self.layout, seating, shift, scale } }
     }
 }
 
-/// The largest power of ten, up to a whole unit of money, that divides every price.
-fn common_power_of_ten(prices: impl Iterator<Item = Money>) -> i64 {
-    let mut scale = Money::SCALE;
-    for price in prices {
-        // Drawn prices have five decimals, and a constant divisor is far cheaper to test.
-        if scale == 10 && price.micros() % 10 == 0 {
-            continue;
-        }
-        while price.micros() % scale != 0 {
-            scale /= 10;
+/// The millionths per step at which a run's numbers are within the range, if they are.
+pub(super) fn scale(
+    timeline: &Timeline<'_>,
+    snapshot: Option<&Snapshot>,
+    precision: Precision,
+    damping: Option<Damping>,
+    range: i64,
+) -> Option<i64> {
+    let prices =
+        || timeline.all_terms().flat_map(|terms| &terms.prices).map(|price| price.micros());
+    // Sums and minima keep a common factor, so dividing it out widens the range for free.
+    // Damping rounds to millionths, and so rules that out.
+    let mut scale = 1;
+    if precision == Precision::Narrow && damping.is_none() && prices().all(|price| price % 10 == 0)
+    {
+        scale = 10;
+        while scale < Money::SCALE && prices().all(|price| price % (10 * scale) == 0) {
+            scale *= 10;
         }
     }
-    scale
+    let mut largest = 0;
+    for terms in timeline.all_terms() {
+        for (price, &quantity) in terms.prices.iter().zip(&terms.quantities) {
+            largest = largest.max(price.micros().abs() * i64::from(quantity));
+        }
+    }
+    let costs = snapshot.into_iter().flat_map(|snapshot| snapshot.costs.iter().flatten());
+    (costs.fold(largest, |largest, cost| largest.max(cost.abs())) < range * scale).then_some(scale)
+}
+
+/// Where one slot's numbers are.
+#[derive(Clone, Copy)]
+struct Seats<'a> {
+    layout: &'a Layout,
+    seating: &'a Seating,
+    shift: Place,
+    scale: i64,
+}
+
+impl Seats<'_> {
+    /// Exact, since the quotient is a whole number, and much quicker than in integers.
+    #[inline]
+    fn steps(&self, micros: i64) -> i64 {
+        (micros as f64 / self.scale as f64) as i64
+    }
+
+    fn set_terms<N: Number>(&self, store: &mut Store<N>, old: Option<Moment<'_>>, new: Moment<'_>) {
+        let (Moment { graph, terms, .. }, Self { layout, seating, shift, .. }) = (new, *self);
+        for (agent, &place) in graph.agents().zip(&seating.agents) {
+            let (cohort, lane) = index_and_lane(place + shift);
+            let cohort = &layout.cohorts[cohort];
+            let unit_cost = self.steps(graph.unit_cost(terms, agent).micros());
+            let top = terms.quantities[agent.index()] as usize;
+            let rows =
+                &mut store.level_costs[cohort.level_costs as usize..][..cohort.levels as usize];
+            for (level, row) in rows.iter_mut().enumerate().skip(1) {
+                let cost = N::from_whole(unit_cost.wrapping_mul(level as i64));
+                row.set(lane, std::hint::select_unpredictable(level <= top, cost, N::INFINITY));
+            }
+        }
+        for (&place, &ratio) in seating.inputs.iter().zip(&terms.ratios) {
+            let (side, lane) = index_and_lane(place + shift);
+            store.ratios[side].set(lane, N::from_whole(ratio.into()));
+        }
+        for (id, link) in (0..).map(LinkId::new).zip(&graph.links) {
+            let (width, old_width) = (new.width(id), old.map(|old| old.width(id)));
+            // Entries beyond the width may be finite, where the recipient's own limit rules them out.
+            let limits = |terms: &Terms| (link.width(terms), terms.quantities[link.seller.index()]);
+            if old_width != Some(width) || old.is_some_and(|old| limits(old.terms) != limits(terms))
+            {
+                for port in [link.seller_port, link.buyer_port] {
+                    let (port, kept) =
+                        (seating.ports[port.index()] + shift, old_width.unwrap_or(0));
+                    reset(layout, &mut store.current, port, kept.min(width), width);
+                }
+            }
+        }
+    }
+
+    fn restore<N: Number>(&self, store: &mut Store<N>, moment: Moment<'_>, costs: &[Option<i64>]) {
+        let mut costs = costs.iter();
+        for (port, &place) in self.seating.ports.iter().enumerate() {
+            let (seat, lane) = index_and_lane(place + self.shift);
+            let rows = &mut store.current[self.layout.ports[seat].inbox as usize + 1..];
+            for (row, cost) in rows[..moment.width_at(port)].iter_mut().zip(&mut costs) {
+                row.set(lane, cost.map_or(N::INFINITY, |cost| N::from_whole(self.steps(cost))));
+            }
+        }
+    }
+}
+
+/// Sets a port's message to zero for the quantities above `kept`, and to infinity above `width`.
+#[inline]
+fn reset<N: Number>(layout: &Layout, inbox: &mut [Row<N>], port: Place, kept: usize, width: usize) {
+    let (seat, lane) = index_and_lane(port);
+    let port = &layout.ports[seat];
+    let rows = &mut inbox[port.inbox as usize..][..port.entries as usize];
+    for (units, row) in rows.iter_mut().enumerate().skip(kept + 1) {
+        row.set(lane, std::hint::select_unpredictable(units <= width, N::ZERO, N::INFINITY));
+    }
+}
+
+/// The run in one slot.
+pub(crate) struct SlotState<'a> {
+    pack: &'a Pack,
+    seats: Seats<'a>,
+}
+
+impl State for SlotState<'_> {
+    #[inline]
+    fn level(&self, agent: AgentId) -> u32 {
+        let place = self.seats.seating.agents[agent.index()] + self.seats.shift;
+        self.pack.levels.as_flattened()[place as usize]
+    }
+
+    #[inline]
+    fn quantity(&self, port: usize) -> u32 {
+        let place = self.seats.seating.ports[port] + self.seats.shift;
+        self.pack.quantities.as_flattened()[place as usize]
+    }
+
+    #[inline]
+    fn received(&self, port: usize, units: usize) -> [Option<i64>; 2] {
+        fn micros<N: Number>(cost: N, scale: i64) -> Option<i64> {
+            (cost < N::HORIZON).then(|| cost.to_whole() * scale)
+        }
+        let Seats { layout, seating, shift, scale } = self.seats;
+        let (seat, lane) = index_and_lane(seating.ports[port] + shift);
+        let row = layout.ports[seat].inbox as usize + units;
+        with_store!(&self.pack.store, |store| {
+            [&store.other, &store.current].map(|rows| micros(rows[row].get(lane), scale))
+        })
+    }
 }

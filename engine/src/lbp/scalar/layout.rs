@@ -7,6 +7,7 @@ use bumpalo::Bump;
 
 use super::factored::Extent;
 use super::masks::{Masks, count_states};
+use crate::lbp::blocks::cut;
 use crate::lbp::timeline::Timeline;
 use crate::{AgentId, Kernel, SolveError};
 
@@ -14,14 +15,13 @@ use crate::{AgentId, Kernel, SolveError};
 /// stays within about 2 GB.
 const MAX_ENTRIES: u64 = 100_000_000;
 /// Min-plus steps in one round, so that a time limit is looked at every few seconds.
-const MAX_ROUND_WORK: f64 = 2e10;
+pub(crate) const MAX_ROUND_WORK: f64 = 2e10;
+/// Min-plus steps in a run with no time limit: in the order of ten minutes of one core.
+pub(crate) const MAX_WORK: f64 = 1e12;
 /// States x links over all agents, under the masks kernel.
 const MAX_MASK_ENTRIES: f64 = 5e7;
 /// The fixed cost of a port in the factored kernel, in min-plus steps.
 const PORT_OVERHEAD: f64 = 12.0;
-/// Less work than this does not repay waking another thread.
-const MIN_BLOCK_WORK: f64 = 100_000.0;
-const BLOCKS_PER_THREAD: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) enum Plan<'a> {
@@ -43,7 +43,7 @@ pub(super) struct Layout<'a> {
     plans: &'a [Plan<'a>],
     agent_count: usize,
     /// Min-plus steps in a round, at most.
-    pub work: f64,
+    work: f64,
 }
 
 /// What one agent needs in its most demanding stage.
@@ -64,10 +64,10 @@ impl<'a> Layout<'a> {
         let mut needs = vec![Needs::default(); graph.agent_count()];
         let mut plans = Vec::new();
         let mut mask_entries = 0.0;
-        for (applied, terms) in timeline.all_terms().enumerate() {
+        for (applied, moment) in timeline.moments().enumerate() {
             // Enumerating states again after each change would cost `auto` more than it gains.
             let may_use_masks = kernel == Kernel::Masks || (kernel == Kernel::Auto && applied == 0);
-            let width = |port| graph.link_at(port).width(terms);
+            let (terms, width) = (moment.terms, |port| moment.width_at(port));
             for (agent, needs) in graph.agents().zip(&mut needs) {
                 let extent = Extent::new(graph, terms, agent, width);
                 let ports = graph.ports_of(agent).len() as f64;
@@ -81,7 +81,7 @@ impl<'a> Layout<'a> {
                 }
                 let is_tiny = ports <= 4.0 && extent.top_level() <= 16;
                 let states = (kernel == Kernel::Masks || is_tiny)
-                    .then(|| count_states(graph, terms, &extent))
+                    .then(|| count_states(moment, &extent))
                     .filter(|states| {
                         kernel == Kernel::Masks || 2.0 * states * ports < factored_work
                     });
@@ -91,21 +91,22 @@ impl<'a> Layout<'a> {
                 };
                 mask_entries += states * ports.max(1.0);
                 if kernel == Kernel::Masks && mask_entries > MAX_MASK_ENTRIES {
-                    return Err(too_many_states(timeline.roster.agent_name(agent), states));
+                    return Err(too_many_states(
+                        timeline.roster.structure.agent_name(agent),
+                        states,
+                    ));
                 }
                 needs.scratch = needs.scratch.max(Masks::scratch_len(states as usize));
-                plans.push(Some((terms, extent)));
+                plans.push(Some((moment, extent)));
             }
         }
         let work = needs.iter().map(|needs| needs.work).sum();
         refuse_above("a round's steps", work, MAX_ROUND_WORK)?;
         let plans = arena.alloc_slice_fill_iter(plans.into_iter().map(|plan| match plan {
-            Some((terms, extent)) => {
-                Plan::Masks(arena.alloc(Masks::new(arena, graph, terms, &extent)))
-            }
+            Some((moment, extent)) => Plan::Masks(arena.alloc(Masks::new(arena, moment, &extent))),
             None => Plan::Factored,
         }));
-        let blocks = blocks(arena, timeline, &needs, work);
+        let blocks = blocks(arena, timeline, &needs);
         Ok((Self { offsets, plans, agent_count: graph.agent_count(), work }, blocks))
     }
 
@@ -116,12 +117,17 @@ impl<'a> Layout<'a> {
     }
 }
 
+/// The min-plus steps in a round, at most, unless the run is too large for `lbp` on any kernel.
+pub(crate) fn work_per_round(timeline: &Timeline<'_>) -> Result<f64, SolveError> {
+    Ok(Layout::new(&Bump::new(), timeline, Kernel::Factored)?.0.work)
+}
+
 fn message_offsets<'a>(arena: &'a Bump, timeline: &Timeline<'_>) -> Result<&'a [u32], SolveError> {
     let graph = timeline.graph();
     let offsets = arena.alloc_slice_fill_copy(graph.ports.len() + 1, 0);
     let mut entries = 0_u64;
     for (port, end) in offsets[1..].iter_mut().enumerate() {
-        let widths = timeline.all_terms().map(|terms| graph.link_at(port).width(terms));
+        let widths = timeline.moments().map(|moment| moment.width_at(port));
         entries += widths.max().unwrap_or(0) as u64 + 1;
         *end = entries as u32;
     }
@@ -129,38 +135,21 @@ fn message_offsets<'a>(arena: &'a Bump, timeline: &Timeline<'_>) -> Result<&'a [
     Ok(offsets)
 }
 
-fn blocks<'a>(
-    arena: &'a Bump,
-    timeline: &Timeline<'_>,
-    needs: &[Needs],
-    work: f64,
-) -> &'a mut [Block<'a>] {
+fn blocks<'a>(arena: &'a Bump, timeline: &Timeline<'_>, needs: &[Needs]) -> &'a mut [Block<'a>] {
     let graph = timeline.graph();
     let largest_scratch = needs.iter().map(|needs| needs.scratch).max().unwrap_or(0);
-    let worthwhile = (work / MIN_BLOCK_WORK) as usize;
     let affordable = MAX_ENTRIES as usize / 4 / largest_scratch.max(1);
-    let count = match worthwhile.min(affordable) {
-        0 | 1 => 1,
-        _ if rayon::current_num_threads() == 1 => 1,
-        most => most.min(BLOCKS_PER_THREAD * rayon::current_num_threads()),
-    };
-    let mut blocks = Vec::new();
-    let (mut start, mut done, mut scratch) = (0, 0.0, 0);
-    for (index, agent) in needs.iter().enumerate() {
-        done += agent.work;
-        scratch = scratch.max(agent.scratch);
-        let has_its_share = done * count as f64 >= work * (blocks.len() + 1) as f64;
-        if index + 1 == needs.len() || (has_its_share && blocks.len() + 1 < count) {
-            let ports_of = |index| graph.ports_of(AgentId::new(index));
-            blocks.push(Block {
-                agents: start..index + 1,
-                ports: ports_of(start).start..ports_of(index).end,
-                scratch: arena.alloc_slice_fill_copy(scratch, 0),
-            });
-            (start, scratch) = (index + 1, 0);
+    let block = |agents: Range<usize>| {
+        let ports_of = |index| graph.ports_of(AgentId::new(index));
+        let scratch = needs[agents.clone()].iter().map(|needs| needs.scratch).max().unwrap_or(0);
+        Block {
+            ports: ports_of(agents.start).start..ports_of(agents.end - 1).end,
+            scratch: arena.alloc_slice_fill_copy(scratch, 0),
+            agents,
         }
-    }
-    arena.alloc_slice_fill_iter(blocks)
+    };
+    let cuts = cut(needs.iter().map(|needs| needs.work), affordable);
+    arena.alloc_slice_fill_iter(cuts.into_iter().map(block))
 }
 
 fn refuse_above(what: &str, count: f64, limit: f64) -> Result<(), SolveError> {

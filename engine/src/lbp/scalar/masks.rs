@@ -5,9 +5,10 @@ use bumpalo::Bump;
 
 use super::factored::Extent;
 use super::{HORIZON, INFINITY, Inbox, Outbox};
+use crate::AgentId;
 use crate::ids::StateId;
-use crate::lbp::graph::{Graph, Side};
-use crate::{AgentId, Terms};
+use crate::lbp::graph::Side;
+use crate::lbp::timeline::Moment;
 
 pub(super) struct Masks<'a> {
     /// Each state's level. States are listed in the order that breaks ties.
@@ -19,9 +20,10 @@ pub(super) struct Masks<'a> {
 }
 
 impl<'a> Masks<'a> {
-    pub fn new(arena: &'a Bump, graph: &Graph, terms: &Terms, extent: &Extent) -> Self {
+    pub fn new(arena: &'a Bump, moment: Moment<'_>, extent: &Extent) -> Self {
+        let Moment { graph, terms, .. } = moment;
         let (sides, ports) = (graph.sides(extent.agent), graph.ports_of(extent.agent));
-        let width = |port| graph.link_at(port).width(terms);
+        let width = |port| moment.width_at(port);
         let mut levels = Vec::new();
         let mut columns = vec![Vec::new(); ports.len()];
         for level in 0..=extent.top_level() {
@@ -152,14 +154,15 @@ fn splits(side: &Side, total: usize, width: impl Fn(usize) -> usize) -> Vec<Vec<
 }
 
 /// The number of an agent's states, without listing them. Exact up to 2^53.
-pub(super) fn count_states(graph: &Graph, terms: &Terms, extent: &Extent) -> f64 {
+pub(super) fn count_states(moment: Moment<'_>, extent: &Extent) -> f64 {
+    let Moment { graph, terms, .. } = moment;
     let mut by_level = vec![1.0; extent.top_level() + 1];
     for side in graph.sides(extent.agent) {
         let mut ways = vec![0.0; extent.totals(side, terms)];
         ways[0] = 1.0;
         let mut reach = 0;
         for port in side.ports() {
-            let width = graph.link_at(port).width(terms);
+            let width = moment.width_at(port);
             for total in (0..ways.len().min(reach + width + 1)).rev() {
                 ways[total] = ways[total.saturating_sub(width)..=total.min(reach)].iter().sum();
             }

@@ -5,17 +5,17 @@ mod layout;
 mod masks;
 mod min_plus;
 
-use std::ops::Range;
-
 use bumpalo::Bump;
 use layout::{Block, Layout, Plan};
+pub(super) use layout::{MAX_ROUND_WORK, MAX_WORK, work_per_round};
 
-use super::allocate::Choices;
+use super::blocks::{share_out, split_off};
 use super::damping::Damping;
 use super::graph::Graph;
+use super::state::State;
 use super::timeline::Timeline;
 use crate::limits::MAX_TURNOVER;
-use crate::{AgentId, Money, Settings, SolveError, Terms};
+use crate::{AgentId, Settings, SolveError, Terms};
 
 /// The cost of an impossible quantity. Two of them add up without overflow.
 const INFINITY: i64 = i64::MAX / 2;
@@ -91,7 +91,6 @@ pub(super) struct Solver<'a> {
     previous: &'a mut [i64],
     levels: &'a mut [u32],
     quantities: &'a mut [u32],
-    changed: &'a mut [bool],
     damping: Option<Damping>,
     largest_allowed: i64,
 }
@@ -115,7 +114,6 @@ impl<'a> Solver<'a> {
             previous: arena.alloc_slice_fill_copy(entries, 0),
             levels: arena.alloc_slice_fill_copy(graph.agent_count(), 0),
             quantities: arena.alloc_slice_fill_copy(graph.ports.len(), 0),
-            changed: arena.alloc_slice_fill_copy(graph.agent_count(), false),
             damping: Damping::new(settings),
             largest_allowed: (HORIZON - MAX_TURNOVER.micros()) / (graph.max_degree() as i64 + 1),
         };
@@ -139,10 +137,10 @@ impl<'a> Solver<'a> {
 
     /// Messages are kept, and newly possible quantities start at zero.
     fn resize_links(&mut self) {
-        let (graph, terms) = (self.timeline.graph(), self.timeline.terms(self.applied));
+        let moment = self.timeline.moment(self.applied);
         for (port, width) in self.widths.iter_mut().enumerate() {
             let message = &mut self.current[self.layout.offsets[port] as usize..];
-            let new_width = graph.link_at(port).width(terms);
+            let new_width = moment.width_at(port);
             message[..=new_width].iter_mut().skip(*width as usize + 1).for_each(|cost| *cost = 0);
             *width = new_width as u32;
         }
@@ -168,7 +166,7 @@ impl<'a> Solver<'a> {
             }
             !outbox.in_range
         };
-        let overflowed = any_block(self.blocks, &mut *self.previous, &split, &update);
+        let overflowed = share_out(self.blocks, &mut *self.previous, &split, &update);
         std::mem::swap(&mut self.current, &mut self.previous);
         !overflowed
     }
@@ -176,9 +174,9 @@ impl<'a> Solver<'a> {
     /// Each agent takes its cheapest state by equation 2. Returns whether any choice changed.
     pub fn choose_states(&mut self) -> bool {
         let inbox = inbox(self.timeline, self.applied, &self.layout, self.widths, self.current);
-        let choose = |block: &mut Block<'_>, (levels, changed, quantities): Parts<'_>| {
+        let choose = |block: &mut Block<'_>, (levels, quantities): Parts<'_>| {
+            let mut differs = false;
             for (index, agent) in block.agents.clone().map(AgentId::new).enumerate() {
-                let mut differs = false;
                 let record = |port: usize, quantity: usize| {
                     let chosen = &mut quantities[port - block.ports.start];
                     differs |= std::mem::replace(chosen, quantity as u32) != quantity as u32;
@@ -187,51 +185,28 @@ impl<'a> Solver<'a> {
                     Plan::Masks(masks) => masks.choose(agent, block.scratch, inbox, record),
                     Plan::Factored => factored::choose(agent, block.scratch, inbox, record),
                 } as u32;
-                changed[index] = std::mem::replace(&mut levels[index], level) != level || differs;
+                differs |= std::mem::replace(&mut levels[index], level) != level;
             }
-            changed.contains(&true)
+            differs
         };
-        let parts = (&mut *self.levels, &mut *self.changed, &mut *self.quantities);
-        any_block(self.blocks, parts, &split_choices, &choose)
+        let parts = (&mut *self.levels, &mut *self.quantities);
+        share_out(self.blocks, parts, &split_choices, &choose)
+    }
+}
+
+impl State for Solver<'_> {
+    fn level(&self, agent: AgentId) -> u32 {
+        self.levels[agent.index()]
     }
 
-    /// The number of stages that have happened.
-    pub fn applied(&self) -> usize {
-        self.applied
+    fn quantity(&self, port: usize) -> u32 {
+        self.quantities[port]
     }
 
-    pub fn work_per_round(&self) -> f64 {
-        self.layout.work
-    }
-
-    pub fn choices(&self) -> Choices<'_> {
-        Choices { levels: self.levels, quantities: self.quantities }
-    }
-
-    pub fn changed_agents(&self) -> Vec<(String, u32)> {
-        let agents = (0..).map(AgentId::new).zip(&*self.levels).zip(&*self.changed);
-        let changed = agents.filter(|&(_, &changed)| changed);
-        let name = |agent| self.timeline.roster.agent_name(agent).to_owned();
-        changed.map(|((agent, &level), _)| (name(agent), level)).collect()
-    }
-
-    /// The largest change in the last round among entries that were and are finite.
-    pub fn largest_change(&self) -> Money {
-        let entries = (0..self.widths.len()).flat_map(|port| self.entries(port));
-        let pairs = entries.map(|entry| (self.previous[entry], self.current[entry]));
-        let finite = pairs.filter(|&(old, new)| old.max(new) < HORIZON);
-        Money::from_micros(finite.map(|(old, new)| (new - old).abs()).max().unwrap_or(0))
-    }
-
-    /// The message that a port last sent, with `None` for an impossible quantity.
-    pub fn message(&self, port: usize) -> Vec<Option<Money>> {
-        let costs = self.current[self.entries(port)].iter();
-        costs.map(|&cost| (cost < HORIZON).then_some(Money::from_micros(cost))).collect()
-    }
-
-    fn entries(&self, port: usize) -> Range<usize> {
-        let start = self.layout.offsets[port] as usize;
-        start..start + self.widths[port] as usize + 1
+    fn received(&self, port: usize, units: usize) -> [Option<i64>; 2] {
+        let sender = self.timeline.graph().ports[port].opposite.index();
+        let entry = self.layout.offsets[sender] as usize + units;
+        [self.previous[entry], self.current[entry]].map(|cost| (cost < HORIZON).then_some(cost))
     }
 }
 
@@ -246,41 +221,11 @@ fn inbox<'a>(
     Inbox { graph, terms, offsets: layout.offsets, widths, messages }
 }
 
-/// The levels, change flags and quantities of a run of agents.
-type Parts<'p> = (&'p mut [u32], &'p mut [bool], &'p mut [u32]);
+/// The levels and quantities of a run of agents.
+type Parts<'p> = (&'p mut [u32], &'p mut [u32]);
 
 fn split_choices<'p>(parts: &mut Parts<'p>, first: &Block<'_>, middle: &Block<'_>) -> Parts<'p> {
     let agents = middle.agents.start - first.agents.start;
-    let quantities = split_off(&mut parts.2, middle.ports.start - first.ports.start);
-    (split_off(&mut parts.0, agents), split_off(&mut parts.1, agents), quantities)
-}
-
-/// Keeps the first `len` items in `items` and returns the rest.
-fn split_off<'a, T>(items: &mut &'a mut [T], len: usize) -> &'a mut [T] {
-    let (head, tail) = std::mem::take(items).split_at_mut(len);
-    *items = head;
-    tail
-}
-
-/// Runs `task` on every block with its share of `output`, in parallel if there are several, and
-/// returns whether it was true for any. `split` cuts off the share from a middle block on.
-fn any_block<'a, Output: Send>(
-    blocks: &mut [Block<'a>],
-    mut output: Output,
-    split: &(impl Fn(&mut Output, &Block<'a>, &Block<'a>) -> Output + Sync),
-    task: &(impl Fn(&mut Block<'a>, Output) -> bool + Sync),
-) -> bool {
-    match blocks {
-        [] => false,
-        [block] => task(block, output),
-        _ => {
-            let (left, right) = blocks.split_at_mut(blocks.len() / 2);
-            let right_output = split(&mut output, &left[0], &right[0]);
-            let (left, right) = rayon::join(
-                || any_block(left, output, split, task),
-                || any_block(right, right_output, split, task),
-            );
-            left || right
-        }
-    }
+    let quantities = split_off(&mut parts.1, middle.ports.start - first.ports.start);
+    (split_off(&mut parts.0, agents), quantities)
 }

@@ -1,0 +1,302 @@
+//! Min-plus operations on tables of rows.
+//!
+//! A table of any length is worked through in tiles that fit the registers. One whose length is
+//! known at compile time is a single tile with every loop unrolled. Entry 0 of a message and of a
+//! forward table is always zero, which spares it an addition in every minimum.
+
+use fearless_simd::prelude::*;
+
+use super::number::{Number, Row};
+
+/// The longest [`Fixed`] table.
+const MAX_FIXED: usize = 17;
+/// The most entries in a tile. Each takes a register, and AVX2 has 16.
+const MAX_TILE: usize = 12;
+
+/// How the kernel knows the length of a table.
+pub(super) trait Length {
+    const IS_FIXED: bool;
+
+    /// The length of a table whose layout says `stated`.
+    fn of(stated: u32) -> usize;
+
+    /// Visits each index below `len`.
+    fn each(len: usize, visit: impl FnMut(usize));
+}
+
+/// From the layout, at run time.
+pub(super) struct Stated;
+
+/// At compile time.
+pub(super) struct Fixed<const LEN: usize>;
+
+impl Length for Stated {
+    const IS_FIXED: bool = false;
+
+    #[inline(always)]
+    fn of(stated: u32) -> usize {
+        stated as usize
+    }
+
+    #[inline(always)]
+    fn each(len: usize, mut visit: impl FnMut(usize)) {
+        for index in 0..len {
+            visit(index);
+        }
+    }
+}
+
+impl<const LEN: usize> Length for Fixed<LEN> {
+    const IS_FIXED: bool = true;
+
+    #[inline(always)]
+    fn of(_: u32) -> usize {
+        LEN
+    }
+
+    #[inline(always)]
+    fn each(_: usize, mut visit: impl FnMut(usize)) {
+        macro_rules! unrolled {
+            ($($index:literal)*) => { $(if const { $index < LEN } { visit($index) })* };
+        }
+        const { assert!(LEN <= MAX_FIXED) };
+        unrolled!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
+    }
+}
+
+/// Calls `$body` with each `$index` of a table whose [`Length`] is `$L`.
+macro_rules! each {
+    ($L:ty, $len:expr, |$index:ident| $body:expr) => {
+        <$L>::each(
+            $len,
+            #[inline(always)]
+            |$index| $body,
+        )
+    };
+}
+pub(super) use each;
+
+/// An entry of a table, which is infinite past its end.
+#[inline(always)]
+pub(super) fn entry<N: Number, S: Simd>(simd: S, table: &[Row<N>], index: usize) -> N::Vector<S> {
+    if index < table.len() { table[index].load(simd) } else { N::INFINITY.splat(simd) }
+}
+
+/// `sum[t]` = the least `before[t - q] + message[q]`.
+#[inline(always)]
+pub(super) fn convolve<L: Length, N: Number, S: Simd>(
+    simd: S,
+    sum: &mut [Row<N>],
+    before: &[Row<N>],
+    message: &[Row<N>],
+) {
+    if const { !L::IS_FIXED } {
+        let (short, long) =
+            if message.len() < before.len() { (message, before) } else { (before, message) };
+        return convolve_in_tiles(simd, sum, short, long);
+    }
+    let mut least = [N::ZERO.splat(simd); MAX_FIXED];
+    L::each(
+        sum.len(),
+        #[inline(always)]
+        |total| {
+            let mut best = match (total < before.len(), total < message.len()) {
+                (true, true) => before[total].load(simd).min(message[total].load(simd)),
+                _ => entry(simd, before, total),
+            };
+            let fewest = (total + 1).saturating_sub(before.len()).max(1);
+            for units in fewest..message.len().min(total) {
+                best = best.min(before[total - units].load(simd) + message[units].load(simd));
+            }
+            least[total] = best;
+        },
+    );
+    store_all::<L, N, S>(sum, &least);
+}
+
+/// Entry t of the result is the least `first[i] + completion[t + i]`. Its `len` entries go to
+/// `into`, or else over the completion's own.
+#[inline(always)]
+pub(super) fn complete<L: Length, N: Number, S: Simd>(
+    simd: S,
+    first: &[Row<N>],
+    completion: &mut [Row<N>],
+    len: usize,
+    into: Option<&mut [Row<N>]>,
+) {
+    if const { !L::IS_FIXED } {
+        return complete_in_tiles(simd, first, completion, len, into);
+    }
+    let mut least = [N::ZERO.splat(simd); MAX_FIXED];
+    L::each(
+        len,
+        #[inline(always)]
+        |total| {
+            let mut best = completion[total].load(simd);
+            for index in 1..first.len().min(completion.len() - total) {
+                best = best.min(first[index].load(simd) + completion[total + index].load(simd));
+            }
+            least[total] = best;
+        },
+    );
+    store_all::<L, N, S>(&mut into.unwrap_or(completion)[..len], &least);
+}
+
+#[inline(always)]
+fn store_all<L: Length, N: Number, S: Simd>(rows: &mut [Row<N>], vectors: &[N::Vector<S>]) {
+    L::each(
+        rows.len(),
+        #[inline(always)]
+        |index| rows[index].store(vectors[index]),
+    );
+}
+
+/// Covers `0..$len` with tiles of at most `$most` entries. `$body` sees each one's `$start`, and
+/// its length as the constant `$TILE`.
+macro_rules! in_tiles {
+    ($len:expr, $most:expr, |$start:ident, $TILE:ident| $body:expr) => {
+        in_tiles!($len, $most, $start, $TILE, $body, 1 2 3 4 5 6 7 8 9 10 11 12)
+    };
+    ($len:expr, $most:expr, $start:ident, $TILE:ident, $body:expr, $($size:literal)*) => {{
+        let (len, most, mut $start) = ($len, $most, 0);
+        while $start < len {
+            // The last two tiles share what is left, since a short one keeps few units busy.
+            let left = len - $start;
+            let size = if left <= most { left } else { most.min(left.div_ceil(2)) };
+            match size {
+                $($size => {
+                    const $TILE: usize = $size;
+                    $body
+                })*
+                _ => unreachable!("a tile has 1 to {MAX_TILE} entries"),
+            }
+            $start += size;
+        }
+    }};
+}
+
+#[inline(always)]
+fn convolve_in_tiles<N: Number, S: Simd>(
+    simd: S,
+    sum: &mut [Row<N>],
+    short: &[Row<N>],
+    long: &[Row<N>],
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            in_tiles!(sum.len(), long.len().min(MAX_TILE), |start, TILE| {
+                let mut tile = Tile::<N, S, TILE>::new(simd);
+                // Entry `units` of the short table meets the long one from `start - units` on.
+                let inside = (start + TILE).saturating_sub(long.len())..short.len().min(start + 1);
+                let offset = |overhang| (start + TILE).checked_sub(long.len() + overhang);
+                tile.relax_past_the_end(long, |overhang| short.get(offset(overhang)?));
+                if !inside.is_empty() {
+                    let windows = long[start + 1 - inside.end..].array_windows();
+                    for (cost, window) in short[inside].iter().rev().zip(windows) {
+                        tile.relax(cost, window);
+                    }
+                }
+                tile.relax_before_the_start(long, |overhang| short.get(start + overhang));
+                tile.store(&mut sum[start..]);
+            });
+        },
+    );
+}
+
+#[inline(always)]
+fn complete_in_tiles<N: Number, S: Simd>(
+    simd: S,
+    first: &[Row<N>],
+    completion: &mut [Row<N>],
+    len: usize,
+    mut into: Option<&mut [Row<N>]>,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            in_tiles!(len, MAX_TILE, |start, TILE| {
+                let (mut tile, rest) = (Tile::<N, S, TILE>::new(simd), &completion[start..]);
+                for (cost, window) in first.iter().zip(rest.array_windows()) {
+                    tile.relax(cost, window);
+                }
+                if first.len() + TILE > rest.len() + 1 {
+                    let index = |overhang| rest.len() - TILE + overhang;
+                    tile.relax_past_the_end(rest, |overhang| first.get(index(overhang)));
+                }
+                tile.store(&mut into.as_deref_mut().unwrap_or(completion)[start..]);
+            });
+        },
+    );
+}
+
+/// Consecutive entries of a result, held in registers while a window slides along a table.
+struct Tile<N: Number, S: Simd, const LEN: usize>([N::Vector<S>; LEN], S);
+
+impl<N: Number, S: Simd, const LEN: usize> Tile<N, S, LEN> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        Self([N::INFINITY.splat(simd); LEN], simd)
+    }
+
+    /// Lowers each entry to `cost` plus its row of the window, where that is less.
+    #[inline(always)]
+    fn relax(&mut self, cost: &Row<N>, window: &[Row<N>; LEN]) {
+        self.relax_from(0, cost, window);
+    }
+
+    #[inline(always)]
+    fn relax_from(&mut self, first: usize, cost: &Row<N>, rows: &[Row<N>]) {
+        let cost = cost.load(self.1);
+        for (index, row) in rows.iter().enumerate() {
+            self.0[first + index] = self.0[first + index].min(cost + row.load(self.1));
+        }
+    }
+
+    /// The windows that hang over the table's start, each with its cost if it has one.
+    #[inline(always)]
+    fn relax_before_the_start<'c>(
+        &mut self,
+        table: &[Row<N>],
+        cost: impl Fn(usize) -> Option<&'c Row<N>>,
+    ) where
+        N: 'c,
+    {
+        let rows = &table[..LEN];
+        Fixed::<LEN>::each(
+            LEN,
+            #[inline(always)]
+            |overhang| {
+                if let Some(cost) = cost(overhang).filter(|_| overhang > 0) {
+                    self.relax_from(overhang, cost, &rows[..LEN - overhang]);
+                }
+            },
+        );
+    }
+
+    /// The windows that hang over the table's end.
+    #[inline(always)]
+    fn relax_past_the_end<'c>(
+        &mut self,
+        table: &[Row<N>],
+        cost: impl Fn(usize) -> Option<&'c Row<N>>,
+    ) where
+        N: 'c,
+    {
+        let rows = &table[table.len() - LEN..][..LEN];
+        Fixed::<LEN>::each(
+            LEN,
+            #[inline(always)]
+            |overhang| {
+                if let Some(cost) = cost(overhang).filter(|_| overhang > 0) {
+                    self.relax_from(0, cost, &rows[overhang..]);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn store(self, rows: &mut [Row<N>]) {
+        store_all::<Fixed<LEN>, N, S>(&mut rows[..LEN], &self.0);
+    }
+}

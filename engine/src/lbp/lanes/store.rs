@@ -1,0 +1,162 @@
+//! A pack's rows of numbers, and what happens to all of them in a round.
+
+use std::ops::Range;
+
+use fearless_simd::Level;
+use fearless_simd::prelude::*;
+
+use super::choose::Chosen;
+use super::kernel::{Findings, Output, Round, Scratch};
+use super::layout::{Layout, Route, index_and_lane};
+use super::number::{LaneSet, Number, Row};
+use super::simd::with_simd;
+use crate::lbp::blocks::{cut, share_out, split_off};
+use crate::lbp::damping::Damping;
+
+/// A step on lanes takes about this share of the time of a scalar one.
+const STEP_TIME: f64 = 0.25;
+/// 256 MB for the scratch of all blocks.
+const MAX_SCRATCH_ROWS: usize = 1 << 23;
+
+pub(super) struct Store<N: Number> {
+    /// The message that each port has received.
+    pub current: Vec<Row<N>>,
+    /// Those of the round before, until the next round's take their place.
+    pub other: Vec<Row<N>>,
+    /// Messages on their way, if the layout has routes.
+    outbox: Vec<Row<N>>,
+    /// A capacity is a run of infinite costs.
+    pub level_costs: Vec<Row<N>>,
+    /// Per side.
+    pub ratios: Vec<Row<N>>,
+    blocks: Vec<Block<N>>,
+}
+
+/// Consecutive cohorts that one thread updates.
+struct Block<N: Number> {
+    cohorts: Range<usize>,
+    first_port: usize,
+    first_row: usize,
+    routes: Range<usize>,
+    scratch: Scratch<N>,
+}
+
+/// What a pack asks of a round.
+pub(super) struct Task<'t> {
+    pub layout: &'t Layout,
+    pub choosing: &'t [LaneSet],
+    pub sends: bool,
+    pub range: i64,
+    pub simd: Level,
+}
+
+impl<N: Number> Store<N> {
+    /// Rows in which nobody can trade.
+    pub fn new(layout: &Layout) -> Self {
+        let (zero, infinity) = (N::ZERO.in_every_lane(), N::INFINITY.in_every_lane());
+        let mut current = vec![infinity; layout.message_rows];
+        layout.ports.iter().for_each(|port| current[port.inbox as usize] = zero);
+        let mut level_costs = vec![infinity; layout.level_rows];
+        layout.cohorts.iter().for_each(|cohort| level_costs[cohort.level_costs as usize] = zero);
+        Self {
+            other: current.clone(),
+            outbox: if layout.routes.is_some() { current.clone() } else { Vec::new() },
+            current,
+            level_costs,
+            ratios: vec![N::from_whole(1).in_every_lane(); layout.sides.len()],
+            blocks: blocks(layout),
+        }
+    }
+
+    /// Lets cohorts choose by the current messages and send their next ones, as the task says.
+    pub fn update(&mut self, task: &Task<'_>, chosen: Chosen<'_>) -> Findings {
+        let &Task { layout, choosing, sends, range, simd } = task;
+        let (inbox, level_costs, ratios) = (&*self.current, &*self.level_costs, &*self.ratios);
+        let range = N::from_whole(range);
+        let round = Round { layout, inbox, level_costs, ratios, choosing, sends, range };
+        let outbox = if layout.routes.is_some() { &mut self.outbox } else { &mut self.other };
+        let update = |block: &mut Block<N>, mut output: Output<'_, N>| {
+            let (cohorts, scratch) = (block.cohorts.clone(), &mut block.scratch);
+            with_simd!(simd, |simd, UNROLLED| {
+                round.run::<_, UNROLLED>(simd, cohorts, &mut output, scratch)
+            })
+        };
+        share_out(&mut self.blocks, Output { first_row: 0, outbox, chosen }, &split_output, &update)
+    }
+
+    /// Makes the messages that were sent the current ones.
+    pub fn finish_round(&mut self, layout: &Layout, damping: Option<Damping>, simd: Level) {
+        if layout.routes.is_some() || damping.is_some() {
+            let (routes, outbox) = (layout.routes.as_deref().unwrap_or_default(), &*self.outbox);
+            let split = |rows: &mut _, first: &Block<N>, middle: &Block<N>| {
+                split_off(rows, middle.first_row - first.first_row)
+            };
+            let receive = |block: &mut Block<N>, rows: &mut [Row<N>]| {
+                deliver(&routes[block.routes.clone()], outbox, block.first_row, rows);
+                if let Some(damping) = damping {
+                    let old = &self.current[block.first_row..];
+                    with_simd!(simd, |simd, _UNROLLED| damp(simd, damping, old, rows));
+                }
+                false
+            };
+            share_out(&mut self.blocks, &mut *self.other, &split, &receive);
+        }
+        std::mem::swap(&mut self.current, &mut self.other);
+    }
+}
+
+fn blocks<N: Number>(layout: &Layout) -> Vec<Block<N>> {
+    // Without routes a cohort writes to rows all over, so there is one block.
+    let routes = layout.routes.as_deref().unwrap_or_default();
+    let affordable = if routes.is_empty() { 1 } else { MAX_SCRATCH_ROWS / layout.room.rows() };
+    let start_of = |cohort: usize| {
+        let port =
+            layout.cohorts.get(cohort).map_or(layout.ports.len(), |c| c.ports.start as usize);
+        let row = layout.ports.get(port).map_or(layout.message_rows, |port| port.inbox as usize);
+        (port, row, routes.partition_point(|route| index_and_lane(route.to).0 < row))
+    };
+    let block = |cohorts: Range<usize>| {
+        let (first_port, row, first_route) = start_of(cohorts.start);
+        let first_row = if cohorts.start == 0 { 0 } else { row };
+        let routes = first_route..start_of(cohorts.end).2;
+        Block { cohorts, first_port, first_row, routes, scratch: Scratch::new(layout.room) }
+    };
+    let works = layout.cohorts.iter().map(|cohort| cohort.work as f64 * STEP_TIME);
+    cut(works, affordable).into_iter().map(block).collect()
+}
+
+fn split_output<'o, N: Number>(
+    output: &mut Output<'o, N>,
+    first: &Block<N>,
+    middle: &Block<N>,
+) -> Output<'o, N> {
+    Output {
+        first_row: middle.first_row,
+        outbox: split_off(&mut output.outbox, middle.first_row - first.first_row),
+        chosen: output.chosen.split_off(middle.cohorts.start, middle.first_port),
+    }
+}
+
+fn deliver<N: Number>(routes: &[Route], outbox: &[Row<N>], first_row: usize, inbox: &mut [Row<N>]) {
+    for route in routes {
+        let ((from, from_lane), (to, to_lane)) =
+            (index_and_lane(route.from), index_and_lane(route.to));
+        let (to, entries) = (to - first_row, route.entries as usize);
+        for (to, from) in
+            inbox[to + 1..to + entries].iter_mut().zip(&outbox[from + 1..from + entries])
+        {
+            to.set(to_lane, from.get(from_lane));
+        }
+    }
+}
+
+/// Mixes old costs into new ones, where both are finite.
+#[inline(always)]
+fn damp<N: Number, S: Simd>(simd: S, damping: Damping, old: &[Row<N>], new: &mut [Row<N>]) {
+    let weight = N::from_whole(damping.weight().into());
+    for (row, old) in new.iter_mut().zip(old) {
+        let (old, new) = (old.load(simd), row.load(simd));
+        let are_finite = old.max(new).simd_lt(N::HORIZON.splat(simd));
+        row.store(are_finite.select(N::mix(weight, old, new), new));
+    }
+}

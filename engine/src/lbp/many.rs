@@ -1,0 +1,51 @@
+//! Many runs at once: side by side on lanes where they fit, and the rest one by one.
+
+use super::lanes::queue::{self, Census};
+use super::run;
+use super::timeline::{Roster, RosterKey, Timeline};
+use crate::{DeadEnds, Instance, Kernel, Outcome, Settings, SolveError};
+
+pub(crate) fn solve_many(
+    instances: &[&Instance],
+    settings: &Settings,
+    dead_ends: DeadEnds,
+) -> Vec<Result<Outcome, SolveError>> {
+    let mut outcomes = vec![Ok(Outcome::default()); instances.len()];
+    let mut is_solved = vec![false; instances.len()];
+    solve_on_lanes(instances, settings, dead_ends, |index, outcome| {
+        (outcomes[index], is_solved[index]) = (Ok(outcome), true);
+    });
+    for index in (0..instances.len()).filter(|&index| !is_solved[index]) {
+        outcomes[index] = run::solve(instances[index], settings, dead_ends, None);
+    }
+    outcomes
+}
+
+/// Reports each instance that packs can take, by its position.
+pub(super) fn solve_on_lanes(
+    instances: &[&Instance],
+    settings: &Settings,
+    dead_ends: DeadEnds,
+    mut report: impl FnMut(usize, Outcome),
+) -> Census {
+    let takes_lanes = !matches!(settings.kernel, Kernel::Masks | Kernel::Factored)
+        && settings.time_limit.is_none();
+    let mut keys: Vec<_> =
+        instances.iter().map(|instance| RosterKey::new(instance)).zip(0_usize..).collect();
+    keys.sort_unstable();
+    let groups = keys.chunk_by(|a, b| a.0 == b.0).filter(|_| takes_lanes);
+    let rosters: Vec<_> = groups
+        .filter_map(|group| Some((Roster::new(instances[group[0].1], settings.rules).ok()?, group)))
+        .collect();
+    let mut indices = Vec::with_capacity(instances.len());
+    let mut timelines = Vec::with_capacity(instances.len());
+    for (roster, group) in &rosters {
+        indices.extend(group.iter().map(|&(_, index)| index));
+        timelines.extend(group.iter().map(|&(_, index)| Timeline::new(instances[index], roster)));
+    }
+    let mut census = queue::solve(&timelines, settings, dead_ends, |position, outcome| {
+        report(indices[position], outcome);
+    });
+    census.alone += instances.len() - timelines.len();
+    census
+}
