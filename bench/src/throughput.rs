@@ -28,7 +28,12 @@ const SHARED_LINKS: u64 = 10_000;
 pub(crate) struct Throughput {
     cpu: String,
     instruction_set: &'static str,
-    /// One core's add-and-min pairs per second in a bare loop.
+    cost: String,
+    capacity: String,
+    demand: String,
+    ratio: String,
+    damping: Option<f64>,
+    /// One core's add-and-min pairs per second in a bare loop, on lanes of 32 bits.
     peak_min_plus_per_second: f64,
     results: Vec<Measurement>,
     skipped: Vec<String>,
@@ -39,7 +44,12 @@ struct Measurement {
     network: String,
     stand_in: bool,
     links: u64,
+    /// The one asked for.
     kernel: &'static str,
+    /// The one that held the messages in the end.
+    ran: String,
+    #[serde(skip)]
+    lane_bits: Option<u32>,
     threads: usize,
     /// What the threads share out: `runs` or `links`.
     parallel_over: &'static str,
@@ -50,13 +60,20 @@ struct Measurement {
     share_of_peak: Option<f64>,
 }
 
-/// Rounds of single instances, and min-plus operations, per second.
+/// What was done per second, and on which lanes.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-struct Rate(f64, Option<f64>);
+struct Rate {
+    /// Of single instances.
+    rounds: f64,
+    min_plus: Option<f64>,
+    lane_bits: Option<u32>,
+}
 
 /// Each figure takes about `duration` to measure.
 pub(crate) fn measure(
     templates: &[Template],
+    ranges: &Ranges,
+    settings: &Settings,
     thread_counts: &[usize],
     duration: Duration,
 ) -> Result<Throughput, Error> {
@@ -67,10 +84,10 @@ pub(crate) fn measure(
     for template in templates {
         let (name, links) = (template.network().name(), template.network().link_count());
         let mut random = Random::new(&[1]);
-        let draw = |_| Ranges::default().draw(template, &mut random).map(Instance::new);
+        let draw = |_| ranges.draw(template, &mut random).map(Instance::new);
         let instances =
             (0..LANES).map(draw).collect::<Result<Vec<_>, _>>().map_err(Error::bad_input)?;
-        let shares_links = |kernel| links >= SHARED_LINKS && kernel != Kernel::Lanes;
+        let shares_links = links >= SHARED_LINKS;
         let mut trials: Vec<_> = KERNELS
             .iter()
             .flat_map(|&kernel| pools.iter().map(move |pool| (kernel, pool, Ok(Rate::default()))))
@@ -79,12 +96,14 @@ pub(crate) fn measure(
             peak = peak.max(measure_peak(duration / TURNS));
             for ((kernel, _), pool, best) in &mut trials {
                 let Ok(best_rate) = *best else { continue };
-                let rate = match shares_links(*kernel) {
+                let mut settings = settings.clone();
+                settings.kernel = *kernel;
+                let rate = match shares_links {
                     true => {
-                        pool.install(|| time_rounds(&instances[..1], *kernel, duration / TURNS))
+                        pool.install(|| time_rounds(&instances[..1], &settings, duration / TURNS))
                     }
                     false => pool
-                        .broadcast(|_| time_rounds(&instances, *kernel, duration / TURNS))
+                        .broadcast(|_| time_rounds(&instances, &settings, duration / TURNS))
                         .into_iter()
                         .try_fold(Rate::default(), add),
                 };
@@ -94,22 +113,31 @@ pub(crate) fn measure(
         for ((kernel, kernel_name), pool, rate) in trials {
             match rate {
                 Err(cause) => skipped.push(format!("{kernel_name} on {name}: {cause}")),
-                Ok(Rate(rounds, min_plus_per_second)) => results.push(Measurement {
+                Ok(Rate { rounds, min_plus, lane_bits }) => results.push(Measurement {
                     network: name.to_owned(),
                     stand_in: template.is_stand_in(),
                     links,
                     kernel: kernel_name,
+                    ran: match (lane_bits, kernel) {
+                        (Some(bits), _) => format!("lanes of {bits} bits"),
+                        (None, Kernel::Masks) => "masks".to_owned(),
+                        (None, Kernel::Auto) => "masks and factored".to_owned(),
+                        (None, _) => "factored".to_owned(),
+                    },
+                    lane_bits,
                     threads: pool.current_num_threads(),
-                    parallel_over: if shares_links(kernel) { "links" } else { "runs" },
+                    parallel_over: if shares_links { "links" } else { "runs" },
                     messages_per_second: rounds * 2.0 * links as f64,
                     seconds_per_round: 1.0 / rounds,
-                    min_plus_per_second,
+                    min_plus_per_second: min_plus,
                     share_of_peak: None,
                 }),
             }
         }
     }
     for result in &mut results {
+        // A vector holds half as many lanes of 64 bits.
+        let peak = peak * 32.0 / f64::from(result.lane_bits.unwrap_or(32));
         result.share_of_peak =
             result.min_plus_per_second.map(|rate| rate / (peak * result.threads as f64));
     }
@@ -118,6 +146,11 @@ pub(crate) fn measure(
     Ok(Throughput {
         cpu: cpu_name(),
         instruction_set,
+        cost: ranges.cost.to_string(),
+        capacity: ranges.capacity.to_string(),
+        demand: ranges.demand.to_string(),
+        ratio: ranges.ratio.to_string(),
+        damping: settings.damping,
         peak_min_plus_per_second: peak,
         results,
         skipped,
@@ -125,18 +158,17 @@ pub(crate) fn measure(
 }
 
 fn add(sum: Rate, rate: Result<Rate, SolveError>) -> Result<Rate, SolveError> {
-    let Rate(rounds, operations) = rate?;
-    Ok(Rate(sum.0 + rounds, operations.map(|operations| operations + sum.1.unwrap_or(0.0))))
+    let Rate { rounds, min_plus, lane_bits } = rate?;
+    let min_plus = min_plus.map(|operations| operations + sum.min_plus.unwrap_or(0.0));
+    Ok(Rate { rounds: sum.rounds + rounds, min_plus, lane_bits })
 }
 
 fn time_rounds(
     instances: &[Instance],
-    kernel: Kernel,
+    settings: &Settings,
     duration: Duration,
 ) -> Result<Rate, SolveError> {
-    let mut settings = Settings::default();
-    settings.kernel = kernel;
-    with_probe(instances, &settings, |probe: &mut Probe<'_>| {
+    with_probe(instances, settings, |probe: &mut Probe<'_>| {
         // The first round pays for fresh memory, and tells how many fit between looks at the clock.
         let started = Instant::now();
         probe.step();
@@ -152,10 +184,11 @@ fn time_rounds(
             steps += u64::from(rounds);
         }
         let per_second = steps as f64 / elapsed.as_secs_f64();
-        Rate(
-            per_second * instances.len() as f64,
-            probe.min_plus_operations().map(|each| each as f64 * per_second),
-        )
+        Rate {
+            rounds: per_second * instances.len() as f64,
+            min_plus: probe.min_plus_operations().map(|each| each as f64 * per_second),
+            lane_bits: probe.lane_bits(),
+        }
     })
 }
 
@@ -184,6 +217,7 @@ impl Throughput {
         let header = [
             "network",
             "kernel",
+            "ran",
             "links",
             "threads",
             "M messages/s",
@@ -196,6 +230,7 @@ impl Throughput {
             vec![
                 marked(&result.network, result.stand_in),
                 result.kernel.to_owned(),
+                result.ran.clone(),
                 result.links.to_string(),
                 result.threads.to_string(),
                 format!("{:.1}", result.messages_per_second / 1e6),
@@ -209,12 +244,18 @@ impl Throughput {
             ]
         }));
         let mut text = format!(
-            "{}, {}; one core's peak is {:.1} G min-plus/s\n\n{}\n\
+            "{}, {}; one core's peak is {:.1} G min-plus/s\n\
+             cost {}, capacity {}, demand {}, ratio {}, damping {}\n\n{}\n\
              A message is one direction of one link in one round. µs/round is for one instance.\n",
             self.cpu,
             self.instruction_set,
             self.peak_min_plus_per_second / 1e9,
-            table(&rows, 2)
+            self.cost,
+            self.capacity,
+            self.demand,
+            self.ratio,
+            self.damping.unwrap_or(0.0),
+            table(&rows, 3)
         );
         text.extend(self.skipped.iter().map(|reason| format!("Skipped {reason}\n")));
         text.extend(

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use chainsum_dataset::draw::Range;
-use chainsum_engine::{Method, Money};
+use chainsum_engine::{Method, Money, Rules, StopRule};
 use chainsum_results::{CELL_COLUMNS, Design, Shard};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, FromArgMatches, Parser, Subcommand, ValueEnum, value_parser};
 
 use crate::plan::axes;
+use crate::plan::file::choose;
 use crate::reproduce::table_key;
 
 const MAX_THREADS: i64 = 4096;
@@ -73,7 +74,9 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  chainsum networks")]
     Networks,
     /// Measure messages per second, by kernel and thread count
-    #[command(after_help = "Example:\n  chainsum throughput bigger plant.toml --format json")]
+    #[command(
+        after_help = "Example:\n  chainsum throughput bigger huge --capacity 4-9 --damping 0.5"
+    )]
     Throughput(ThroughputArgs),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(chainsum completions bash)")]
@@ -104,12 +107,6 @@ pub(super) enum RowFormat {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Stop {
-    Detector,
-    Coordinator,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 pub(super) enum KernelName {
     Auto,
     Masks,
@@ -117,9 +114,13 @@ pub(super) enum KernelName {
     Lanes,
 }
 
-fn method() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name()))
-        .try_map(|name| name.parse())
+/// One of some values, by its name.
+fn one_of<T: Copy + Send + Sync + 'static>(
+    values: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().map(|&value| name(value)))
+        .try_map(move |text| choose("value", &text, values, name))
 }
 
 fn money(text: &str) -> Result<Money, String> {
@@ -139,7 +140,7 @@ pub(super) struct SolveArgs {
     /// A .toml, .json, .csv, .tsv or .xlsx file, a built-in name, or - for standard input
     pub network: String,
     /// How to find the trades
-    #[arg(long, default_value = "mediated", value_parser = method())]
+    #[arg(long, default_value = "mediated", value_parser = one_of(Method::ALL, Method::name))]
     pub method: Method,
     /// Text for people, or JSON
     #[arg(long, default_value = "text")]
@@ -168,9 +169,12 @@ pub(super) struct SolveArgs {
     /// The optimum's own time limit [default: 10, or --time-limit if that is less]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "no_optimum")]
     pub optimum_time_limit: Option<Duration>,
-    /// Who decides that lbp has converged
-    #[arg(long, default_value = "detector")]
-    pub stop: Stop,
+    /// Who decides that lbp has converged; settled waits for its messages too, as damping needs
+    #[arg(long, default_value = "detector", value_parser = one_of(StopRule::ALL, StopRule::name))]
+    pub stop: StopRule,
+    /// lbp's rules: those in the paper's text, or two more that were fitted to its figures
+    #[arg(long, default_value = "stated", value_parser = one_of(Rules::ALL, Rules::name))]
+    pub rules: Rules,
     /// How lbp computes its messages, which never changes a result
     #[arg(long, default_value = "auto")]
     pub kernel: KernelName,
@@ -358,4 +362,19 @@ pub(super) struct ThroughputArgs {
     /// The time spent on each figure
     #[arg(long, value_name = "SECONDS", default_value = "0.1", value_parser = seconds)]
     pub seconds: Duration,
+    /// The range of drawn costs
+    #[arg(long, value_name = "RANGE", default_value = "0-1", allow_hyphen_values = true, value_parser = axes::cost)]
+    pub cost: Range<Money>,
+    /// The range of drawn capacities
+    #[arg(long, value_name = "RANGE", default_value = "4-5", value_parser = axes::quantity)]
+    pub capacity: Range<u32>,
+    /// The range of drawn demands
+    #[arg(long, value_name = "RANGE", default_value = "2-3", value_parser = axes::quantity)]
+    pub demand: Range<u32>,
+    /// The range of drawn ratios
+    #[arg(long, value_name = "RANGE", default_value = "1-2", value_parser = axes::ratio)]
+    pub ratio: Range<u32>,
+    /// The old message's share of each new one, from 0 to below 1
+    #[arg(long, value_name = "D", allow_negative_numbers = true)]
+    pub damping: Option<f64>,
 }

@@ -4,15 +4,16 @@ use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use chainsum_dataset::draw::Ranges;
 use chainsum_dataset::{
     self as dataset, BUILT_IN_NAMES, GenerateOptions, Template, changes_to_toml,
 };
-use chainsum_engine::{Kernel, Network, Outcome, RoundTrace, StopRule, tree_diameter};
+use chainsum_engine::{Kernel, Network, Outcome, RoundTrace, Settings, tree_diameter};
 use chainsum_results::picture;
 use chainsum_results::text::{STAND_IN_NOTE, marked, table};
 
 use super::args::{
-    ConvertArgs, Format, GenerateArgs, KernelName, SolutionFiles, SolveArgs, Stop, ThroughputArgs,
+    ConvertArgs, Format, GenerateArgs, KernelName, SolutionFiles, SolveArgs, ThroughputArgs,
 };
 use super::output::{OutputFile, print, tell, warn};
 use crate::solution::{complete, trace_line};
@@ -35,10 +36,7 @@ fn solve_options(args: &SolveArgs) -> Result<SolveOptions, Error> {
     (settings.max_rounds, settings.damping, settings.step) =
         (args.max_rounds, args.damping, args.step);
     (settings.time_limit, settings.restart) = (args.time_limit, args.restart);
-    settings.stop = match args.stop {
-        Stop::Detector => StopRule::Detector,
-        Stop::Coordinator => StopRule::Coordinator,
-    };
+    (settings.stop, settings.rules) = (args.stop, args.rules);
     settings.kernel = match args.kernel {
         KernelName::Auto => Kernel::Auto,
         KernelName::Masks => Kernel::Masks,
@@ -213,6 +211,11 @@ pub(super) fn throughput(args: &ThroughputArgs) -> Result<(), Error> {
     let templates = names.iter().map(|name| load(name)).collect::<Result<Vec<_>, _>>()?;
     let mut thread_counts = vec![1, rayon::current_num_threads()];
     thread_counts.dedup();
-    let throughput = crate::throughput::measure(&templates, &thread_counts, args.seconds)?;
+    let (mut ranges, mut settings) = (Ranges::default(), Settings::default());
+    (ranges.cost, ranges.capacity) = (args.cost, args.capacity);
+    (ranges.demand, ranges.ratio, settings.damping) = (args.demand, args.ratio, args.damping);
+    settings.validate()?;
+    let throughput =
+        crate::throughput::measure(&templates, &ranges, &settings, &thread_counts, args.seconds)?;
     print(&if args.format == Format::Json { throughput.to_json() } else { throughput.to_text() })
 }

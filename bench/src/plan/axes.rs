@@ -60,11 +60,11 @@ pub(super) fn change_kind(text: &str) -> Result<ChangeKind, String> {
     choose("kind of change", text, ChangeKind::ALL, ChangeKind::name)
 }
 
-pub(super) fn cost(text: &str) -> Result<Range<Money>, String> {
+pub(crate) fn cost(text: &str) -> Result<Range<Money>, String> {
     Range::parse_prices(text)
 }
 
-pub(super) fn quantity(text: &str) -> Result<Range<u32>, String> {
+pub(crate) fn quantity(text: &str) -> Result<Range<u32>, String> {
     Range::parse_whole(text, 0, MAX_QUANTITY)
 }
 

@@ -62,6 +62,7 @@ impl SolveOptions {
         let settings = [
             ("the kernel", set.kernel != usual.kernel && !is_lbp),
             ("the stop rule", set.stop != usual.stop && !is_lbp),
+            ("the choice of rules", set.rules != usual.rules && !is_lbp),
             ("restart", set.restart && !is_lbp),
             ("the step", set.step != usual.step && !method.is_auction()),
             ("damping", set.damping.is_some() && !has_rounds),
