@@ -2,6 +2,8 @@
 
 use std::ops::SubAssign;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::limits::MAX_FLOW;
 use crate::{AgentId, Amount, Money, Network, Outcome, Trade};
 
@@ -150,26 +152,23 @@ pub(crate) fn set_payments(network: &Network, trades: &mut [Trade]) {
     if trades.is_empty() {
         return;
     }
-    let mut fees = vec![0_i64; network.agent_count()];
-    let mut first_sale = vec![usize::MAX; network.producer_count()];
-    for (index, trade) in trades.iter().enumerate().rev() {
-        first_sale[trade.seller.index()] = index;
-    }
-    for &good in network.goods_upstream_first() {
-        for &seller in network.sellers(good) {
-            let Some(sales) = trades.get_mut(first_sale[seller.index()]..) else { continue };
-            let count = sales.iter().take_while(|trade| trade.seller == seller).count();
-            let sales = &mut sales[..count];
-            let mut unsold: i64 = sales.iter().map(|trade| i64::from(trade.units)).sum();
-            let mut unpaid = fees[seller.index()];
-            for trade in sales {
-                let units = i64::from(trade.units);
-                let share = unpaid / unsold * units + unpaid % unsold * units / unsold;
-                (unpaid, unsold) = (unpaid - share, unsold - units);
-                let payment = network.price(seller).micros() * units + share;
-                trade.payment = Money::from_micros(payment);
-                fees[trade.buyer.index()] += payment;
-            }
+    let mut fees: SmallVec<[i64; 96]> = smallvec![0; network.agent_count()];
+    let mut sellers: SmallVec<[&mut [Trade]; 32]> =
+        trades.chunk_by_mut(|a, b| a.seller == b.seller).collect();
+    sellers.sort_unstable_by_key(|sales| network.tier(sales[0].good));
+    for sales in sellers {
+        let seller = sales[0].seller;
+        let (cost, mut unpaid) = (network.price(seller).micros(), fees[seller.index()]);
+        let mut unsold: i64 = sales.iter().map(|trade| i64::from(trade.units)).sum();
+        for trade in sales {
+            let units = i64::from(trade.units);
+            let share = match units == unsold {
+                true => unpaid,
+                false => unpaid / unsold * units + unpaid % unsold * units / unsold,
+            };
+            (unpaid, unsold) = (unpaid - share, unsold - units);
+            trade.payment = Money::from_micros(cost * units + share);
+            fees[trade.buyer.index()] += cost * units + share;
         }
     }
 }

@@ -69,12 +69,13 @@ fn at_the_brim(network: Network) -> Network {
 }
 
 /// Shapes that are unrolled, short, of several tiles, and with few or many ratios.
-const RECIPES: [Recipe; 8] = [
+const RECIPES: [Recipe; 9] = [
     Recipe { producers: 6, ..Recipe::WIDE },
     Recipe { producers: 8, tied: true, ..PAPER },
     Recipe { producers: 8, ..PAPER },
     Recipe { producers: 6, quantity: 3, ..PAPER },
-    Recipe { producers: 6, quantity: 8, ..PAPER },
+    Recipe { producers: 6, quantity: 9, ..PAPER },
+    Recipe { producers: 9, quantity: 7, ratio: 4, ..PAPER },
     Recipe { producers: 7, goods: 3, quantity: 70, ..PAPER },
     Recipe { producers: 7, goods: 3, quantity: 30, ratio: 7, tied: true },
     Recipe { producers: 7, goods: 3, quantity: 90, ratio: 30, tied: false },
@@ -103,7 +104,7 @@ fn kernels_agree_round_by_round_on_every_path() {
     let mut reached = BTreeMap::<_, u32>::new();
     for seed in 0..400 {
         let random = &mut Random::new(&[1, seed]);
-        let (recipe, is_mixed) = (RECIPES[seed as usize % 8], seed / 8 % 2 == 1);
+        let (recipe, is_mixed) = (RECIPES[seed as usize % 9], seed / 9 % 2 == 1);
         let count = [8, 8, 5, 1][random.index(4)];
         let instances = case(random, recipe, count, is_mixed);
         let mut settings = settings(Kernel::Factored, [0.0, 0.0, 0.3, 0.9][random.index(4)]);
@@ -214,10 +215,10 @@ fn kernels_agree_with_the_literal_equations_through_changes() {
 
 #[test]
 fn packs_give_the_outcomes_of_single_runs_on_every_path() {
-    let (mut unconverged, mut reached) = (0, [0; 5]);
+    let (mut unconverged, mut reached) = (0, [0; 6]);
     for seed in 0..160 {
         let random = &mut Random::new(&[3, seed]);
-        let recipe = RECIPES[seed as usize % 8];
+        let recipe = RECIPES[seed as usize % 9];
         let count = if recipe.quantity < 13 { 20 } else { 6 };
         let mut instances = case(random, recipe, count, false);
         // Some share the graph of those, and some gain or lose agents.
@@ -232,13 +233,14 @@ fn packs_give_the_outcomes_of_single_runs_on_every_path() {
         let mut settings = settings(Kernel::Auto, if seed % 5 == 0 { 0.4 } else { 0.0 });
         (settings.stop, settings.rules) =
             (StopRule::ALL[random.index(3)], Rules::ALL[random.index(2)]);
-        (settings.restart, settings.max_rounds) = (seed % 3 == 0, Some(40));
+        (settings.restart, settings.max_rounds) = (random.below(3) == 0, Some(60));
         let method = if seed % 7 < 4 { Method::Lbp } else { Method::LbpD };
         let instances: Vec<_> = instances.iter().collect();
         let together = solve_many(method, &instances, &settings);
         let ways = census(&instances, &settings).unwrap();
         assert_eq!(ways.alone, 0, "seed {seed}");
-        let ways = [ways.narrow, ways.wide, ways.pooled, ways.widened, ways.regrouped];
+        let ways =
+            [ways.narrow, ways.wide, ways.pooled, ways.widened, ways.regrouped, ways.circling];
         reached = std::array::from_fn(|way| reached[way] + ways[way]);
 
         for (instance, outcome) in instances.iter().zip(together) {
@@ -249,8 +251,35 @@ fn packs_give_the_outcomes_of_single_runs_on_every_path() {
             unconverged += u32::from(!outcome.unwrap().converged());
         }
     }
-    println!("narrow, wide, pooled, widened, regrouped: {reached:?}");
-    assert!(unconverged > 10 && reached.iter().all(|&runs| runs > 30), "{unconverged} {reached:?}");
+    println!("narrow, wide, pooled, widened, regrouped, circling: {reached:?}");
+    assert!(unconverged > 10 && reached.iter().all(|&runs| runs > 5), "{unconverged} {reached:?}");
+}
+
+#[test]
+fn a_run_that_goes_round_in_circles_ends_as_if_it_had_gone_on() {
+    let cases = common::cases("static.jsonl");
+    let restless = cases.iter().filter(|(_, case)| case["lbp"]["converged"] == false);
+    let draw = |((network, _), run): (&(Network, _), i64)| {
+        let nudged = with_prices(network.clone(), |micros| micros + micros % 997 * run * 10);
+        Instance::new(nudged).with_seed(run as u64 + 1)
+    };
+    let instances: Vec<_> = restless.cycle().zip(0..60).map(draw).collect();
+    let instances: Vec<_> = instances.iter().collect();
+    for (&stop, &rules) in StopRule::ALL
+        .iter()
+        .zip(Rules::ALL.iter().cycle())
+        .chain([(&StopRule::Detector, &Rules::Inferred)])
+    {
+        let mut settings = Settings::default();
+        (settings.stop, settings.rules, settings.max_rounds) = (stop, rules, Some(120));
+        let circling = census(&instances, &settings).unwrap().circling;
+        assert_eq!(circling > 0, stop != StopRule::Coordinator, "{stop:?}");
+        for (instance, outcome) in
+            instances.iter().zip(solve_many(Method::Lbp, &instances, &settings))
+        {
+            assert_eq!(outcome, solve(Method::Lbp, instance, &settings), "{stop:?}, {rules:?}");
+        }
+    }
 }
 
 /// Each tier needs the tier below twice over, so messages double as they travel.

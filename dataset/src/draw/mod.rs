@@ -50,7 +50,11 @@ impl Ranges {
         template: &Template,
         random: &mut Random,
     ) -> Result<Network, InvalidNetwork> {
-        self.fill(template, random, Range::<Money>::draw, Range::<u32>::draw)
+        // A copy of the stream stays in registers.
+        let (mut stream, cost) = (random.clone(), self.cost.drawer());
+        let network = self.fill(template, &mut stream, cost, Range::<u32>::draw);
+        *random = stream;
+        network
     }
 
     /// The draw with the largest numbers. If it is valid, every draw is.
@@ -58,33 +62,40 @@ impl Ranges {
     /// # Errors
     /// The limits that it breaks.
     pub fn largest(&self, template: &Template) -> Result<Network, InvalidNetwork> {
-        self.fill(template, &mut (), |range, ()| range.high.max(-range.low), |range, ()| range.high)
+        self.fill(
+            template,
+            &mut (),
+            |()| self.cost.high.max(-self.cost.low),
+            |range, ()| range.high,
+        )
     }
 
-    #[inline]
+    #[inline(always)]
     fn fill<Source>(
         &self,
         template: &Template,
         source: &mut Source,
-        price: impl Fn(Range<Money>, &mut Source) -> Money,
+        price: impl Fn(&mut Source) -> Money,
         whole: impl Fn(Range<u32>, &mut Source) -> u32,
     ) -> Result<Network, InvalidNetwork> {
         let (network, open) = (template.network(), template.open_terms());
         let mut terms = network.terms().clone();
-        for (cost, _) in terms.prices.iter_mut().zip(&open.prices).filter(|(_, is_open)| **is_open)
-        {
-            *cost = price(self.cost, source);
-        }
-        for (agent, quantity) in network.agents().zip(&mut terms.quantities) {
-            if open.quantities[agent.index()] {
-                let range = if network.is_producer(agent) { self.capacity } else { self.demand };
-                *quantity = whole(range, source);
+        for (cost, &is_open) in terms.prices.iter_mut().zip(&open.prices) {
+            if is_open {
+                *cost = price(source);
             }
         }
-        for (ratio, _) in terms.ratios.iter_mut().zip(&open.ratios).filter(|(_, is_open)| **is_open)
-        {
-            *ratio = whole(self.ratio, source);
-        }
+        let mut fill = |numbers: &mut [u32], open: &[bool], range| {
+            for (number, &is_open) in numbers.iter_mut().zip(open) {
+                if is_open {
+                    *number = whole(range, source);
+                }
+            }
+        };
+        let (capacities, demands) = terms.quantities.split_at_mut(network.producer_count());
+        fill(capacities, &open.quantities, self.capacity);
+        fill(demands, &open.quantities[network.producer_count()..], self.demand);
+        fill(&mut terms.ratios, &open.ratios, self.ratio);
         network.with_terms(terms)
     }
 }

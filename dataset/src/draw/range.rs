@@ -97,8 +97,14 @@ impl Range<Money> {
     /// A uniform draw among the multiples of 0.00001.
     #[inline]
     pub fn draw(self, random: &mut Random) -> Money {
-        let steps = (self.high - self.low).micros() / PRICE_STEP;
-        self.low + Money::from_micros(random.below(steps as u64 + 1) as i64 * PRICE_STEP)
+        self.drawer()(random)
+    }
+
+    /// [`draw`](Self::draw) for many prices.
+    #[inline]
+    pub(super) fn drawer(self) -> impl Fn(&mut Random) -> Money {
+        let (low, steps) = (self.low, (self.high - self.low).micros() / PRICE_STEP);
+        move |random| low + Money::from_micros(random.below(steps as u64 + 1) as i64 * PRICE_STEP)
     }
 }
 

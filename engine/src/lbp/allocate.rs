@@ -22,10 +22,14 @@ pub(crate) fn allocate(
     let (graph, mut trades, mut all_agree) = (timeline.graph(), Vec::new(), true);
     for agent in graph.agents().filter(|&agent| choices.level(agent) > 0) {
         for port in graph.ports_of(agent) {
-            let (units, link) = (choices.quantity(port), graph.link_at(port));
+            let units = choices.quantity(port);
+            if units == 0 {
+                continue;
+            }
+            let link = graph.link_at(port);
             let agrees = units == choices.quantity(graph.ports[port].opposite.index());
             all_agree &= agrees;
-            if agrees & (units > 0) & (link.seller == agent) {
+            if agrees & (link.seller == agent) {
                 trades.reserve(if trades.is_empty() { 16 } else { 1 });
                 trades.push(Trade::new(agent_at(agent), agent_at(link.buyer), link.good, units));
             }

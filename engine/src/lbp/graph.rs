@@ -21,8 +21,13 @@ impl Link {
     /// The most units that the link can carry, unless it is closed.
     #[inline]
     pub fn width(&self, terms: &Terms) -> usize {
-        let intake = terms.ratios[self.slot as usize] * terms.quantities[self.buyer.index()];
-        intake.min(terms.quantities[self.seller.index()]) as usize
+        self.width_with(&terms.quantities, &terms.ratios)
+    }
+
+    #[inline]
+    pub fn width_with(&self, quantities: &[u32], ratios: &[u32]) -> usize {
+        let intake = ratios[self.slot as usize] * quantities[self.buyer.index()];
+        intake.min(quantities[self.seller.index()]) as usize
     }
 }
 
@@ -157,8 +162,13 @@ impl Graph {
     }
 
     #[inline]
+    pub fn is_producer(&self, agent: AgentId) -> bool {
+        agent.index() < self.producer_count
+    }
+
+    #[inline]
     pub fn unit_cost(&self, terms: &Terms, agent: AgentId) -> Money {
         let price = terms.prices[agent.index()];
-        if agent.index() < self.producer_count { price } else { -price }
+        if self.is_producer(agent) { price } else { -price }
     }
 }

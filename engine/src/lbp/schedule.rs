@@ -9,6 +9,8 @@ const STATIC_LIMIT: u32 = 50;
 const CHANGING_LIMIT: u32 = 250;
 /// A default limit leaves at least this many rounds from the first check on.
 const SPARE_ROUNDS: u32 = 10;
+/// Most runs that are calm at all are so within this many rounds of their first check.
+const RESTLESS_AFTER: u32 = 4;
 /// Under the inferred rules, a run goes on for so many rounds after it is found calm.
 const INFERRED_EXTRA_ROUNDS: u32 = 2;
 /// On a tree of diameter D, damped messages of any size settle within 2D + this many time
@@ -67,6 +69,16 @@ impl Schedule {
 
     pub fn fewest_rounds(&self) -> u32 {
         self.first_check.min(self.limit)
+    }
+
+    pub fn limit(&self) -> u32 {
+        self.limit
+    }
+
+    /// Whether the run is asked in every round, and has been for a while without being calm.
+    #[inline]
+    pub fn is_restless(&self, round: u32) -> bool {
+        round >= self.first_check + RESTLESS_AFTER && self.period == 1 && self.calm_at.is_none()
     }
 
     /// Whether anybody asks, after this round, if a choice has changed.

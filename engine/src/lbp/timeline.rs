@@ -128,12 +128,17 @@ pub(crate) struct Moment<'a> {
 
 impl Moment<'_> {
     /// The most units that a link can carry.
-    #[inline]
+    #[inline(always)]
     pub fn width(&self, link: LinkId) -> usize {
-        if !self.closed.is_empty() && self.closed.binary_search(&link).is_ok() {
+        if self.is_closed(link) {
             return 0;
         }
         self.graph.links[link.index()].width(self.terms)
+    }
+
+    #[inline(always)]
+    pub fn is_closed(&self, link: LinkId) -> bool {
+        !self.closed.is_empty() && self.closed.binary_search(&link).is_ok()
     }
 
     #[inline]
@@ -229,7 +234,13 @@ impl<'a> Timeline<'a> {
     /// Whether the next stage, after `applied` of them, takes effect in this round.
     #[inline]
     pub fn changes_at(&self, applied: usize, round: u32) -> bool {
-        self.instance.stages().get(applied).is_some_and(|stage| stage.round == round)
+        self.next_change(applied) == Some(round)
+    }
+
+    /// The round in which the next stage, after `applied` of them, takes effect.
+    #[inline]
+    pub fn next_change(&self, applied: usize) -> Option<u32> {
+        self.instance.stages().get(applied).map(|stage| stage.round)
     }
 }
 

@@ -22,39 +22,57 @@ const MAX_SHARED_ROWS: usize = 1 << 21;
 /// A set of slots, one per bit.
 pub(crate) type SlotSet = u64;
 
-/// One lane of a cohort, side, port or row: its index x [`LANES`] + the lane.
+/// One lane of a cohort, side, port or row: its index x the lanes in a vector + the lane.
 pub(super) type Place = u32;
 
-#[inline(always)]
-pub(super) fn index_and_lane(place: Place) -> (usize, usize) {
-    (place as usize / LANES, place as usize % LANES)
-}
+impl Precision {
+    #[inline]
+    pub(super) fn place(self, index: usize, lane: usize) -> Place {
+        ((index << self.lanes().ilog2()) + lane) as Place
+    }
 
-fn place(index: usize, lane: usize) -> Place {
-    (index * LANES + lane) as Place
+    #[inline]
+    fn index_and_lane(self, place: Place) -> (usize, usize) {
+        (place as usize >> self.lanes().ilog2(), place as usize & (self.lanes() - 1))
+    }
 }
 
 pub(super) struct Cohort {
     pub levels: u32,
-    /// Whether `levels` is one of the unrolled lengths, and that of every message too.
-    pub is_unrolled: bool,
+    /// The length of every message and table of levels, if that is one of the unrolled ones.
+    pub unrolled: Option<u32>,
+    /// The first cohort after it that is unrolled otherwise.
+    pub alike_until: u32,
     pub sides: Range<u32>,
     pub ports: Range<u32>,
     /// Its first row among the costs of levels.
     pub level_costs: u32,
-    /// The slot of the agent in each lane.
+    /// The slot of the agent in each lane, if there are routes.
     pub slots: [u8; LANES],
     /// At least the min-plus steps of a round.
     pub work: u64,
 }
 
 pub(super) struct Side {
-    pub ports: Range<u32>,
+    /// Its position among all sides.
+    pub index: u32,
+    pub first_port: u32,
+    pub links: u32,
     pub totals: u32,
     pub max_ratio: u32,
+    /// Copies of its first two ports, which are all that most sides have.
+    pub first: Port,
+    pub second: Port,
 }
 
-#[derive(Clone, Copy)]
+impl Side {
+    #[inline(always)]
+    pub fn ports(&self) -> Range<usize> {
+        self.first_port as usize..self.first_port as usize + self.links as usize
+    }
+}
+
+#[derive(Clone, Copy, Default)]
 pub(super) struct Port {
     /// The first row of the message that it receives, and of the one that it sends.
     pub inbox: u32,
@@ -79,6 +97,19 @@ pub(super) struct Seating {
     /// The side of each input, in the order of [`Terms::ratios`](crate::Terms::ratios).
     pub inputs: Vec<Place>,
     pub ports: Vec<Place>,
+    /// Per port.
+    pub inboxes: Vec<Table>,
+    /// Per link, its seller's inbox and its buyer's.
+    pub links: Vec<[Table; 2]>,
+    /// Per agent.
+    pub level_costs: Vec<Table>,
+}
+
+/// One lane of consecutive rows.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Table {
+    pub start: Place,
+    pub len: u32,
 }
 
 /// The longest of each kind of working table, in rows.
@@ -117,18 +148,18 @@ impl Layout {
         for member in shapes.members.chunks(1) {
             layout.push_cohort(&outlines, &shapes, member)?;
         }
-        layout.cohorts.iter_mut().for_each(|c| c.slots = std::array::from_fn(|lane| lane as u8));
 
         // Either end of a link may be padded to the longer message.
         let (ports, seats) = (&mut layout.ports, &layout.seatings[0].ports);
         let mut rows = 0;
         for (port, &seat) in outlines[0].graph.ports.iter().zip(seats) {
-            let [own, other] = [seat, seats[port.opposite.index()]].map(|at| index_and_lane(at).0);
+            let [own, other] =
+                [seat, seats[port.opposite.index()]].map(|at| precision.index_and_lane(at).0);
             (ports[own].inbox, ports[other].outbox) = (rows, rows);
             rows += ports[own].entries.max(ports[other].entries);
         }
         layout.message_rows = rows as usize;
-        (layout.message_rows <= MAX_SHARED_ROWS).then_some(layout)
+        (layout.message_rows <= MAX_SHARED_ROWS).then(|| layout.finish(&outlines))
     }
 
     /// A slot per outline. `None` if that takes too much memory.
@@ -144,23 +175,57 @@ impl Layout {
             members = &members[cohort.len()..];
         }
 
-        let mut senders = vec![None; layout.ports.len() * LANES];
+        let mut senders = vec![None; layout.ports.len() * precision.lanes()];
         for (outline, seating) in outlines.iter().zip(&layout.seatings) {
             for (port, &seat) in outline.graph.ports.iter().zip(&seating.ports) {
                 senders[seat as usize] = Some(seating.ports[port.opposite.index()]);
             }
         }
         let route = |(seat, sender): (Place, Option<Place>)| {
-            let [(to, lane), (from, sender_lane)] = [seat, sender?].map(index_and_lane);
+            let [(to, lane), (from, sender_lane)] =
+                [seat, sender?].map(|at| precision.index_and_lane(at));
             let (to, from) = (layout.ports[to], layout.ports[from]);
             Some(Route {
-                from: place(from.outbox as usize, sender_lane),
-                to: place(to.inbox as usize, lane),
+                from: precision.place(from.outbox as usize, sender_lane),
+                to: precision.place(to.inbox as usize, lane),
                 entries: from.entries.min(to.entries),
             })
         };
         layout.routes = Some((0..).zip(senders).filter_map(route).collect());
-        Some(layout)
+        Some(layout.finish(outlines))
+    }
+
+    /// Copies what is now settled to where it is needed most often.
+    fn finish(mut self, outlines: &[Outline<'_>]) -> Self {
+        let mut end = 0;
+        for alike in self.cohorts.chunk_by_mut(|a, b| a.unrolled == b.unrolled) {
+            end += alike.len() as u32;
+            alike.iter_mut().for_each(|cohort| cohort.alike_until = end);
+        }
+        for side in &mut self.sides {
+            let port =
+                |link: usize| self.ports[side.ports()].get(link).copied().unwrap_or_default();
+            (side.first, side.second) = (port(0), port(1));
+        }
+        let precision = self.precision;
+        let inbox = |&seat: &Place| {
+            let (port, lane) = precision.index_and_lane(seat);
+            let Port { inbox, entries, .. } = self.ports[port];
+            Table { start: precision.place(inbox as usize, lane), len: entries }
+        };
+        let level_costs = |&seat: &Place| {
+            let (cohort, lane) = precision.index_and_lane(seat);
+            let Cohort { level_costs, levels, .. } = self.cohorts[cohort];
+            Table { start: precision.place(level_costs as usize, lane), len: levels }
+        };
+        for (seating, outline) in self.seatings.iter_mut().zip(outlines) {
+            seating.inboxes = seating.ports.iter().map(inbox).collect();
+            let links = outline.graph.links.iter().map(|link| [link.seller_port, link.buyer_port]);
+            seating.links =
+                links.map(|ports| ports.map(|port| seating.inboxes[port.index()])).collect();
+            seating.level_costs = seating.agents.iter().map(level_costs).collect();
+        }
+        self
     }
 
     fn empty(outlines: &[Outline<'_>], precision: Precision) -> Option<Self> {
@@ -169,6 +234,9 @@ impl Layout {
             agents: vec![0; outline.graph.agent_count()],
             inputs: vec![0; outline.largest.ratios.len()],
             ports: vec![0; outline.graph.ports.len()],
+            inboxes: Vec::new(),
+            links: Vec::new(),
+            level_costs: Vec::new(),
         };
         (ports <= MAX_ROWS * precision.lanes() / 2).then(|| Self {
             precision,
@@ -190,6 +258,7 @@ impl Layout {
         shapes: &Shapes<'_>,
         members: &[Member],
     ) -> Option<()> {
+        let precision = self.precision;
         let covering = |side: usize| {
             let own = members.iter().map(|member| shapes.sides(member)[side].0);
             own.fold(SideShape::default(), SideShape::covering)
@@ -204,16 +273,16 @@ impl Layout {
         for (index, shape) in sides.iter().enumerate() {
             let start = self.ports.len();
             let entries = unrolled.unwrap_or(1) as u32;
-            let blank = Port { inbox: 0, outbox: 0, entries, table: 0, totals: 0 };
+            let blank = Port { entries, ..Port::default() };
             self.ports.resize(start + shape.links, blank);
             for (lane, member) in members.iter().enumerate() {
                 let (side, seating) =
                     (shapes.sides(member)[index].1, &mut self.seatings[member.outline]);
                 if let Some(input) = side.slot() {
-                    seating.inputs[input] = place(self.sides.len(), lane);
+                    seating.inputs[input] = precision.place(self.sides.len(), lane);
                 }
                 for (seat, port) in (start..).zip(side.ports()) {
-                    seating.ports[port] = place(seat, lane);
+                    seating.ports[port] = precision.place(seat, lane);
                     let entries = &mut self.ports[seat].entries;
                     *entries = (outlines[member.outline].entries(port) as u32).max(*entries);
                 }
@@ -224,12 +293,13 @@ impl Layout {
         let mut slots = [members[0].outline as u8; LANES];
         for (lane, member) in members.iter().enumerate() {
             self.seatings[member.outline].agents[member.agent.index()] =
-                place(self.cohorts.len(), lane);
+                precision.place(self.cohorts.len(), lane);
             slots[lane] = member.outline as u8;
         }
         self.cohorts.push(Cohort {
             levels: levels as u32,
-            is_unrolled: unrolled.is_some(),
+            unrolled: unrolled.map(|levels| levels as u32),
+            alike_until: 0,
             sides: first_side as u32..self.sides.len() as u32,
             ports: first_port as u32..self.ports.len() as u32,
             level_costs: self.level_rows as u32,
@@ -260,9 +330,13 @@ impl Layout {
             *tables += if link > 0 { port.totals as usize } else { 0 };
         }
         let totals = shape.totals(levels, reach);
-        self.room.totals = self.room.totals.max(totals).max(shape.max_ratio.min(2) * levels);
+        self.room.totals = self.room.totals.max(totals);
         self.sides.push(Side {
-            ports: start as u32..self.ports.len() as u32,
+            index: self.sides.len() as u32,
+            first_port: start as u32,
+            links: shape.links as u32,
+            first: Port::default(),
+            second: Port::default(),
             totals: totals as u32,
             max_ratio: shape.max_ratio as u32,
         });
@@ -282,16 +356,6 @@ impl Layout {
         }
     }
 
-    #[inline(always)]
-    pub fn sides_of(&self, cohort: &Cohort) -> &[Side] {
-        &self.sides[cohort.sides.start as usize..cohort.sides.end as usize]
-    }
-
-    #[inline(always)]
-    pub fn ports_of(&self, side: &Side) -> &[Port] {
-        &self.ports[side.ports.start as usize..side.ports.end as usize]
-    }
-
     /// Sets each cohort's lanes whose slots are among these.
     pub fn lanes_of(&self, slots: SlotSet, lanes: &mut [LaneSet]) {
         if self.routes.is_none() {
@@ -301,6 +365,16 @@ impl Layout {
             let chosen = cohort.slots.iter().map(|slot| (slots >> slot & 1) as LaneSet);
             *lanes = chosen.rev().fold(0, |set, lane| set << 1 | lane);
         }
+    }
+
+    /// The slots of some of a cohort's lanes.
+    #[inline]
+    pub fn slots_of(&self, cohort: &Cohort, lanes: LaneSet) -> SlotSet {
+        if self.routes.is_none() {
+            return lanes.into();
+        }
+        let slots = cohort.slots.iter().enumerate();
+        slots.fold(0, |set, (lane, slot)| set | SlotSet::from(lanes >> lane & 1) << slot)
     }
 
     /// The most links of any cohort.
@@ -328,6 +402,6 @@ impl Layout {
                 + pairs(before, 0, entries, totals)
                 + pairs(entries, 0, before, totals)
         };
-        self.sides.iter().flat_map(|side| self.ports_of(side).windows(2)).map(link_steps).sum()
+        self.sides.iter().flat_map(|side| self.ports[side.ports()].windows(2)).map(link_steps).sum()
     }
 }

@@ -4,139 +4,162 @@ use fearless_simd::prelude::*;
 
 use super::layout::Side;
 use super::min_plus::{Length, each, entry};
-use super::number::{Number, Row};
+use super::number::{Mask, Number, Row};
 
-/// Visits every ratio above 1 that a side has in some lane, with the lanes that have it.
-#[inline(always)]
-fn each_higher_ratio<S: Simd, L: Length, T: Length, N: Number>(
-    simd: S,
-    side: &Side,
-    ratios: &Row<N>,
-    mut visit: impl FnMut(usize, <N::Vector<S> as SimdBase<S>>::Mask),
-) {
-    let max_ratio = match L::IS_FIXED {
-        true => (T::of(0) - 1) / (L::of(0) - 1),
-        false => side.max_ratio as usize,
-    };
-    for turn in 0..N::LANES.min(max_ratio - 1) {
-        let is_few = max_ratio <= N::LANES + 1;
-        let ratio = if is_few { N::from_whole(turn as i64 + 2) } else { ratios.get(turn) };
-        visit(ratio.to_whole() as usize, ratios.load(simd).simd_eq(ratio.splat(simd)));
+/// A side's ratio in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Ratios<'a, N: Number> {
+    /// Those of all sides.
+    pub rows: &'a [Row<N>],
+    pub side: &'a Side,
+}
+
+impl<'a, N: Number> Ratios<'a, N> {
+    #[inline(always)]
+    pub fn lanes(self) -> &'a Row<N> {
+        &self.rows[self.side.index as usize]
     }
-}
 
-/// Picks each lane's entries at the multiples of its own ratio.
-#[inline(always)]
-pub(super) fn at_levels<S: Simd, L: Length, T: Length, N: Number>(
-    simd: S,
-    side: &Side,
-    ratios: &Row<N>,
-    by_total: &[Row<N>],
-    costs: Option<&mut [Row<N>]>,
-) {
-    let Some(costs) = costs else { return };
-    each!(L, costs.len(), |level| costs[level].store(entry(simd, by_total, level)));
-    each_higher_ratio::<S, L, T, N>(
-        simd,
-        side,
-        ratios,
-        #[inline(always)]
-        |ratio, lanes| {
-            each!(L, costs.len(), |level| if level > 0 {
-                let cost =
-                    lanes.select(entry(simd, by_total, ratio * level), costs[level].load(simd));
-                costs[level].store(cost);
-            });
-        },
-    );
-}
-
-/// Puts each lane's costs of levels at the multiples of its own ratio, and infinity between.
-#[inline(always)]
-pub(super) fn spread<S: Simd, L: Length, T: Length, N: Number>(
-    simd: S,
-    side: &Side,
-    ratios: &Row<N>,
-    by_level: &[Row<N>],
-    by_total: &mut [Row<N>],
-) {
-    let is_one = ratios.load(simd).simd_eq(N::from_whole(1).splat(simd));
-    each!(T, by_total.len(), |total| {
-        let cost = entry(simd, by_level, total);
-        by_total[total].store(is_one.select(cost, N::INFINITY.splat(simd)));
-    });
-    by_total[0] = by_level[0];
-    each_higher_ratio::<S, L, T, N>(
-        simd,
-        side,
-        ratios,
-        #[inline(always)]
-        |ratio, lanes| {
-            each!(L, by_level.len(), |level| {
-                if let Some(row) = by_total.get_mut(ratio * level).filter(|_| level > 0) {
-                    row.store(lanes.select(by_level[level].load(simd), row.load(simd)));
-                }
-            });
-        },
-    );
-}
-
-/// Sets each side's rest to the agent's own costs plus those of the sides before it.
-#[inline(always)]
-pub(super) fn add_earlier_sides<S: Simd, L: Length, N: Number>(
-    simd: S,
-    own: &[Row<N>],
-    side_costs: &[Row<N>],
-    rests: &mut [Row<N>],
-    sides: usize,
-) {
-    let levels = own.len();
-    each!(L, levels, |level| rests[level] = own[level]);
-    for side in 1..sides {
-        let (before, rest) = rests[(side - 1) * levels..][..2 * levels].split_at_mut(levels);
-        let costs = &side_costs[(side - 1) * levels..][..levels];
-        each!(L, levels, |level| {
-            rest[level].store(N::plus(before[level].load(simd), costs[level].load(simd)));
-        });
+    #[inline(always)]
+    fn highest(self) -> usize {
+        self.side.max_ratio as usize
     }
-}
 
-/// Adds the sides after it to each side's rest, and to its costs.
-#[inline(always)]
-pub(super) fn add_later_sides<S: Simd, L: Length, N: Number>(
-    simd: S,
-    levels: usize,
-    side_costs: &mut [Row<N>],
-    rests: &mut [Row<N>],
-    sides: usize,
-) {
-    for side in (0..sides - 1).rev() {
-        let (costs, later) = side_costs[side * levels..][..2 * levels].split_at_mut(levels);
-        add_to::<S, L, N>(simd, &mut rests[side * levels..][..levels], later);
-        if side > 0 {
-            add_to::<S, L, N>(simd, costs, later);
+    #[inline(always)]
+    fn lanes_with<S: Simd>(self, simd: S, ratio: usize) -> Mask<N, S> {
+        self.lanes().load(simd).simd_eq(N::from_whole(ratio as i64).splat(simd))
+    }
+
+    /// Visits each level above 0 with its total at each ratio above 1, and the lanes that have it.
+    #[inline(always)]
+    fn each_multiple<S: Simd, L: Length, T: Length>(
+        self,
+        simd: S,
+        (levels, totals): (usize, usize),
+        mut visit: impl FnMut(usize, usize, Mask<N, S>),
+    ) {
+        if const { T::IS_FIXED } {
+            each!(T, totals, |ratio| if ratio == 2 || (ratio > 2 && ratio <= self.highest()) {
+                let lanes = self.lanes_with(simd, ratio);
+                each!(L, levels, |level| if level > 0 && ratio * level < totals {
+                    visit(level, ratio * level, lanes);
+                });
+            });
+            return;
+        }
+        // Of many ratios, only those that some lane has are worth a turn.
+        let is_few = self.highest() <= N::LANES + 1;
+        for turn in 0..N::LANES.min(self.highest() - 1) {
+            let ratio = if is_few { turn + 2 } else { self.lanes().get(turn).to_whole() as usize };
+            let (lanes, mut level, mut total) = (self.lanes_with(simd, ratio), 1, ratio);
+            while level < levels && total < totals {
+                visit(level, total, lanes);
+                (level, total) = (level + 1, total + ratio);
+            }
         }
     }
+
+    /// Copies a table in the lanes whose ratio is 1. All else but entry 0 becomes infinite.
+    #[inline(always)]
+    fn copy<S: Simd, L: Length>(self, simd: S, from: &[Row<N>], to: &mut [Row<N>]) {
+        let (is_one, infinity) = (self.lanes_with(simd, 1), N::INFINITY.splat(simd));
+        each!(L, to.len(), |index| match index {
+            0 => to[0] = from[0],
+            _ => to[index].store(is_one.select(entry(simd, from, index), infinity)),
+        });
+    }
+
+    /// Picks each lane's entries at the multiples of its ratio.
+    #[inline(always)]
+    pub fn at_levels<S: Simd, L: Length, T: Length>(
+        self,
+        simd: S,
+        by_total: &[Row<N>],
+        by_level: &mut [Row<N>],
+    ) {
+        if self.highest() == 1 {
+            each!(L, by_level.len(), |level| if level > 0 {
+                by_level[level].store(entry(simd, by_total, level));
+            });
+            return;
+        }
+        L::write_through_registers(
+            by_level,
+            #[inline(always)]
+            |by_level| {
+                self.copy::<S, L>(simd, by_total, by_level);
+                self.each_multiple::<S, L, T>(
+                    simd,
+                    (by_level.len(), by_total.len()),
+                    #[inline(always)]
+                    |level, total, lanes| {
+                        let (cost, old) = (by_total[total].load(simd), by_level[level].load(simd));
+                        by_level[level].store(lanes.select(cost, old));
+                    },
+                );
+            },
+        );
+    }
+
+    /// Puts each lane's costs of levels at the multiples of its ratio, and infinity between.
+    #[inline(always)]
+    pub fn spread<S: Simd, L: Length, T: Length>(
+        self,
+        simd: S,
+        by_level: &[Row<N>],
+        by_total: &mut [Row<N>],
+    ) {
+        if self.highest() == 1 {
+            each!(T, by_total.len(), |total| by_total[total].store(entry(simd, by_level, total)));
+        } else {
+            self.copy::<S, T>(simd, by_level, by_total);
+            self.each_multiple::<S, L, T>(
+                simd,
+                (by_level.len(), by_total.len()),
+                #[inline(always)]
+                |level, total, lanes| {
+                    let (cost, old) = (by_level[level].load(simd), by_total[total].load(simd));
+                    by_total[total].store(lanes.select(cost, old));
+                },
+            );
+        }
+        by_total[0].store(N::ZERO.splat(simd));
+    }
 }
 
+/// `sums` = `first` + `second`, with `sums` itself for a missing first and zero for a missing
+/// second. Level 0 costs nothing, and is left out.
 #[inline(always)]
-fn add_to<S: Simd, L: Length, N: Number>(simd: S, sums: &mut [Row<N>], costs: &[Row<N>]) {
-    each!(L, sums.len(), |level| if level > 0 {
-        sums[level].store(N::plus(sums[level].load(simd), costs[level].load(simd)));
-    });
+pub(super) fn add<S: Simd, L: Length, N: Number>(
+    simd: S,
+    sums: &mut [Row<N>],
+    first: Option<&[Row<N>]>,
+    second: Option<&[Row<N>]>,
+) {
+    let (len, first) = (sums.len(), first.map(|first| &first[..sums.len()]));
+    let first = |sums: &[Row<N>], level: usize| first.unwrap_or(sums)[level];
+    match second.map(|second| &second[..len]) {
+        None => each!(L, len, |level| if level > 0 {
+            sums[level] = first(sums, level);
+        }),
+        Some(second) => each!(L, len, |level| if level > 0 {
+            let sum = N::plus(first(sums, level).load(simd), second[level].load(simd));
+            sums[level].store(sum);
+        }),
+    }
 }
 
-/// Each lane's lowest level of least belief.
+/// Each lane's lowest level of least belief, which is the sum of two tables.
 #[inline(always)]
 pub(super) fn cheapest_levels<S: Simd, L: Length, N: Number>(
     simd: S,
-    rest: &[Row<N>],
-    last_side: &[Row<N>],
+    first: &[Row<N>],
+    second: &[Row<N>],
 ) -> N::Vector<S> {
     let (mut least, mut best) = (N::ZERO.splat(simd), N::ZERO.splat(simd));
-    let last_side = &last_side[..rest.len()];
-    each!(L, rest.len(), |level| if level > 0 {
-        let belief = rest[level].load(simd) + last_side[level].load(simd);
+    let second = &second[..first.len()];
+    each!(L, first.len(), |level| if level > 0 {
+        let belief = first[level].load(simd) + second[level].load(simd);
         best = belief.simd_lt(least).select(N::from_whole(level as i64).splat(simd), best);
         least = least.min(belief);
     });

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::number::{Number, Row};
 
 /// The longest [`Fixed`] table.
-const MAX_FIXED: usize = 17;
+const MAX_FIXED: usize = 19;
 /// The most entries in a tile. Each takes a register, and AVX2 has 16.
 const MAX_TILE: usize = 12;
 
@@ -22,6 +22,32 @@ pub(super) trait Length {
 
     /// Visits each index below `len`.
     fn each(len: usize, visit: impl FnMut(usize));
+
+    /// Lends out a table to work in. A fixed one is a local, which the compiler keeps in registers.
+    #[inline(always)]
+    fn in_registers<N: Number>(room: &mut [Row<N>], stated: u32, work: impl FnOnce(&mut [Row<N>])) {
+        let mut local = [N::ZERO.in_every_lane(); MAX_FIXED];
+        work(&mut if Self::IS_FIXED { &mut local[..] } else { room }[..Self::of(stated)]);
+    }
+
+    /// Lets `write` fill a table whose entry 0 is zero, and stores a fixed one only at the end.
+    #[inline(always)]
+    fn write_through_registers<N: Number>(table: &mut [Row<N>], write: impl FnOnce(&mut [Row<N>])) {
+        if !Self::IS_FIXED {
+            return write(table);
+        }
+        let mut local = [N::ZERO.in_every_lane(); MAX_FIXED];
+        write(&mut local[..table.len()]);
+        Self::each(
+            table.len(),
+            #[inline(always)]
+            |index| {
+                if index > 0 {
+                    table[index] = local[index];
+                }
+            },
+        );
+    }
 }
 
 /// From the layout, at run time.
@@ -60,7 +86,7 @@ impl<const LEN: usize> Length for Fixed<LEN> {
             ($($index:literal)*) => { $(if const { $index < LEN } { visit($index) })* };
         }
         const { assert!(LEN <= MAX_FIXED) };
-        unrolled!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16);
+        unrolled!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18);
     }
 }
 
@@ -75,6 +101,26 @@ macro_rules! each {
     };
 }
 pub(super) use each;
+
+/// Runs `$body` with the [`Length`] `$L` that suits messages of `$entries`.
+macro_rules! with_length {
+    ($entries:expr, |$L:ident| $body:expr) => {
+        with_length!($entries, $L, $body, 4 6 8 10)
+    };
+    ($entries:expr, $L:ident, $body:expr, $($fixed:literal)*) => {
+        match $entries {
+            $($fixed => {
+                type $L = super::min_plus::Fixed<$fixed>;
+                $body
+            })*
+            _ => {
+                type $L = super::min_plus::Stated;
+                $body
+            }
+        }
+    };
+}
+pub(super) use with_length;
 
 /// An entry of a table, which is infinite past its end.
 #[inline(always)]
@@ -140,6 +186,42 @@ pub(super) fn complete<L: Length, N: Number, S: Simd>(
         },
     );
     store_all::<L, N, S>(&mut into.unwrap_or(completion)[..len], &least);
+}
+
+/// Each lane's least quantity q at which `before[total - q] + message[q]` is least.
+#[inline(always)]
+pub(super) fn cheapest_split<L: Length, T: Length, N: Number, S: Simd>(
+    simd: S,
+    before: &[Row<N>],
+    message: &[Row<N>],
+    totals: N::Vector<S>,
+) -> N::Vector<S> {
+    let (mut least, mut best) = (N::INFINITY.splat(simd), N::ZERO.splat(simd));
+    if const { !T::IS_FIXED } {
+        for lane in (0..N::LANES).filter(|&lane| totals[lane] > N::ZERO) {
+            let total = totals[lane].to_whole() as usize;
+            let possible = (total + 1).saturating_sub(before.len())..message.len().min(total + 1);
+            let cost = |units: usize| {
+                (before[total - units].get(lane) + message[units].get(lane)).to_whole()
+            };
+            best[lane] =
+                N::from_whole(possible.min_by_key(|&units| cost(units)).unwrap_or(0) as i64);
+        }
+        return best;
+    }
+    // Lanes differ in their totals, so each entry of `before` is offered to all of them.
+    let number = |whole: usize| N::from_whole(whole as i64);
+    each!(L, message.len(), |units| {
+        let mut cost = N::INFINITY.splat(simd);
+        each!(T, before.len(), |rest| {
+            let lanes = totals.simd_eq(number(rest + units).splat(simd));
+            cost = lanes.select(before[rest].load(simd), cost);
+        });
+        cost += message[units].load(simd);
+        best = cost.simd_lt(least).select(number(units).splat(simd), best);
+        least = least.min(cost);
+    });
+    best
 }
 
 #[inline(always)]
@@ -216,8 +298,9 @@ fn complete_in_tiles<N: Number, S: Simd>(
         #[inline(always)]
         || {
             in_tiles!(len, MAX_TILE, |start, TILE| {
-                let (mut tile, rest) = (Tile::<N, S, TILE>::new(simd), &completion[start..]);
-                for (cost, window) in first.iter().zip(rest.array_windows()) {
+                let rest = &completion[start..];
+                let mut tile = Tile::<N, S, TILE>::load(simd, rest);
+                for (cost, window) in first[1..].iter().zip(rest[1..].array_windows()) {
                     tile.relax(cost, window);
                 }
                 if first.len() + TILE > rest.len() + 1 {
@@ -237,6 +320,13 @@ impl<N: Number, S: Simd, const LEN: usize> Tile<N, S, LEN> {
     #[inline(always)]
     fn new(simd: S) -> Self {
         Self([N::INFINITY.splat(simd); LEN], simd)
+    }
+
+    #[inline(always)]
+    fn load(simd: S, rows: &[Row<N>]) -> Self {
+        let (mut tile, rows) = (Self::new(simd), &rows[..LEN]);
+        each!(Fixed<LEN>, LEN, |index| tile.0[index] = rows[index].load(simd));
+        tile
     }
 
     /// Lowers each entry to `cost` plus its row of the window, where that is less.

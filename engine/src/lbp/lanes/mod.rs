@@ -4,21 +4,22 @@
 //! |---|---|
 //! | agents of like shape take a lane each | [`shape`], [`layout`] |
 //! | runs are put into a pack, and read back | [`pack`], [`store`] |
-//! | a round updates one cohort after another | [`kernel`], [`levels`], [`choose`], [`min_plus`] |
+//! | a round updates one cohort after another | [`kernel`], [`side`], [`levels`], [`min_plus`] |
 //! | lanes hold 32 or 64 bits | [`number`], [`simd`] |
 //!
-//! [`queue`] takes many runs through packs.
+//! [`queue`] takes many runs through packs, and [`orbit`] spares it those that go round in circles.
 
-mod choose;
 mod kernel;
 mod layout;
 mod levels;
 mod min_plus;
 mod number;
+mod orbit;
 mod pack;
 mod peak;
 pub(super) mod queue;
 mod shape;
+mod side;
 mod simd;
 mod store;
 

@@ -1,6 +1,6 @@
 //! The two kinds of number that a lane can hold, both exact for whole numbers.
 
-use std::ops::IndexMut;
+use std::ops::Index;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{SimdElement, f64x4, i32x8};
@@ -20,6 +20,7 @@ pub(crate) enum Precision {
 }
 
 impl Precision {
+    #[inline]
     pub fn lanes(self) -> usize {
         match self {
             Self::Narrow => i32::LANES,
@@ -39,7 +40,7 @@ impl Precision {
 }
 
 /// A cost in a lane.
-pub(super) trait Number: SimdElement + Send + Sync {
+pub(super) trait Number: SimdElement + Into<f64> + Send + Sync {
     const LANES: usize;
     const ZERO: Self;
     /// The cost of an impossible quantity. Two of them add up without overflow.
@@ -47,7 +48,7 @@ pub(super) trait Number: SimdElement + Send + Sync {
     /// Finite sums stay below this, and sums with an infinite term do not.
     const HORIZON: Self;
 
-    type Lanes: Copy + Send + Sync + IndexMut<usize, Output = Self>;
+    type Lanes: Copy + Send + Sync + Index<usize, Output = Self>;
     type Vector<S: Simd>: SimdBase<S, Element = Self, Array = Self::Lanes>;
 
     fn in_every_lane(self) -> Row<Self>;
@@ -77,6 +78,8 @@ pub(super) trait Number: SimdElement + Send + Sync {
     }
 }
 
+pub(super) type Mask<N, S> = <<N as Number>::Vector<S> as SimdBase<S>>::Mask;
+
 /// One number per lane.
 #[derive(Clone, Copy)]
 #[repr(C, align(32))]
@@ -93,16 +96,41 @@ impl<N: Number> Row<N> {
         vector.store_array(&mut self.0);
     }
 
+    /// Stores a vector in some lanes, and returns those of them that held something else.
+    #[inline(always)]
+    pub fn replace_where<S: Simd>(
+        &mut self,
+        simd: S,
+        lanes: Mask<N, S>,
+        new: N::Vector<S>,
+    ) -> Mask<N, S> {
+        let old = self.load(simd);
+        self.store(lanes.select(new, old));
+        lanes & !old.simd_eq(new)
+    }
+
     /// The remainder spares a bounds check.
     #[inline(always)]
     pub fn get(&self, lane: usize) -> N {
         self.0[lane % N::LANES]
     }
+}
 
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, number: N) {
-        self.0[lane % N::LANES] = number;
-    }
+/// The numbers of some rows, one row after another.
+#[inline(always)]
+#[allow(unsafe_code, reason = "safe casts cannot be derived for a generic row")]
+pub(super) fn flat<N: Number>(rows: &[Row<N>]) -> &[N] {
+    const { assert!(size_of::<Row<N>>() == N::LANES * size_of::<N>()) };
+    // SAFETY: a row is `repr(C)` around an array of `LANES` numbers, with no padding.
+    unsafe { std::slice::from_raw_parts(rows.as_ptr().cast(), rows.len() * N::LANES) }
+}
+
+#[inline(always)]
+#[allow(unsafe_code, reason = "as for `flat`")]
+pub(super) fn flat_mut<N: Number>(rows: &mut [Row<N>]) -> &mut [N] {
+    let len = flat(rows).len();
+    // SAFETY: as for `flat`, and the rows stay borrowed.
+    unsafe { std::slice::from_raw_parts_mut(rows.as_mut_ptr().cast(), len) }
 }
 
 impl Number for i32 {
@@ -114,6 +142,7 @@ impl Number for i32 {
     type Lanes = [i32; 8];
     type Vector<S: Simd> = i32x8<S>;
 
+    #[inline(always)]
     fn in_every_lane(self) -> Row<Self> {
         Row([self; 8])
     }
@@ -170,6 +199,7 @@ impl Number for f64 {
     type Lanes = [f64; 4];
     type Vector<S: Simd> = f64x4<S>;
 
+    #[inline(always)]
     fn in_every_lane(self) -> Row<Self> {
         Row([self; 4])
     }

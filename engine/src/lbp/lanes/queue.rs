@@ -38,6 +38,8 @@ pub struct Census {
     pub widened: usize,
     /// Moves from a pack that had emptied.
     pub regrouped: usize,
+    /// Runs whose messages were seen to repeat, so that their last rounds needed no work.
+    pub circling: usize,
 }
 
 struct Run<'a> {
@@ -51,6 +53,10 @@ struct Run<'a> {
     /// The last round after which its agents chose, and the stop rule heard of it.
     judged: u32,
     is_still: bool,
+    /// Whether its messages are those of an earlier round, since which it has not been calm.
+    repeats: bool,
+    /// Until it has had this many rounds, it only passes messages.
+    quiet_until: u32,
     snapshot: Option<Box<Snapshot>>,
 }
 
@@ -92,6 +98,8 @@ pub(crate) fn solve<'a>(
         applied: 0,
         judged: 0,
         is_still: false,
+        repeats: false,
+        quiet_until: 0,
         snapshot: None,
     };
     let (census, loose, outgrown) = Default::default();
@@ -157,14 +165,22 @@ impl<'a, Report: FnMut(usize, Outcome)> Queue<'a, Report> {
         let refills = layout.routes.is_none();
         let mut pack = Pack::new(layout, self.settings);
         let mut slots: Vec<Option<Run<'a>>> = (0..pack.slot_count()).map(|_| None).collect();
-        let mut idle_rounds = 0;
+        let (mut idle_rounds, mut loaded, outgrown_before) = (0, 0, self.outgrown.len());
         loop {
+            // If most runs outgrow their numbers, the rest are spared the move.
+            let outgrown = self.outgrown.len() - outgrown_before;
+            if pack.precision() == Precision::Narrow
+                && outgrown >= slots.len()
+                && 2 * outgrown >= loaded
+            {
+                self.outgrown.extend(&mut *waiting);
+            }
             for (slot, place) in slots.iter_mut().enumerate().filter(|(_, run)| run.is_none()) {
                 // In a pool, a slot has the shape of one run alone.
                 for mut run in &mut *waiting {
                     if pack.load(slot, run.timeline, run.applied, run.snapshot.as_deref()) {
                         run.snapshot = None;
-                        *place = Some(run);
+                        (*place, loaded) = (Some(run), loaded + 1);
                         break;
                     }
                     self.outgrown.push(run);
@@ -190,7 +206,9 @@ impl<'a, Report: FnMut(usize, Outcome)> Queue<'a, Report> {
     fn play_round(&mut self, pack: &mut Pack, slots: &mut [Option<Run<'a>>]) {
         let (mut choosing, mut changing): (SlotSet, SlotSet) = (0, 0);
         for (slot, run) in slots.iter().enumerate() {
-            let Some(run) = run else { continue };
+            let Some(run) = run.as_ref().filter(|run| run.rounds >= run.quiet_until) else {
+                continue;
+            };
             choosing |= SlotSet::from(run.needs_choices()) << slot;
             changing |= SlotSet::from(run.timeline.changes_at(run.applied, run.rounds + 1)) << slot;
         }
@@ -212,24 +230,42 @@ impl<'a, Report: FnMut(usize, Outcome)> Queue<'a, Report> {
 
         for (slot, place) in slots.iter_mut().enumerate() {
             let Some(run) = place else { continue };
-            let is_calm = findings.changed >> slot & 1 == 0;
+            if run.rounds < run.quiet_until && findings.overflowed == 0 {
+                run.rounds += 1;
+                continue;
+            }
+            let is_calm = match run.rounds {
+                // Before the first round nobody trades, whatever the slot held.
+                1 if run.schedule.checks(1) => {
+                    run.timeline.graph().agents().all(|agent| pack.state(slot).level(agent) == 0)
+                }
+                _ => findings.changed >> slot & 1 == 0,
+            };
             let is_news = std::mem::replace(&mut run.judged, run.rounds) != run.rounds;
             let ending = is_news.then(|| run.schedule.judge(run.rounds, is_calm, || run.is_still));
             if let Some(ending) = ending.flatten() {
                 self.finish(run, ending, pack, slot);
                 *place = None;
+            } else if run.repeats && run.schedule.is_restless(run.rounds) {
+                run.rounds = run.schedule.limit();
+                self.finish(run, Ending::RoundLimit, pack, slot);
+                self.census.circling += 1;
+                *place = None;
             } else if findings.overflowed >> slot & 1 == 1 {
                 self.outgrown.extend(place.take().map(|run| run.leave(pack, slot)));
             } else {
                 run.rounds += 1;
+                let next_change = run.timeline.next_change(run.applied).unwrap_or(u32::MAX);
+                run.quiet_until = run.schedule.fewest_rounds().min(next_change) - 1;
             }
         }
         pack.finish_round();
-        if Schedule::watches_messages(self.settings) {
-            for (slot, run) in slots.iter_mut().enumerate() {
-                let Some(run) = run.as_mut().filter(|run| run.schedule.checks(run.rounds)) else {
-                    continue;
-                };
+        for (slot, run) in slots.iter_mut().enumerate() {
+            let Some(run) = run.as_mut().filter(|run| run.rounds > run.quiet_until) else {
+                continue;
+            };
+            run.repeats = run.schedule.is_restless(run.rounds) && pack.repeats(slot);
+            if Schedule::watches_messages(self.settings) && run.schedule.checks(run.rounds) {
                 run.is_still = pack.state(slot).is_still(run.timeline.moment(run.applied));
             }
         }

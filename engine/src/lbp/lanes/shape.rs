@@ -8,8 +8,8 @@ use crate::lbp::graph::{Graph, Side};
 use crate::lbp::timeline::Timeline;
 use crate::{AgentId, Terms};
 
-/// The level counts for which the kernel is unrolled, for ratios 1 and 2.
-pub(super) const UNROLLED_LEVELS: [usize; 3] = [4, 6, 9];
+/// The level counts for which the kernel is unrolled.
+pub(super) const UNROLLED_LEVELS: [usize; 4] = [4, 6, 8, 10];
 /// What a port costs apart from its convolutions, in min-plus steps.
 const PORT_OVERHEAD: u64 = 40;
 
@@ -164,6 +164,6 @@ pub(super) fn unrolled_levels(
     sides: impl Iterator<Item = SideShape>,
 ) -> Option<usize> {
     let largest = sides.fold(SideShape::default(), SideShape::covering);
-    let fits = |&fixed: &usize| largest.max_ratio <= 2 && levels.max(largest.entries) <= fixed;
+    let fits = |&fixed: &usize| levels.max(largest.entries) <= fixed;
     UNROLLED_LEVELS.into_iter().find(fits)
 }

@@ -18,8 +18,11 @@ pub(crate) fn instruction_set(level: Level) -> &'static str {
     return if level.is_fallback() { "portable" } else { "SIMD" };
 }
 
-/// Runs `$body` with the best `$simd` of a level. Unrolled code is large and slow to compile, so
-/// the constant `$UNROLLED` asks for it only on the usual CPUs.
+/// Unrolled code is slow to compile, so a debug build has it only for short tables.
+pub(super) const MAX_UNROLLED: u32 = if cfg!(debug_assertions) { 6 } else { u32::MAX };
+
+/// Runs `$body` with the best `$simd` of a level. The constant `$UNROLLED` is the longest table
+/// to unroll, which is 0 on all but the usual CPUs.
 macro_rules! with_simd {
     ($level:expr, |$simd:ident, $UNROLLED:ident| $body:expr) => {{
         #[cfg(target_arch = "x86_64")]
@@ -35,7 +38,7 @@ macro_rules! with_simd {
         result
     }};
     (@on $simd:ident, $UNROLLED:ident = $unrolled:expr, $body:expr) => {{
-        const $UNROLLED: bool = $unrolled;
+        const $UNROLLED: u32 = if $unrolled { super::simd::MAX_UNROLLED } else { 0 };
         fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
     }};
 }

@@ -5,10 +5,10 @@ use std::ops::Range;
 use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
-use super::choose::Chosen;
 use super::kernel::{Findings, Output, Round, Scratch};
-use super::layout::{Layout, Route, index_and_lane};
-use super::number::{LaneSet, Number, Row};
+use super::layout::{Layout, Route};
+use super::min_plus::{Length, each, with_length};
+use super::number::{LaneSet, Number, Row, flat, flat_mut};
 use super::simd::with_simd;
 use crate::lbp::blocks::{cut, share_out, split_off};
 use crate::lbp::damping::Damping;
@@ -29,6 +29,9 @@ pub(super) struct Store<N: Number> {
     pub level_costs: Vec<Row<N>>,
     /// Per side.
     pub ratios: Vec<Row<N>>,
+    /// The latest choices, per cohort and per port.
+    pub levels: Vec<Row<N>>,
+    pub quantities: Vec<Row<N>>,
     blocks: Vec<Block<N>>,
 }
 
@@ -64,12 +67,14 @@ impl<N: Number> Store<N> {
             current,
             level_costs,
             ratios: vec![N::from_whole(1).in_every_lane(); layout.sides.len()],
+            levels: vec![zero; layout.cohorts.len()],
+            quantities: vec![zero; layout.ports.len()],
             blocks: blocks(layout),
         }
     }
 
     /// Lets cohorts choose by the current messages and send their next ones, as the task says.
-    pub fn update(&mut self, task: &Task<'_>, chosen: Chosen<'_>) -> Findings {
+    pub fn update(&mut self, task: &Task<'_>) -> Findings {
         let &Task { layout, choosing, sends, range, simd } = task;
         let (inbox, level_costs, ratios) = (&*self.current, &*self.level_costs, &*self.ratios);
         let range = N::from_whole(range);
@@ -81,7 +86,18 @@ impl<N: Number> Store<N> {
                 round.run::<_, UNROLLED>(simd, cohorts, &mut output, scratch)
             })
         };
-        share_out(&mut self.blocks, Output { first_row: 0, outbox, chosen }, &split_output, &update)
+        share_out(
+            &mut self.blocks,
+            Output {
+                first_port: 0,
+                first_row: 0,
+                outbox,
+                levels: &mut self.levels,
+                quantities: &mut self.quantities,
+            },
+            &split_output,
+            &update,
+        )
     }
 
     /// Makes the messages that were sent the current ones.
@@ -113,7 +129,7 @@ fn blocks<N: Number>(layout: &Layout) -> Vec<Block<N>> {
         let port =
             layout.cohorts.get(cohort).map_or(layout.ports.len(), |c| c.ports.start as usize);
         let row = layout.ports.get(port).map_or(layout.message_rows, |port| port.inbox as usize);
-        (port, row, routes.partition_point(|route| index_and_lane(route.to).0 < row))
+        (port, row, routes.partition_point(|route| (route.to as usize) < row * N::LANES))
     };
     let block = |cohorts: Range<usize>| {
         let (first_port, row, first_route) = start_of(cohorts.start);
@@ -133,20 +149,29 @@ fn split_output<'o, N: Number>(
     Output {
         first_row: middle.first_row,
         outbox: split_off(&mut output.outbox, middle.first_row - first.first_row),
-        chosen: output.chosen.split_off(middle.cohorts.start, middle.first_port),
+        first_port: middle.first_port,
+        levels: split_off(&mut output.levels, middle.cohorts.start - first.cohorts.start),
+        quantities: split_off(&mut output.quantities, middle.first_port - first.first_port),
     }
 }
 
 fn deliver<N: Number>(routes: &[Route], outbox: &[Row<N>], first_row: usize, inbox: &mut [Row<N>]) {
-    for route in routes {
-        let ((from, from_lane), (to, to_lane)) =
-            (index_and_lane(route.from), index_and_lane(route.to));
-        let (to, entries) = (to - first_row, route.entries as usize);
-        for (to, from) in
-            inbox[to + 1..to + entries].iter_mut().zip(&outbox[from + 1..from + entries])
-        {
-            to.set(to_lane, from.get(from_lane));
-        }
+    let (outbox, inbox, first) = (flat(outbox), flat_mut(inbox), (first_row * N::LANES) as u32);
+    let mut routes = routes.iter();
+    while let Some(&Route { entries, .. }) = routes.as_slice().first() {
+        with_length!(entries, |L| {
+            let span = (L::of(entries) - 1) * N::LANES + 1;
+            while let Some(route) =
+                routes.as_slice().first().filter(|route| route.entries == entries)
+            {
+                let (to, from) = ((route.to - first) as usize, route.from as usize);
+                let (to, from) = (&mut inbox[to..to + span], &outbox[from..from + span]);
+                each!(L, L::of(entries), |units| if units > 0 {
+                    to[units * N::LANES] = from[units * N::LANES];
+                });
+                routes.next();
+            }
+        });
     }
 }
 
