@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use chainsum_dataset::draw::{ChangeKind, Range};
 use chainsum_dataset::{BUILT_IN_NAMES, built_in, published};
 use chainsum_engine::Method;
-use chainsum_results::archive::{Archive, Writer};
+use chainsum_results::archive::Archive;
 use chainsum_results::tables::{Figure, Reproduction, Table};
 use chainsum_results::{Class, Estimate, Shard, Summary, Tally};
 
@@ -192,8 +192,7 @@ pub fn reproduce(
     let mut jobs = Vec::new();
     for experiment in Experiment::ALL {
         if let Some(plan) = experiment.plan(&cells, options)? {
-            let writer =
-                Writer::open(&folder.join(experiment.name()), plan.design(), Shard::WHOLE)?;
+            let (plan, writer) = plan.open(&folder.join(experiment.name()), Shard::WHOLE)?;
             writer.notices().iter().for_each(|notice| progress.notice(notice));
             jobs.push((experiment, plan, writer));
         }

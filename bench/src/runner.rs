@@ -52,10 +52,10 @@ impl Progress for Silent {}
 /// chunks are kept. Cells whose draws almost never have a positive optimum are given up and
 /// reported at the end.
 pub fn sweep(plan: &Plan, out: &Path, shard: Shard, progress: &dyn Progress) -> Result<(), Error> {
-    let writer = Writer::open(out, plan.design(), shard)?;
+    let (plan, writer) = plan.open(out, shard)?;
     plan.notices().iter().chain(writer.notices()).for_each(|notice| progress.notice(notice));
     progress.start(writer.stored_rows(), writer.planned_rows());
-    fill(plan, &writer, progress)
+    fill(&plan, &writer, progress)
 }
 
 /// Computes and stores the writer's missing chunks. They are taken in order, so cells advance evenly.
@@ -188,14 +188,16 @@ impl Plan {
         batch: &[Result<Drawn, SolveError>],
     ) -> Result<impl Iterator<Item = Result<Outcome, SolveError>>, Error> {
         let (method, settings) = self.solver(cell)?;
-        let is_known = method == Method::Optimum && self.design().optimum;
+        let is_known = move |drawn: &Drawn| method == Method::Optimum && drawn.optimum.is_some();
         let instances: Vec<_> =
-            batch.iter().flatten().filter(|_| !is_known).map(|d| &d.instance).collect();
+            batch.iter().flatten().filter(|d| !is_known(d)).map(|d| &d.instance).collect();
         let mut outcomes = solve_many(method, &instances, &settings).into_iter();
         let mut auditor = Auditor::default();
         Ok(batch.iter().map(move |drawn| {
-            let &Drawn { ref instance, optimum } = drawn.as_ref().map_err(SolveError::clone)?;
-            let Some(outcome) = outcomes.next().transpose()? else {
+            let drawn @ &Drawn { ref instance, optimum } =
+                drawn.as_ref().map_err(SolveError::clone)?;
+            let solved = if is_known(drawn) { None } else { outcomes.next() };
+            let Some(outcome) = solved.transpose()? else {
                 let mut known = Outcome::default();
                 known.value = optimum.unwrap_or_default();
                 return Ok(known);

@@ -10,6 +10,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::program::integers::gcd;
 use crate::{AgentId, GoodId, Network};
 
 /// A list that stays on the stack for the networks that sweeps solve by the million.
@@ -125,8 +126,5 @@ fn offer(network: &Network, agent: AgentId, supplies: &[Supply]) -> (u32, i64) {
 
 /// The largest amount of which all these prices are multiples. So is the value of any allocation.
 pub(crate) fn grain(prices: impl Iterator<Item = i64>) -> i64 {
-    fn gcd(a: i64, b: i64) -> i64 {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
-    prices.fold(0, |grain, price| gcd(price.abs(), grain)).max(1)
+    prices.fold(0, gcd).max(1)
 }

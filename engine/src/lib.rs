@@ -24,6 +24,7 @@
 mod allocation;
 mod amount;
 mod auction;
+mod budget;
 mod candidates;
 mod change;
 mod check;
@@ -38,8 +39,10 @@ mod mediated;
 mod method;
 mod model;
 mod money;
+mod monitor;
 mod optimum;
 mod outcome;
+mod program;
 mod random;
 mod settings;
 
@@ -56,7 +59,8 @@ pub use model::{
     Consumer, Fault, Field, Input, InvalidNetwork, Network, NoSurplus, Output, Producer, Terms,
 };
 pub use money::Money;
-pub use optimum::{has_positive_optimum, optimum_value};
+pub use monitor::{Monitor, Standing};
+pub use optimum::{Optimum, has_positive_optimum, optimum_value};
 pub use outcome::{Ending, Outcome, RoundTrace, SolveError, Tracer, Trade};
 pub use random::Random;
 pub use settings::{Kernel, Rules, Settings, StopRule};

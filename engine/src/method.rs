@@ -61,7 +61,7 @@ impl Method {
 
     /// Whether the method takes networks [beyond the paper's](Network::beyond_paper).
     pub fn takes_production(self) -> bool {
-        false
+        matches!(self, Self::Mediated | Self::Optimum)
     }
 }
 

@@ -67,6 +67,10 @@ pub enum Ending {
     TimeLimit,
     /// A message grew beyond what can be held exactly.
     Diverged,
+    /// The optimum's limit on work came first.
+    WorkLimit,
+    /// A [`Monitor`](crate::Monitor) asked the run to stop.
+    Interrupted,
 }
 
 /// The trades that a method found, and what it took to find them.

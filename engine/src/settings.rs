@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::limits::{MAX_PRICE, MAX_ROUNDS};
-use crate::{Money, SolveError};
+use crate::{Money, Monitor, SolveError};
 
 /// How a method runs. A method ignores the settings that do not concern it.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +28,14 @@ pub struct Settings {
     pub restart: bool,
     /// Which rules `lbp` follows.
     pub rules: Rules,
+    /// How much work `mediated` spends on improving its answer: 0 for none, 1 by default, and N for
+    /// about N times that. It counts work, never time.
+    pub effort: u32,
+    /// The steps after which `optimum` gives up its proof, each of one or two nanoseconds. Unlike a
+    /// time limit, it gives the same result on every machine. No limit by default.
+    pub work_limit: Option<u64>,
+    /// Lets another thread watch `mediated` or `optimum`, and stop it.
+    pub monitor: Option<Monitor>,
 }
 
 /// Which rules `lbp` and `lbp-d` follow.
@@ -106,6 +114,9 @@ impl Default for Settings {
             kernel: Kernel::default(),
             restart: false,
             rules: Rules::default(),
+            effort: 1,
+            work_limit: None,
+            monitor: None,
         }
     }
 }

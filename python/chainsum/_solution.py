@@ -60,7 +60,7 @@ class Solution:
     bound: float | None
     """No allocation is worth more. `None` if the method gives no bound."""
     converged: bool
-    ending: Literal["converged", "round-limit", "time-limit", "diverged"]
+    ending: Literal["converged", "round-limit", "time-limit", "diverged", "work-limit", "interrupted"]
     rounds: int
     messages: int
     control_messages: int
@@ -73,6 +73,8 @@ class Solution:
     dead_ends: tuple[DeadEnd, ...]
     agents: tuple[Agent, ...]
     _views: _core.Views | _CopiedViews = field(compare=False)
+    better: float | None = None
+    """The value of a better plan, if the search for the optimum found one."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `solve --format json` prints, as plain data."""

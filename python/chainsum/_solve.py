@@ -22,6 +22,7 @@ def solve(
     seed: int | None = None,
     ratio: str | int | None = None,
     optimum: bool = True,
+    effort: int | None = None,
     max_rounds: int | None = None,
     damping: float | None = None,
     step: float | None = None,
@@ -46,11 +47,13 @@ def solve(
         seed: Draws the costs, quantities and ratios that the network leaves out.
         ratio: The range of drawn ratios, such as `"1-2"`.
         optimum: Whether to compute the optimum for comparison.
+        effort: How much work `mediated` spends on improving its answer: 0 for none, 1 by
+            default, and N for about N times that.
         max_rounds: The round limit.
         damping: The old message's share of each new one, from 0 to below 1.
         step: The auctions' bid increment.
         time_limit: Seconds after which to stop with the best allocation so far.
-        optimum_time_limit: Seconds that the optimum may take.
+        optimum_time_limit: Seconds that the optimum may take, in place of about a second's work.
         stop: Who decides that `lbp` has converged.
         kernel: How `lbp` computes its messages. It never changes a result.
         changes: What happens during the run: a changes file, or a list of its entries.
@@ -70,6 +73,7 @@ def solve(
             "seed": seed,
             "ratio": ratio,
             "no_optimum": not optimum,
+            "effort": effort,
             "max_rounds": max_rounds,
             "damping": damping,
             "step": step,

@@ -118,6 +118,9 @@ pub struct Writer {
     stored_rows: u64,
     #[pyo3(get)]
     planned_rows: u64,
+    /// The plan that fills the archive, which keeps the methods that it was begun with.
+    #[pyo3(get)]
+    manifest: String,
 }
 
 #[pymethods]
@@ -126,12 +129,13 @@ impl Writer {
     fn new(py: Python<'_>, plan: &Plan, out: PathBuf, shard: &str) -> PyResult<Self> {
         let (plan, shard) = (&plan.plan, parse_shard(shard)?);
         job::run(py, Some(1), None, |progress| {
-            let writer = archive::Writer::open(&out, plan.design(), shard)?;
+            let (plan, writer) = plan.open(&out, shard)?;
             plan.notices().iter().chain(writer.notices()).for_each(|text| progress.notice(text));
             Ok(Self {
                 missing: Mutex::new(Box::new(writer.missing())),
                 stored_rows: writer.stored_rows(),
                 planned_rows: writer.planned_rows(),
+                manifest: plan.manifest().encode(),
                 writer: Some(writer),
             })
         })

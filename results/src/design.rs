@@ -68,6 +68,9 @@ pub struct Solver {
     pub damping: Option<f64>,
     /// `None` for the method's default.
     pub max_rounds: Option<u32>,
+    /// `mediated`'s effort. `None` means 0, as in every archive from before it had any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub effort: Option<u32>,
 }
 
 /// A cell, by its group and its solver in that group.
@@ -258,6 +261,10 @@ impl Design {
             differ("seed", self.seed.to_string(), other.seed.to_string()),
             differ("optimum", self.optimum.to_string(), other.optimum.to_string()),
         ];
-        settings.into_iter().chain(columns).chain(networks).chain([rest]).flatten().next()
+        let [here, there] = [self, other].map(|design| {
+            design.cells().filter_map(|cell| design.solver(cell).effort).max().unwrap_or(0)
+        });
+        let effort = differ("mediated's effort", here.to_string(), there.to_string());
+        settings.into_iter().chain(columns).chain(networks).chain([effort, rest]).flatten().next()
     }
 }

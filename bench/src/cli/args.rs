@@ -154,6 +154,9 @@ pub(super) struct SolveArgs {
     /// Do not compute the optimum for comparison
     #[arg(long)]
     pub no_optimum: bool,
+    /// How much work mediated spends on improving its answer: 0 for none, N for about N times the default
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub effort: u32,
     /// The round limit [lbp: 50, or 250 with changes, and at least D + 10]
     #[arg(long, value_name = "N")]
     pub max_rounds: Option<u32>,
@@ -166,7 +169,7 @@ pub(super) struct SolveArgs {
     /// Stop after this long with the best allocation so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
-    /// The optimum's own time limit [default: 10, or --time-limit if that is less]
+    /// Let the optimum take this long [default: about a second's work, within --time-limit]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "no_optimum")]
     pub optimum_time_limit: Option<Duration>,
     /// Who decides that lbp has converged; settled waits for its messages too, as damping needs

@@ -5,6 +5,7 @@ mod experiments;
 mod networks;
 mod output;
 mod progress;
+mod watch;
 
 use std::ffi::OsString;
 

@@ -8,7 +8,9 @@ use chainsum_dataset::draw::Ranges;
 use chainsum_dataset::{
     self as dataset, BUILT_IN_NAMES, GenerateOptions, Template, changes_to_toml,
 };
-use chainsum_engine::{Kernel, Network, Outcome, RoundTrace, Settings, tree_diameter};
+use chainsum_engine::{
+    Kernel, Method, Monitor, Network, Outcome, RoundTrace, Settings, tree_diameter,
+};
 use chainsum_results::picture;
 use chainsum_results::text::{STAND_IN_NOTE, marked, table};
 
@@ -16,6 +18,8 @@ use super::args::{
     ConvertArgs, Format, GenerateArgs, KernelName, SolutionFiles, SolveArgs, ThroughputArgs,
 };
 use super::output::{OutputFile, print, tell, warn};
+use super::progress::{catch_interrupts, is_interrupted};
+use super::watch::watch;
 use crate::solution::{complete, trace_line};
 use crate::{Error, Progress, Solution, SolveOptions};
 
@@ -32,7 +36,9 @@ fn solve_options(args: &SolveArgs) -> Result<SolveOptions, Error> {
     let usual_limit = options.optimum_time_limit.into_iter().chain(args.time_limit).min();
     options.optimum_time_limit =
         args.optimum_time_limit.or(usual_limit).filter(|_| !args.no_optimum);
+    options.optimum_work_limit.take_if(|_| args.optimum_time_limit.is_some());
     let settings = &mut options.settings;
+    (settings.effort, settings.monitor) = (args.effort, Some(Monitor::default()));
     (settings.max_rounds, settings.damping, settings.step) =
         (args.max_rounds, args.damping, args.step);
     (settings.time_limit, settings.restart) = (args.time_limit, args.restart);
@@ -50,7 +56,15 @@ fn solve_options(args: &SolveArgs) -> Result<SolveOptions, Error> {
 pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
     let options = solve_options(args)?;
     options.ignored_settings().iter().for_each(|warning| warn(warning));
-    let solution = solve_and_save(&load(&args.network)?, &options, args)?;
+    let template = load(&args.network)?;
+    // The other methods have no best plan so far, so Ctrl-C just ends them.
+    let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
+    if can_stop {
+        catch_interrupts();
+    }
+    let monitor = options.settings.monitor.clone().unwrap_or_default();
+    let solution =
+        watch(&monitor, can_stop, is_interrupted, || solve_and_save(&template, &options, args))?;
     if let Some(reason) = solution.unproven.as_ref().filter(|_| args.format == Format::Json) {
         warn(&format!("the optimum is not proven: {reason}"));
     }
@@ -71,7 +85,8 @@ pub fn solve_with_flags(
     let args = SolveArgs::from_flags(flags).map_err(Error::bad_input)?;
     let options = solve_options(&args)?;
     options.ignored_settings().iter().for_each(|warning| progress.notice(warning));
-    solve_and_save(template, &options, &args)
+    let monitor = options.settings.monitor.clone().unwrap_or_default();
+    watch(&monitor, false, || progress.should_stop(), || solve_and_save(template, &options, &args))
 }
 
 fn solve_and_save(

@@ -15,6 +15,20 @@ const TEMPLATE: &str = "{wide_bar} {human_pos}/{human_len} rows, {rate} a second
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
+/// From now on the first Ctrl-C is a request to stop, and the second ends the process.
+pub(super) fn catch_interrupts() {
+    // Archives survive any kill, so a handler that cannot be set costs only a graceful end.
+    drop(ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
+        }
+    }));
+}
+
+pub(super) fn is_interrupted() -> bool {
+    INTERRUPTED.load(Ordering::Relaxed)
+}
+
 pub(super) struct Meter {
     /// Hidden, but still counting, when standard error is no terminal.
     bar: ProgressBar,
@@ -23,12 +37,7 @@ pub(super) struct Meter {
 
 impl Meter {
     pub fn new() -> Self {
-        // Archives survive any kill, so a handler that cannot be set costs only a parting message.
-        drop(ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(1);
-            }
-        }));
+        catch_interrupts();
         let rate = |state: &ProgressState, text: &mut dyn std::fmt::Write| {
             _ = write!(text, "{:.0}", state.per_sec());
         };
@@ -64,7 +73,7 @@ impl Progress for Meter {
     }
 
     fn should_stop(&self) -> bool {
-        INTERRUPTED.load(Ordering::Relaxed)
+        is_interrupted()
     }
 }
 

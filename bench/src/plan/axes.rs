@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use chainsum_dataset::Template;
 use chainsum_dataset::draw::{ChangeKind, Range, Ranges};
 use chainsum_engine::limits::MAX_QUANTITY;
-use chainsum_engine::{Method, Money};
+use chainsum_engine::{Method, Money, Settings};
 use chainsum_results::{Design, Group, Solver, StoredNetwork};
 
 use super::file::choose;
@@ -228,6 +228,7 @@ impl Axes {
                 let mut solver = Solver::default();
                 (solver.method, solver.damping, solver.max_rounds) =
                     (method.name().to_owned(), damping, max_rounds);
+                solver.effort = (method == Method::Mediated).then(|| Settings::default().effort);
                 solver
             })
         })

@@ -10,14 +10,11 @@ use axes::{Axes, Draws};
 use chainsum_dataset::Template;
 use chainsum_dataset::source::read_text;
 use chainsum_engine::{Method, Settings};
-use chainsum_results::archive::Manifest;
+use chainsum_results::archive::{ArchiveError, Manifest, Writer};
 use chainsum_results::{Cell, Design, Shard};
-use source::Source;
+use source::{Source, sweep_settings};
 
 use crate::Error;
-
-/// Beyond this size, proving an optimum can take minutes or more.
-const QUICK_OPTIMUM_AGENTS: usize = 500;
 
 /// A valid sweep: its cells, its networks and its seed.
 #[derive(Clone, Debug)]
@@ -51,17 +48,7 @@ impl Plan {
     pub(crate) fn from_axes(axes: Axes) -> Result<Self, Error> {
         let (design, left_out) = axes.expand().map_err(Error::bad_input)?;
         let templates: Vec<_> = axes.networks.into_iter().map(|(_, template)| template).collect();
-        let mut notices: Vec<_> =
-            templates.iter().flat_map(Template::warnings).chain(left_out).collect();
-        for (stored, template) in design.networks.iter().zip(&templates) {
-            if design.optimum && template.network().agent_count() > QUICK_OPTIMUM_AGENTS {
-                notices.push(format!(
-                    "the optimum of {} may take very long, since a sweep sets it no time limit; \
-                     optimum = false skips it",
-                    stored.label
-                ));
-            }
-        }
+        let notices = templates.iter().flat_map(Template::warnings).chain(left_out).collect();
         Ok(Self { notices, ..Self::new(Manifest::new(design, Shard::WHOLE), templates)? })
     }
 
@@ -85,6 +72,33 @@ impl Plan {
         let plan = Self { manifest, templates, draws, notices: Vec::new() };
         plan.design().cells().try_for_each(|cell| plan.solver(cell).map(drop))?;
         Ok(plan)
+    }
+
+    /// Opens a folder for this sweep, and gives the plan that fills it. An archive keeps the
+    /// methods that it was begun with, so one from before efforts were stored goes on at effort 0.
+    ///
+    /// # Errors
+    /// As [`Writer::open`].
+    pub fn open(&self, folder: &Path, shard: Shard) -> Result<(Self, Writer), Error> {
+        let refusal = match Writer::open(folder, self.design(), shard) {
+            Ok(writer) => return Ok((self.clone(), writer)),
+            Err(refusal) => refusal,
+        };
+        let mut design = self.design().clone();
+        let solvers = design.groups.iter_mut().flat_map(|group| &mut group.solvers);
+        let usual = Some(Settings::default().effort);
+        solvers.filter(|solver| solver.effort == usual).for_each(|solver| solver.effort = None);
+        if design == *self.design() || !matches!(refusal, ArchiveError::Unfit { .. }) {
+            return Err(refusal.into());
+        }
+        let writer = match Writer::open(folder, &design, shard) {
+            Ok(writer) => writer,
+            Err(_) => return Err(refusal.into()),
+        };
+        let mut plan = Self { manifest: Manifest::new(design, Shard::WHOLE), ..self.clone() };
+        plan.notices
+            .push("mediated goes on at effort 0, with which this archive was begun".to_owned());
+        Ok((plan, writer))
     }
 
     /// The plan in the form that is stored and sent.
@@ -115,10 +129,14 @@ impl Plan {
 
     pub(crate) fn solver(&self, cell: Cell) -> Result<(Method, Settings), Error> {
         let solver = self.design().solver(cell);
-        let mut settings = Settings::default();
+        let mut settings = sweep_settings();
         (settings.damping, settings.max_rounds) = (solver.damping, solver.max_rounds);
+        let method = solver.method.parse().map_err(Error::bad_input)?;
+        if method == Method::Mediated {
+            settings.effort = solver.effort.unwrap_or(0);
+        }
         settings.validate()?;
-        Ok((solver.method.parse().map_err(Error::bad_input)?, settings))
+        Ok((method, settings))
     }
 
     /// A group in words, for messages.

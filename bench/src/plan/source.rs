@@ -2,7 +2,7 @@
 
 use chainsum_dataset::Template;
 use chainsum_dataset::draw::draw_changes;
-use chainsum_engine::{Instance, Money, Random, SolveError, has_positive_optimum, optimum_value};
+use chainsum_engine::{Instance, Money, Optimum, Random, Settings, SolveError};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::axes::Draws;
@@ -11,6 +11,17 @@ use super::axes::Draws;
 const MAX_DRAWS: usize = 10_000;
 const MIN_DRAWS: usize = 100;
 const MAX_DRAWN_AGENTS: usize = 10_000_000;
+
+/// Several seconds for each optimum. Changing it changes which runs of an archive have one.
+const OPTIMUM_WORK: u64 = 4_000_000_000;
+
+/// The settings that a sweep's methods and optima start from. A limit on work, unlike one on time,
+/// gives the same results on every machine.
+pub(crate) fn sweep_settings() -> Settings {
+    let mut settings = Settings::default();
+    settings.work_limit = Some(OPTIMUM_WORK);
+    settings
+}
 
 pub(crate) struct Source<'a> {
     template: &'a Template,
@@ -22,7 +33,7 @@ pub(crate) struct Source<'a> {
 
 pub(crate) struct Drawn {
     pub instance: Instance,
-    /// Of the last network, if the sweep computes optima.
+    /// Of the last network, if the sweep computes optima and has proven this one.
     pub optimum: Option<Money>,
 }
 
@@ -53,20 +64,20 @@ impl<'a> Source<'a> {
         let Draws { ranges, changes, kind } = self.draws;
         let mut random = Random::new(&[self.seed, self.key, run]);
         let change_count = changes.draw(&mut random);
-        let mut attempts = 0;
-        let (network, mut optimum) = loop {
+        let (mut attempts, settings) = (0, sweep_settings());
+        let (network, mut found) = loop {
             let network =
                 ranges.draw(self.template, &mut random).map_err(|e| refused(e.to_string()))?;
             if !self.with_optimum {
                 break (network, None);
             } else if change_count > 0 {
-                if has_positive_optimum(&network).map_err(DrawFault::Failed)? {
+                if Optimum::finds_gain(&network, &settings).map_err(DrawFault::Failed)? {
                     break (network, None);
                 }
             } else {
-                let optimum = optimum_value(&network).map_err(DrawFault::Failed)?;
-                if optimum > Money::ZERO {
-                    break (network, Some(optimum));
+                let found = Optimum::find(&network, &settings).map_err(DrawFault::Failed)?;
+                if found.value > Money::ZERO {
+                    break (network, Some(found));
                 }
             }
             attempts += 1;
@@ -79,10 +90,10 @@ impl<'a> Source<'a> {
         let mut instance = Instance::new(network).with_seed(random.word());
         draw_changes(&mut instance, kind, change_count, &ranges, &mut random)
             .map_err(|error| refused(error.to_string()))?;
-        if self.with_optimum && optimum.is_none() {
-            optimum = Some(optimum_value(instance.last()).map_err(DrawFault::Failed)?);
+        if self.with_optimum && found.is_none() {
+            found = Some(Optimum::find(instance.last(), &settings).map_err(DrawFault::Failed)?);
         }
-        Ok(Drawn { instance, optimum })
+        Ok(Drawn { instance, optimum: found.and_then(|found| found.proven()) })
     }
 }
 

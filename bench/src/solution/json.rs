@@ -26,6 +26,8 @@ struct SolutionJson<'a> {
     efficiency: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bound: Option<Exact>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    better: Option<Exact>,
     converged: bool,
     ending: &'a str,
     rounds: u32,
@@ -93,11 +95,14 @@ impl Solution {
             optimum: self.optimum.map(Exact),
             efficiency: self.efficiency(),
             bound: outcome.bound.map(Exact),
+            better: self.better.map(Exact),
             converged: outcome.converged(),
             ending: match outcome.ending {
                 Ending::Converged => "converged",
                 Ending::RoundLimit => "round-limit",
                 Ending::TimeLimit => "time-limit",
+                Ending::WorkLimit => "work-limit",
+                Ending::Interrupted => "interrupted",
                 _ => "diverged",
             },
             rounds: outcome.rounds,

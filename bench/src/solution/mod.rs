@@ -9,18 +9,21 @@ use std::time::Duration;
 use chainsum_dataset::draw::{Range, Ranges};
 use chainsum_dataset::{Template, read_changes};
 use chainsum_engine::{
-    self as engine, Audit, Instance, Method, Money, Network, Outcome, Random, Settings, SolveError,
-    Tracer, check, has_positive_optimum,
+    self as engine, Audit, Ending, Instance, Method, Money, Network, Optimum, Outcome, Random,
+    Settings, SolveError, Tracer, check,
 };
 use chainsum_results::archive::Archive;
 pub(crate) use json::trace_line;
 
-use crate::plan::source::has_open_terms;
+use crate::plan::source::{has_open_terms, sweep_settings};
 use crate::{Error, Plan};
 
 /// Up to this size, a seed's draw is repeated until something can be gained, as in a sweep.
 const MAX_REDRAWN_AGENTS: usize = 200;
 const MAX_REDRAWS: usize = 1000;
+/// By default the optimum gets about a second's work, and on a slow machine this much time.
+const QUICK_WORK: u64 = 400_000_000;
+const QUICK_TIME: Duration = Duration::from_secs(10);
 
 /// What [`solve`] does.
 #[derive(Clone, Debug)]
@@ -38,6 +41,9 @@ pub struct SolveOptions {
     pub changes: Option<PathBuf>,
     /// How long the optimum may take: 10 seconds by default. `None` skips it.
     pub optimum_time_limit: Option<Duration>,
+    /// The optimum's [limit on work](Settings::work_limit), about a second's by default. It does
+    /// not apply under a time limit above the default.
+    pub optimum_work_limit: Option<u64>,
 }
 
 impl Default for SolveOptions {
@@ -48,7 +54,8 @@ impl Default for SolveOptions {
             seed: None,
             ratios: None,
             changes: None,
-            optimum_time_limit: Some(Duration::from_secs(10)),
+            optimum_time_limit: Some(QUICK_TIME),
+            optimum_work_limit: Some(QUICK_WORK),
         }
     }
 }
@@ -63,6 +70,10 @@ impl SolveOptions {
             ("the kernel", set.kernel != usual.kernel && !is_lbp),
             ("the stop rule", set.stop != usual.stop && !is_lbp),
             ("the choice of rules", set.rules != usual.rules && !is_lbp),
+            (
+                "the effort",
+                set.effort != usual.effort && !matches!(method, Method::Mediated | Method::Optimum),
+            ),
             ("restart", set.restart && !is_lbp),
             ("the step", set.step != usual.step && !method.is_auction()),
             ("damping", set.damping.is_some() && !has_rounds),
@@ -89,6 +100,8 @@ pub struct Solution {
     pub optimum: Option<Money>,
     /// Why an optimum that was asked for is missing.
     pub unproven: Option<String>,
+    /// The value of a better plan than the method's, if the search for the optimum found one.
+    pub better: Option<Money>,
     /// Whether the network is a stand-in for one of the paper's.
     pub stand_in: bool,
 }
@@ -110,15 +123,22 @@ pub fn solve(
     };
     let instance = instance.with_seed(options.seed.unwrap_or(0));
     let outcome = engine::solve_traced(options.method, &instance, &options.settings, tracer)?;
-    let (optimum, unproven) = match options.optimum_time_limit {
-        Some(limit) => match prove_optimum(options.method, &instance, &outcome, limit) {
-            Ok(optimum) => (Some(optimum), None),
-            Err(reason) => (None, Some(reason)),
-        },
-        None => (None, None),
-    };
-    let solution = Solution::new(options.method, instance, outcome, optimum)?;
-    Ok(Solution { unproven, stand_in: template.is_stand_in(), ..solution })
+    let solution = Solution::new(options.method, instance, outcome, None)?;
+    let mut solution = Solution { stand_in: template.is_stand_in(), ..solution };
+    if let Some(time_limit) = options.optimum_time_limit {
+        let mut settings = Settings::default();
+        (settings.effort, settings.time_limit) = (0, Some(time_limit));
+        settings.work_limit = options.optimum_work_limit.filter(|_| time_limit <= QUICK_TIME);
+        settings.monitor.clone_from(&options.settings.monitor);
+        solution.seek_optimum(&settings);
+        refuse_above_optimum(
+            options.method,
+            solution.instance.last(),
+            &solution.outcome,
+            solution.optimum,
+        )?;
+    }
+    Ok(solution)
 }
 
 pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Network, Error> {
@@ -132,7 +152,8 @@ pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Ne
     let mut draw = || ranges.draw(template, &mut random).map_err(Error::bad_input);
     let mut network = draw()?;
     for _ in 0..MAX_REDRAWS {
-        if network.agent_count() > MAX_REDRAWN_AGENTS || has_positive_optimum(&network) != Ok(false)
+        if network.agent_count() > MAX_REDRAWN_AGENTS
+            || Optimum::finds_gain(&network, &sweep_settings()) != Ok(false)
         {
             break;
         }
@@ -141,23 +162,14 @@ pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Ne
     Ok(network)
 }
 
-/// The optimum, or why it is not proven.
-fn prove_optimum(
-    method: Method,
-    instance: &Instance,
-    outcome: &Outcome,
-    limit: Duration,
-) -> Result<Money, String> {
-    if outcome.bound == Some(outcome.value) || (method == Method::Optimum && outcome.converged()) {
-        return Ok(outcome.value);
-    } else if method == Method::Optimum {
-        return Err("the time limit came first".to_owned());
+/// Why a search that ended so has not proven the optimum.
+fn obstacle(ending: Ending) -> String {
+    match ending {
+        Ending::WorkLimit => "a quick search did not settle it (--optimum-time-limit allows more)",
+        Ending::Interrupted => "the search was interrupted",
+        _ => "the time limit came first",
     }
-    let mut settings = Settings::default();
-    settings.time_limit = Some(limit);
-    let best =
-        engine::solve(Method::Optimum, instance, &settings).map_err(|error| error.to_string())?;
-    if best.converged() { Ok(best.value) } else { Err(format!("it takes longer than {limit:?}")) }
+    .to_owned()
 }
 
 /// A method that beats the optimum is an error, never a result.
@@ -194,7 +206,39 @@ impl Solution {
         let audit = check(instance.last(), &outcome).map_err(|violation| {
             Error::failure(format!("{method} gave a wrong answer: {violation}"))
         })?;
-        Ok(Self { method, instance, outcome, audit, optimum, unproven: None, stand_in: false })
+        Ok(Self {
+            method,
+            instance,
+            outcome,
+            audit,
+            optimum,
+            unproven: None,
+            better: None,
+            stand_in: false,
+        })
+    }
+
+    /// Sets the optimum, or why it is not proven. Whatever happens, the method's answer stands.
+    fn seek_optimum(&mut self, settings: &Settings) {
+        let (network, outcome) = (self.instance.last(), &self.outcome);
+        let is_optimum = self.method == Method::Optimum;
+        if outcome.bound == Some(outcome.value) || (is_optimum && outcome.converged()) {
+            return self.optimum = Some(outcome.value);
+        } else if is_optimum {
+            return self.unproven = Some(obstacle(outcome.ending));
+        }
+        let found = match self.method {
+            Method::Mediated => Optimum::find_from(network, &self.audit.levels, settings),
+            _ => Optimum::find(network, settings),
+        };
+        match found {
+            Ok(found) => {
+                self.optimum = found.proven();
+                self.unproven = self.optimum.is_none().then(|| obstacle(found.ending));
+                self.better = Some(found.value).filter(|&value| value > outcome.value);
+            }
+            Err(error) => self.unproven = Some(error.to_string()),
+        }
     }
 
     /// The value's share of the optimum, which is 1 when both are 0.
@@ -242,5 +286,11 @@ pub fn replay(archive: &Archive, id: u64) -> Result<Solution, Error> {
         )));
     }
     let stand_in = design.networks[design.groups[cell.group].network].stand_in;
-    Ok(Solution { stand_in, ..Solution::new(method, drawn.instance, outcome, drawn.optimum)? })
+    let unproven = (design.optimum && drawn.optimum.is_none())
+        .then(|| "the sweep's limit on work came first".to_owned());
+    Ok(Solution {
+        stand_in,
+        unproven,
+        ..Solution::new(method, drawn.instance, outcome, drawn.optimum)?
+    })
 }

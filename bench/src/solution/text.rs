@@ -79,6 +79,16 @@ impl Solution {
             let percent = (gap * 10_000.0).ceil() / 100.0;
             lines.push(format!("within {percent}% of the best possible, by the bound {bound}"));
         }
+        match (self.better, self.optimum) {
+            (Some(value), None) => lines.push(format!(
+                "a better plan exists, worth {value}: try a higher --effort, or --method optimum \
+                 with a --time-limit"
+            )),
+            (Some(_), Some(_)) if self.method == Method::Mediated => {
+                lines.push("a better plan exists: --method optimum gives it".to_owned());
+            }
+            _ => {}
+        }
         let answer = |holds| if holds { "yes" } else { "no" };
         lines.push(format!(
             "individually rational: {}; budget balanced: {}",
@@ -96,6 +106,8 @@ impl Solution {
             Ending::Converged => "converged",
             Ending::RoundLimit => "stopped at the round limit",
             Ending::TimeLimit => "stopped at the time limit",
+            Ending::WorkLimit => "stopped at the limit on work",
+            Ending::Interrupted => "interrupted",
             _ => "diverged, with messages too large to hold,",
         };
         match (outcome.bids, outcome.control_messages) {

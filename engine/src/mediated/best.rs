@@ -7,12 +7,13 @@
 use bumpalo::Bump;
 
 use super::market::Market;
+use crate::program::parts::Regions;
 
 pub(super) struct Best<'a> {
     pub levels: &'a mut [u32],
     pub value: i64,
-    /// A union-find forest over goods, whose roots name the regions.
-    parents: &'a mut [u32],
+    /// Of goods.
+    regions: Regions,
     /// What each region would gain, at its root.
     gains: &'a mut [i64],
     dissenters: Vec<usize>,
@@ -24,7 +25,7 @@ impl<'a> Best<'a> {
         Self {
             levels: arena.alloc_slice_fill_copy(market.agents().len(), 0),
             value: 0,
-            parents: arena.alloc_slice_fill_copy(market.goods().len(), 0),
+            regions: Regions::new(market.goods().len()),
             gains: arena.alloc_slice_fill_copy(market.goods().len(), 0),
             dissenters: Vec::new(),
         }
@@ -36,38 +37,25 @@ impl<'a> Best<'a> {
         self.dissenters.clear();
         self.dissenters
             .extend(market.agents().filter(|&agent| levels[agent] != self.levels[agent]));
-        (0..).zip(self.parents.iter_mut()).for_each(|(good, parent)| *parent = good);
+        self.regions.reset();
         self.gains.fill(0);
 
-        let region = |parents: &mut [u32], agent| root(parents, market.goods_of(agent)[0].end());
+        let region = |regions: &mut Regions, agent| regions.root(market.goods_of(agent)[0].end());
         let mut reports = 0;
         for &agent in &self.dissenters {
-            let home = region(self.parents, agent);
-            for edge in &market.goods_of(agent)[1..] {
-                self.parents[root(self.parents, edge.end())] = home as u32;
-            }
+            self.regions.join(market.goods_of(agent).iter().map(|edge| edge.end()));
             reports += 1 + market.goods_of(agent).len() as u64;
         }
         for &agent in &self.dissenters {
             let rise = i64::from(levels[agent]) - i64::from(self.levels[agent]);
-            self.gains[region(self.parents, agent)] += market.gains[agent] * rise;
+            self.gains[region(&mut self.regions, agent)] += market.gains[agent] * rise;
         }
         for &agent in &self.dissenters {
-            if self.gains[region(self.parents, agent)] > 0 {
+            if self.gains[region(&mut self.regions, agent)] > 0 {
                 self.levels[agent] = levels[agent];
             }
         }
         self.value += self.gains.iter().filter(|&&gain| gain > 0).sum::<i64>();
         reports
     }
-}
-
-/// Halves the path on its way up.
-#[inline]
-fn root(parents: &mut [u32], mut good: usize) -> usize {
-    while parents[good] as usize != good {
-        parents[good] = parents[parents[good] as usize];
-        good = parents[good] as usize;
-    }
-    good
 }

@@ -7,7 +7,8 @@
 use bumpalo::Bump;
 use rayon::prelude::*;
 
-use super::market::{ITEMS_PER_TASK, Market};
+use super::graph::{Graph, ITEMS_PER_TASK};
+use super::market::Market;
 use crate::candidates::grain;
 
 /// Prices are held to 1/1024 of a millionth, so that rounding them barely loosens the bound.

@@ -1,9 +1,8 @@
 //! Counts rounds and messages, keeps the limits, and tells the tracer.
 
-use std::time::Instant;
-
+use crate::budget::Alarm;
 use crate::instance::Stage;
-use crate::{AgentId, Ending, Instance, Money, Network, RoundTrace, Settings, Tracer};
+use crate::{AgentId, Ending, Money, Network, RoundTrace, Settings, Tracer};
 
 /// Why no further round can be played on the network in hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +11,7 @@ pub(super) enum Interruption {
     Limit(Ending),
 }
 
-pub(super) struct Clock<'a> {
+pub(super) struct Clock<'a, 't> {
     pub rounds: u32,
     pub messages: u64,
     /// Reports towards the sums that everybody needs: a value, the bound or the prices' unrest.
@@ -20,22 +19,22 @@ pub(super) struct Clock<'a> {
     /// The round in which the next change takes effect.
     pub next_change: Option<u32>,
     last_round: u32,
-    deadline: Option<Instant>,
-    tracer: Tracer<'a>,
+    pub alarm: Alarm<'a>,
+    tracer: Tracer<'t>,
     /// Each agent's choice as the tracer last heard it.
     traced_levels: Vec<u32>,
 }
 
-impl<'a> Clock<'a> {
-    pub fn new(instance: &Instance, settings: &Settings, tracer: Tracer<'a>) -> Self {
-        let traced_agents = if tracer.is_some() { instance.first().agent_count() } else { 0 };
+impl<'a, 't> Clock<'a, 't> {
+    pub fn new(first: &Network, settings: &'a Settings, tracer: Tracer<'t>) -> Self {
+        let traced_agents = if tracer.is_some() { first.agent_count() } else { 0 };
         Self {
             rounds: 0,
             messages: 0,
             control_messages: 0,
             next_change: None,
             last_round: settings.max_rounds.unwrap_or(u32::MAX),
-            deadline: settings.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            alarm: Alarm::new(settings),
             tracer,
             traced_levels: vec![0; traced_agents],
         }
@@ -47,9 +46,8 @@ impl<'a> Clock<'a> {
             Err(Interruption::Change)
         } else if self.rounds >= self.last_round {
             Err(Interruption::Limit(Ending::RoundLimit))
-        } else if self.is_late() {
-            Err(Interruption::Limit(Ending::TimeLimit))
         } else {
+            self.heed_alarm()?;
             self.rounds += 1;
             Ok(())
         }
@@ -63,8 +61,8 @@ impl<'a> Clock<'a> {
         self.tracer.is_some()
     }
 
-    fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    pub fn heed_alarm(&self) -> Result<(), Interruption> {
+        self.alarm.ringing().map_or(Ok(()), |ending| Err(Interruption::Limit(ending)))
     }
 
     pub fn rounds_left(&self) -> u32 {

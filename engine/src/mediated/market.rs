@@ -8,12 +8,8 @@ use std::ops::Range;
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 
+use super::graph::Graph;
 use crate::{AgentId, GoodId, Network};
-
-/// With fewer edges than this, a round is over before a second thread could help.
-const LARGE_EDGES: usize = 16_000;
-/// The agents or goods that a thread takes at a time.
-pub(super) const ITEMS_PER_TASK: usize = 1_024;
 
 /// The far end of an edge between an agent and a good.
 #[derive(Clone, Copy, Default)]
@@ -130,17 +126,6 @@ impl<'a> Market<'a> {
         self.seller_starts[self.good_ids.len()] as usize..self.agent_ids.len()
     }
 
-    #[inline]
-    pub fn edge_count(&self) -> usize {
-        self.agent_edges.len()
-    }
-
-    /// Whether work on all agents or all goods is worth sharing among threads.
-    #[inline]
-    pub fn is_large(&self) -> bool {
-        self.edge_count() >= LARGE_EDGES
-    }
-
     /// An agent's output, if it has one, and then its inputs.
     #[inline]
     pub fn goods_of(&self, agent: usize) -> &'a [Edge] {
@@ -161,6 +146,41 @@ impl<'a> Market<'a> {
     #[inline]
     pub fn sellers(&self, good: usize) -> Range<usize> {
         span(self.seller_starts, good)
+    }
+}
+
+impl Graph for Market<'_> {
+    fn agent_count(&self) -> usize {
+        self.agent_ids.len()
+    }
+
+    fn good_count(&self) -> usize {
+        self.good_ids.len()
+    }
+
+    #[inline]
+    fn edge_count(&self) -> usize {
+        self.agent_edges.len()
+    }
+
+    #[inline]
+    fn gain(&self, agent: usize) -> f64 {
+        self.gains[agent] as f64
+    }
+
+    #[inline]
+    fn limit(&self, agent: usize) -> f64 {
+        self.limits[agent].into()
+    }
+
+    #[inline]
+    fn flows_of(&self, agent: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.goods_of(agent).iter().map(|edge| (edge.end(), edge.flow.into()))
+    }
+
+    #[inline]
+    fn flows_at(&self, good: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.traders(good).iter().map(|edge| (edge.end(), edge.flow.into()))
     }
 }
 

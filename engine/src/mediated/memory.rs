@@ -18,6 +18,8 @@ pub(super) struct Memory {
     pub prices: Vec<Option<f64>>,
     /// The goods' messages, if max-sum was under way.
     pub messages: KeptMessages,
+    /// The vector steps that max-sum has taken.
+    pub work: u64,
 }
 
 /// The cost, in millionths, that each good last quoted to each agent for each level.

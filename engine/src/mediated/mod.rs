@@ -12,12 +12,15 @@
 //! | max-sum chooses among the levels that are left | [`seating`], [`max_sum`], [`balance`] |
 //! | choices become an allocation, and the best is kept | [`repair`], [`orders`], [`best`] |
 //!
-//! [`run`] puts the steps in order.
+//! [`run`] puts those steps in order. They take the paper's model, and are all that effort 0 does
+//! on it. [`improve`] goes on from there, and does all the work on the production model.
 
 mod balance;
 mod best;
 mod bound;
 mod clock;
+mod graph;
+mod improve;
 mod market;
 mod max_sum;
 mod memory;
@@ -33,10 +36,15 @@ use std::iter;
 use bumpalo::Bump;
 
 use self::clock::{Clock, Interruption};
+use self::improve::{Allocation, Effort, MaxSumWas};
 use self::market::Market;
 use self::memory::Memory;
 use self::run::Run;
+use self::seating::WIDEST_REACH;
 use crate::candidates::Candidates;
+use crate::instance::Stage;
+use crate::program::Program;
+use crate::program::network::widened;
 use crate::{Ending, Instance, Money, Network, Outcome, Settings, SolveError, Tracer};
 
 /// The most pairs of an agent and a good that it trades. Memory is linear in these, whatever the
@@ -54,21 +62,40 @@ pub fn solve(
     settings: &Settings,
     tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
-    let stages = instance.stages();
-    iter::once(instance.first())
-        .chain(stages.iter().map(|stage| &stage.network))
-        .try_for_each(check_size)?;
+    instance.networks().try_for_each(check_size)?;
+    let mut clock = Clock::new(instance.first(), settings, tracer);
+    let (memory, ending) = play_all(instance.first(), instance.stages(), settings, &mut clock);
+    Ok(Outcome {
+        ending,
+        rounds: clock.rounds,
+        messages: clock.messages,
+        control_messages: clock.control_messages,
+        bound: Some(Money::from_micros(memory.bound)),
+        ..Outcome::from_levels(instance.last(), &memory.levels)
+    })
+}
 
-    let mut clock = Clock::new(instance, settings, tracer);
-    let mut memory = Memory::default();
-    let mut arena = Bump::with_capacity(ARENA_BYTES_PER_EDGE * edge_count(instance.first()));
-    let mut network = instance.first();
+/// The levels and the bound that [`solve`] would give, unless it would refuse the network.
+pub(crate) fn best_levels(network: &Network, settings: &Settings) -> Option<(Vec<u32>, i64)> {
+    check_size(network).ok()?;
+    let (memory, _) = play_all(network, &[], settings, &mut Clock::new(network, settings, None));
+    Some((memory.levels, memory.bound))
+}
+
+fn play_all(
+    first: &Network,
+    stages: &[Stage],
+    settings: &Settings,
+    clock: &mut Clock<'_, '_>,
+) -> (Memory, Ending) {
+    let (mut network, mut memory) = (first, Memory::default());
+    let mut arena = Bump::new();
     for stage in stages {
         clock.next_change = Some(stage.round);
         if clock.start_round().is_ok() {
-            // Whatever interrupts it, the run goes on to the next network.
-            let _ = play(network, settings, &mut memory, &mut clock, &arena);
-            arena.reset();
+            // Whatever interrupts it, the run goes on to the next network. Only the last one is
+            // worth any effort.
+            let _ = play(network, settings.damping, 0, &mut memory, clock, &mut arena);
         }
         clock.wait_for(stage, memory.value);
         memory.carry_into(stage);
@@ -76,28 +103,24 @@ pub fn solve(
     }
     clock.next_change = None;
     clock.rounds += 1;
-    let ending = match play(network, settings, &mut memory, &mut clock, &arena) {
-        Err(Interruption::Limit(ending)) => ending,
-        Ok(()) | Err(Interruption::Change) => Ending::Converged,
-    };
-    Ok(Outcome {
-        ending,
-        rounds: clock.rounds,
-        messages: clock.messages,
-        control_messages: clock.control_messages,
-        bound: Some(Money::from_micros(memory.bound)),
-        ..Outcome::from_levels(network, &memory.levels)
-    })
+    match play(network, settings.damping, settings.effort, &mut memory, clock, &mut arena) {
+        Err(Interruption::Limit(ending)) => (memory, ending),
+        Ok(()) | Err(Interruption::Change) => (memory, Ending::Converged),
+    }
 }
 
 /// Works on one network from its opening round, which the clock has started.
 fn play(
     network: &Network,
-    settings: &Settings,
+    damping: Option<f64>,
+    effort: u32,
     memory: &mut Memory,
-    clock: &mut Clock<'_>,
-    arena: &Bump,
+    clock: &mut Clock<'_, '_>,
+    arena: &mut Bump,
 ) -> Result<(), Interruption> {
+    if !network.is_papers() {
+        return play_production(network, effort, memory, clock);
+    }
     // Floors travel down every edge, and demands back.
     clock.messages += 2 * edge_count(network) as u64;
     let Some(candidates) = Candidates::of(network) else {
@@ -105,13 +128,93 @@ fn play(
         clock.trace(network, iter::empty(), || 0.0, 0);
         return Ok(());
     };
+    if arena.allocated_bytes() == 0 {
+        *arena = Bump::with_capacity(ARENA_BYTES_PER_EDGE * edge_count(network));
+    }
+    arena.reset();
     let market = Market::new(network, &candidates.limits, arena);
     let mut run = Run::open(network, &candidates, &market, std::mem::take(memory), clock, arena);
-    let result = run.improve(settings.damping, arena);
+    let result = run.improve(damping, arena);
     *memory = run.close();
+    result?;
+
+    if effort == 0 || memory.value == memory.bound {
+        return Ok(());
+    }
+    let is_narrow = |agent| {
+        market
+            .goods_of(agent)
+            .iter()
+            .all(|edge| edge.units() * market.limits[agent] <= WIDEST_REACH)
+    };
+    let is_thorough = market.agents().all(is_narrow);
+    let max_sum = if is_thorough { MaxSumWas::Thorough(memory.work) } else { MaxSumWas::Cramped };
+    let effort = Effort { level: effort, max_sum };
+    let items = edge_count(network) + network.agent_count() + network.good_count();
+    if !effort.pays(items, memory.value, memory.bound) {
+        return Ok(());
+    }
+    *arena = Bump::new();
+    let best =
+        Allocation { levels: widened(&memory.levels), value: memory.value, bound: memory.bound };
+    play_improvement(
+        network,
+        &Program::of(network, &candidates.limits),
+        best,
+        effort,
+        memory,
+        clock,
+    )
+}
+
+/// The opening round mends the earlier allocation, if there is one.
+fn play_production(
+    network: &Network,
+    effort: u32,
+    memory: &mut Memory,
+    clock: &mut Clock<'_, '_>,
+) -> Result<(), Interruption> {
+    let program = Program::of(network, &network.terms().quantities);
+    memory.levels.resize(network.agent_count(), 0);
+    let best = Allocation::mended(&program, widened(&memory.levels), clock);
+    tell(network, clock, &best.levels, best.value);
+    play_improvement(
+        network,
+        &program,
+        best,
+        Effort { level: effort, max_sum: MaxSumWas::Absent },
+        memory,
+        clock,
+    )
+}
+
+fn play_improvement(
+    network: &Network,
+    program: &Program,
+    mut best: Allocation,
+    effort: Effort,
+    memory: &mut Memory,
+    clock: &mut Clock<'_, '_>,
+) -> Result<(), Interruption> {
+    let teller =
+        |clock: &mut Clock<'_, '_>, levels: &[i64], value| tell(network, clock, levels, value);
+    let result = improve::run(program, &mut best, effort, clock, &teller);
+    let levels = program.tidied(best.levels);
+    let value = program.value(&widened(&levels)) as i64;
+    *memory = Memory { levels, value, bound: best.bound, ..Memory::default() };
     result
 }
 
+fn tell(network: &Network, clock: &mut Clock<'_, '_>, levels: &[i64], value: i64) {
+    clock.trace(
+        network,
+        network.agents().zip(levels.iter().map(|&level| level as u32)),
+        || 0.0,
+        value,
+    );
+}
+
+/// By-products are not counted.
 fn edge_count(network: &Network) -> usize {
     network.producer_count() + network.terms().ratios.len()
 }

@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use bumpalo::Bump;
 
+use super::graph::Graph;
 use super::market::Market;
 
 const NO_OFFER: i64 = i64::MAX;

@@ -12,8 +12,10 @@
 use bumpalo::Bump;
 use rayon::prelude::*;
 
-use super::market::{ITEMS_PER_TASK, Market};
+use super::graph::{Graph, ITEMS_PER_TASK};
 
+/// The bound and the anchor are looked at once in this many rounds.
+pub(super) const REVIEW_PERIOD: u32 = 8;
 /// When one side stands still the tempo drifts, and must not drift out of the range of floats.
 const TEMPOS: (f64, f64) = (1e-9, 1e24);
 
@@ -46,10 +48,12 @@ impl Coordinate {
     }
 }
 
-pub(super) struct Prices<'a> {
-    market: &'a Market<'a>,
+pub(super) struct Prices<'a, G> {
+    market: &'a G,
     agents: &'a mut [Coordinate],
     goods: &'a mut [Coordinate],
+    /// Each agent's least and greatest level, and its gain per unit.
+    terms: &'a mut [[f64; 3]],
     /// The messages, apart from the rest so that they stay in cache.
     reported_levels: &'a mut [f64],
     posted_prices: &'a mut [f64],
@@ -61,26 +65,28 @@ pub(super) struct Prices<'a> {
     last_unrest: f64,
 }
 
-impl<'a> Prices<'a> {
+impl<'a, G: Graph> Prices<'a, G> {
     pub fn new(
-        market: &'a Market<'a>,
+        market: &'a G,
         level_of: impl Fn(usize) -> f64,
         price_of: impl Fn(usize) -> f64,
         arena: &'a Bump,
     ) -> Self {
         // With these strides no step can overshoot, whatever the ratios and limits.
-        let size = |agent: usize| f64::from(market.limits[agent]);
-        let agents = arena.alloc_slice_fill_with(market.agents().len(), |agent| {
-            let units: f64 = market.goods_of(agent).iter().map(|e| f64::from(e.units())).sum();
-            Coordinate::new(level_of(agent), size(agent) / units)
+        let size = |agent: usize| market.size(agent);
+        let agents = arena.alloc_slice_fill_with(market.agent_count(), |agent| {
+            let units: f64 = market.flows_of(agent).map(|(_, flow)| flow.abs()).sum();
+            Coordinate::new(level_of(agent), size(agent) / units.max(1.0))
         });
-        let goods = arena.alloc_slice_fill_with(market.goods().len(), |good| {
-            let volumes = market.traders(good).iter().map(|e| f64::from(e.units()) * size(e.end()));
+        let goods = arena.alloc_slice_fill_with(market.good_count(), |good| {
+            let volumes = market.flows_at(good).map(|(agent, flow)| flow.abs() * size(agent));
             Coordinate::new(price_of(good), 1.0 / volumes.sum::<f64>())
         });
-        let stakes: f64 = market.gains.iter().map(|gain| gain.abs() as f64).sum();
+        let stakes: f64 = (0..agents.len()).map(|agent| market.gain(agent).abs()).sum();
         Self {
             market,
+            terms: arena
+                .alloc_slice_fill_with(agents.len(), |a| [0.0, market.limit(a), market.gain(a)]),
             reported_levels: arena.alloc_slice_fill_copy(agents.len(), 0.0),
             posted_prices: arena.alloc_slice_fill_iter(goods.iter().map(|good| good.current)),
             tempo: (stakes / agents.len() as f64 / 4.0).max(1.0),
@@ -93,6 +99,32 @@ impl<'a> Prices<'a> {
         }
     }
 
+    /// Goes on from where other prices stand, at their tempo.
+    pub fn following<'b: 'a>(other: &Prices<'b, G>, arena: &'a Bump) -> Self {
+        let (level, price) = (|agent| other.level(agent), |good: usize| other.goods[good].settled);
+        Self { tempo: other.tempo, ..Self::new(other.market, level, price, arena) }
+    }
+
+    /// Moves to where other prices of the same graph stand.
+    pub fn follow(&mut self, other: &Prices<'_, impl Graph>) {
+        self.agents.copy_from_slice(other.agents);
+        self.goods.copy_from_slice(other.goods);
+        self.posted_prices.copy_from_slice(other.posted_prices);
+        self.tempo = other.tempo;
+    }
+
+    /// Holds an agent between these levels from now on, with this gain per unit.
+    pub fn hold(&mut self, agent: usize, [least, greatest]: [f64; 2], gain: f64) {
+        self.terms[agent] = [least, greatest, gain];
+        (self.rounds, self.unrest_at_anchor) = (0, f64::INFINITY);
+    }
+
+    /// Holds an agent at or above a level from now on, or at or below it.
+    pub fn hold_beyond(&mut self, agent: usize, level: f64, is_floor: bool) {
+        let [least, greatest, gain] = self.terms[agent];
+        self.hold(agent, if is_floor { [level, greatest] } else { [least, level] }, gain);
+    }
+
     /// One message each way on every edge.
     pub fn exchange(&mut self) {
         self.rounds += 1;
@@ -101,19 +133,29 @@ impl<'a> Prices<'a> {
         let (pull, slowness) = (1.0 / f64::from(self.rounds_since_anchor + 1), 1.0 / tempo);
         let in_parallel = market.is_large();
 
-        let prices = &*self.posted_prices;
+        let (prices, terms) = (&*self.posted_prices, &*self.terms);
         update(self.agents, self.reported_levels, in_parallel, |agent, level| {
-            let edges = market.goods_of(agent).iter();
-            let receipts: f64 = edges.map(|e| prices[e.end()] * f64::from(e.flow)).sum();
-            let margin = market.gains[agent] as f64 + receipts;
+            let receipts: f64 =
+                market.flows_of(agent).map(|(good, flow)| prices[good] * flow).sum();
+            let [least, greatest, gain] = terms[agent];
+            let margin = gain + receipts;
             let wish = level.current + level.stride * slowness * margin;
-            level.step(wish.clamp(0.0, market.limits[agent].into()), pull)
+            level.step(within(wish, least, greatest), pull)
         });
         let levels = &*self.reported_levels;
         update(self.goods, self.posted_prices, in_parallel, |good, price| {
-            let edges = market.traders(good).iter();
-            let surplus: f64 = edges.map(|e| levels[e.end()] * f64::from(e.flow)).sum();
-            price.step(price.current - price.stride * tempo * surplus, pull);
+            let surplus: f64 =
+                market.flows_at(good).map(|(agent, flow)| levels[agent] * flow).sum();
+            let target = match (price.stride * tempo, market.tolerated(good)) {
+                (stride, None) => price.current - stride * surplus,
+                (stride, Some(ends)) => {
+                    // A good whose surplus is between its ends is free.
+                    let [at_low, at_high] =
+                        ends.map(|end| price.current - stride * (surplus - end));
+                    at_low.max(0.0) + at_high.min(0.0)
+                }
+            };
+            price.step(target, pull);
             price.current
         });
     }
@@ -149,8 +191,8 @@ impl<'a> Prices<'a> {
     /// An estimate of how much lower than `bound` any prices could prove: its distance from the
     /// fractional levels' value, plus the worth of their imbalances.
     pub fn room_below(&self, bound: f64) -> f64 {
-        let market = self.market;
-        let value: f64 = market.agents().map(|a| market.gains[a] as f64 * self.level(a)).sum();
+        let value: f64 =
+            self.terms.iter().zip(self.levels()).map(|([.., gain], level)| gain * level).sum();
         let imbalances =
             self.goods.iter().map(|price| (price.moved * price.settled / price.stride).abs());
         (bound - value).abs() + imbalances.sum::<f64>() / self.tempo
@@ -159,6 +201,10 @@ impl<'a> Prices<'a> {
     #[inline]
     pub fn level(&self, agent: usize) -> f64 {
         self.agents[agent].settled
+    }
+
+    pub fn levels(&self) -> impl Iterator<Item = f64> {
+        self.agents.iter().map(|level| level.settled)
     }
 
     /// The nearest whole level.
@@ -176,6 +222,13 @@ impl<'a> Prices<'a> {
     pub fn largest_change(&self) -> f64 {
         self.goods.iter().map(|price| price.moved.abs()).fold(0.0, f64::max)
     }
+}
+
+/// `clamp` without its check on the ends, in two instructions.
+#[inline]
+pub(super) fn within(number: f64, low: f64, high: f64) -> f64 {
+    let number = if number < low { low } else { number };
+    if number > high { high } else { number }
 }
 
 /// The squared length of a move, with each coordinate weighed by how hard it is to move.

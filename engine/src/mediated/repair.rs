@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 
+use super::graph::Graph;
 use super::market::{Edge, Market};
 
 /// Levels that agents would like, which need not balance.

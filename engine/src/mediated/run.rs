@@ -7,11 +7,12 @@ use bumpalo::Bump;
 use super::best::Best;
 use super::bound::{Certificate, FINE};
 use super::clock::{Clock, Interruption};
+use super::graph::Graph;
 use super::market::Market;
 use super::max_sum::{MaxSum, share};
 use super::memory::{KeptMessages, Memory};
 use super::orders::Orders;
-use super::prices::Prices;
+use super::prices::{Prices, REVIEW_PERIOD};
 use super::repair::Proposal;
 use super::seating::Seating;
 use super::windows::{Prospects, Window};
@@ -21,8 +22,6 @@ use crate::{Network, Random};
 /// Price rounds end after this many messages each way, or at either end of the range of rounds.
 const PRICE_WORK: usize = 400_000_000;
 const PRICE_ROUNDS: (usize, usize) = (200, 20_000);
-/// The bound and the anchor are looked at once in this many price rounds.
-const REVIEW_PERIOD: u32 = 8;
 /// Prices are good enough once they could close no more than this share of the gap.
 const PRICE_TOLERANCE: f64 = 0.05;
 
@@ -44,11 +43,11 @@ const GAP_SHARE: f64 = 4096.0;
 /// breaks ties, and a lot leads to other allocations.
 const NOISES: [u64; 4] = [64, 1_024, 4_096, 16_384];
 
-pub(super) struct Run<'a, 't> {
+pub(super) struct Run<'a, 's, 't> {
     network: &'a Network,
     market: &'a Market<'a>,
-    clock: &'a mut Clock<'t>,
-    prices: Prices<'a>,
+    clock: &'a mut Clock<'s, 't>,
+    prices: Prices<'a, Market<'a>>,
     certificate: Certificate<'a>,
     proposal: Proposal<'a>,
     orders: Orders<'a>,
@@ -56,16 +55,18 @@ pub(super) struct Run<'a, 't> {
     /// Whether the prices have ruled out everything better, though their bound is higher.
     is_exhausted: bool,
     kept_messages: KeptMessages,
+    /// The vector steps of all attempts.
+    work: u64,
 }
 
-impl<'a, 't> Run<'a, 't> {
+impl<'a, 's, 't> Run<'a, 's, 't> {
     /// Plays the opening round: the earlier allocation, if any, is repaired and filled up.
     pub fn open(
         network: &'a Network,
         candidates: &Candidates,
         market: &'a Market<'a>,
         memory: Memory,
-        clock: &'a mut Clock<'t>,
+        clock: &'a mut Clock<'s, 't>,
         arena: &'a Bump,
     ) -> Self {
         let floor = |good: usize| candidates.floor(market.good_ids[good]) as f64;
@@ -88,6 +89,7 @@ impl<'a, 't> Run<'a, 't> {
             best: Best::new(market, arena),
             is_exhausted: false,
             kept_messages: memory.messages,
+            work: 0,
         };
         run.certificate.offer(market, market.goods().map(floor));
         run.propose(|_, agent| {
@@ -104,9 +106,9 @@ impl<'a, 't> Run<'a, 't> {
         self.find_prices()?;
         let mut prospects = Prospects::new(self.market, arena);
         let mut tables = Bump::new();
-        let (mut failures, mut work) = (0, 0);
+        let mut failures = 0;
         for number in 0..MAX_ATTEMPTS {
-            if self.is_proven() || failures == PATIENCE || work > MAX_SUM_WORK {
+            if self.is_proven() || failures == PATIENCE || self.work > MAX_SUM_WORK {
                 break;
             }
             tables.reset();
@@ -114,8 +116,12 @@ impl<'a, 't> Run<'a, 't> {
                 self.is_exhausted = true;
                 break;
             };
+            if let Some(monitor) = self.clock.alarm.monitor {
+                monitor.report(self.best.value, self.certificate.bound(), 0.0);
+            }
             let before = self.best.value;
-            work += self.attempt(number, windows, damping.unwrap_or(DEFAULT_DAMPING), &tables)?;
+            self.work +=
+                self.attempt(number, windows, damping.unwrap_or(DEFAULT_DAMPING), &tables)?;
             failures = if self.best.value > before { 0 } else { failures + 1 };
         }
         Ok(())
@@ -168,7 +174,7 @@ impl<'a, 't> Run<'a, 't> {
     }
 
     /// Settles these levels, with the agents' margins as their eagerness.
-    fn propose(&mut self, level: impl Fn(&Prices<'a>, usize) -> u32) {
+    fn propose(&mut self, level: impl Fn(&Prices<'a, Market<'a>>, usize) -> u32) {
         for agent in self.market.agents() {
             self.proposal.levels[agent] = level(&self.prices, agent);
             let margin = self.certificate.margin(self.market, agent);
@@ -291,6 +297,7 @@ impl<'a, 't> Run<'a, 't> {
             fractional_levels: vec![0.0; agents],
             prices: vec![None; self.network.good_count()],
             messages: self.kept_messages,
+            work: self.work,
         };
         for (agent, id) in market.agent_ids.iter().enumerate() {
             memory.levels[id.index()] = self.best.levels[agent];

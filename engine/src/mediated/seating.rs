@@ -11,11 +11,13 @@ use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 
 use super::balance::{LANES, Seat};
+use super::graph::Graph;
 use super::market::{Market, span};
 use super::windows::Window;
 
 /// The reaches to try, in levels to each side of the centre. The first that is affordable wins.
-const REACHES: [u32; 6] = [64, 32, 16, 8, 4, 2];
+const REACHES: [u32; 6] = [WIDEST_REACH, 32, 16, 8, 4, 2];
+pub(super) const WIDEST_REACH: u32 = 64;
 /// A row spans this many reaches to each side of the centre's own running balance.
 const ROW_REACHES: i64 = 8;
 /// A round may take this many vector steps in each pass, and so many more per edge.

@@ -3,6 +3,7 @@
 use bumpalo::Bump;
 
 use super::bound::Certificate;
+use super::graph::Graph;
 use super::market::Market;
 use crate::Random;
 

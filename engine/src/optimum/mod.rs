@@ -1,78 +1,247 @@
 //! The allocation of greatest value, against which every method is judged.
 //!
-//! Three steps of rising cost each settle what they can: [`Candidates`] rules out the agents that
-//! cannot gain, [`search`] proves small instances in integers, and [`milp`] takes the rest.
+//! Steps of rising cost each settle what they can. [`Candidates`] rules out the agents that cannot
+//! gain, and [`search`] settles small networks of the paper's model. The rest go to branch and cut,
+//! which floats guide and exact integers decide:
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | [`proof`] | reduces the program, takes it apart, and starts over as it shrinks |
+//! | [`tree`], [`branching`] | which node comes next, and where it is split |
+//! | [`relaxation`], [`simplex`] | one node's bound |
+//! | [`cuts`], [`congruence`] | what whole numbers add to the relaxation |
+//! | [`outside`] | levels from HiGHS, if it is built in |
 
-mod milp;
+mod branching;
+mod congruence;
+mod cuts;
+mod outside;
+mod proof;
+mod relaxation;
 mod search;
-
-use std::time::Instant;
+mod simplex;
+mod tree;
 
 use search::Goal;
 
+use crate::budget::{Alarm, Budget};
 use crate::candidates::Candidates;
-use crate::{Ending, Instance, Money, Network, Outcome, Settings, SolveError, Tracer};
+use crate::fit::Fitted;
+use crate::program::Program;
+use crate::program::mend::mend;
+use crate::program::network::widened;
+use crate::{Ending, Instance, Money, Network, Outcome, Settings, SolveError, Tracer, mediated};
 
-/// Levels at which every good balances.
-struct Answer {
+/// Most networks are proven in less work than this, which is then cheaper than `mediated`.
+const FIRST_TRY: u64 = 20_000_000;
+/// With more edges, agents and goods than this, the first try is not made.
+const FIRST_TRY_SIZE: usize = 4_000;
+
+/// The best allocation that a search for the optimum has found, and what it has proven.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The allocation's value.
+    pub value: Money,
+    /// No allocation is worth more. It equals the value if that is proven.
+    pub bound: Money,
+    /// [`Ending::Converged`] if the value is proven, and otherwise the limit that came first.
+    pub ending: Ending,
+    /// Empty if nobody trades, which is how most draws of a sweep end.
     levels: Vec<u32>,
-    value: Money,
-    /// Whether the goal is known to be met.
-    proven: bool,
 }
 
-/// Solves the last network of the instance. At the time limit, the best allocation found comes
-/// back unproven.
+impl Optimum {
+    /// Searches until the value is proven or a limit in `settings` is reached: that on work, that
+    /// on time, or its monitor. The result is never worse than `mediated`'s at the same effort.
+    ///
+    /// # Errors
+    /// If the value has no limit, or a level would be too large to count.
+    pub fn find(network: &Network, settings: &Settings) -> Result<Self, SolveError> {
+        Self::of_any(network, None, Goal::Best, settings)
+    }
+
+    /// [`find`](Self::find), starting from a level for each agent in place of `mediated`'s answer.
+    /// Levels that the network does not allow, as after a change to it, are mended first.
+    ///
+    /// # Errors
+    /// As `find`, or if the number of levels is not that of the agents.
+    pub fn find_from(
+        network: &Network,
+        levels: &[u32],
+        settings: &Settings,
+    ) -> Result<Self, SolveError> {
+        if levels.len() != network.agent_count() {
+            let (given, agents) = (levels.len(), network.agent_count());
+            return Err(SolveError::Refused(format!(
+                "{given} levels are given for {agents} agents"
+            )));
+        }
+        Self::of_any(network, Some(levels), Goal::Best, settings)
+    }
+
+    /// Whether an allocation of positive value is found within the limits in `settings`.
+    ///
+    /// # Errors
+    /// As [`find`](Self::find).
+    #[doc(hidden)]
+    pub fn finds_gain(network: &Network, settings: &Settings) -> Result<bool, SolveError> {
+        Ok(Self::of_any(network, None, Goal::AnyGain, settings)?.value > Money::ZERO)
+    }
+
+    /// The value, if it is proven to be the greatest.
+    pub fn proven(&self) -> Option<Money> {
+        (self.value == self.bound).then_some(self.value)
+    }
+
+    /// The allocation's trades in the network that was searched, with the bound unless it is proven.
+    pub fn outcome(&self, network: &Network) -> Outcome {
+        let mut levels = self.levels.clone();
+        levels.resize(network.agent_count(), 0);
+        let bound = (self.bound > self.value).then_some(self.bound);
+        Outcome { ending: self.ending, bound, ..Outcome::from_levels(network, &levels) }
+    }
+
+    #[inline]
+    fn of_any(
+        network: &Network,
+        start: Option<&[u32]>,
+        goal: Goal,
+        settings: &Settings,
+    ) -> Result<Self, SolveError> {
+        if network.is_papers() {
+            return Ok(Self::of_fitted(network, start, goal, settings));
+        }
+        let fitted = Fitted::of(network)?;
+        let found = Self::of_fitted(fitted.network(), start, goal, settings);
+        if !found.levels.is_empty() {
+            fitted.check_levels(&found.levels)?;
+        }
+        let [value, bound] = [found.value, found.bound].map(|amount| fitted.restore_money(amount));
+        Ok(Self { value, bound, ..found })
+    }
+
+    #[inline]
+    fn of_fitted(
+        network: &Network,
+        start: Option<&[u32]>,
+        goal: Goal,
+        settings: &Settings,
+    ) -> Self {
+        if !network.is_papers() {
+            let nothing = vec![0; network.agent_count()];
+            return Proof::new(network, &network.terms().quantities, &nothing, settings)
+                .run(start, goal);
+        }
+        let Some(candidates) = Candidates::of(network) else { return Self::default() };
+        let (search::Found { levels, value }, is_settled) = search::run(network, &candidates, goal);
+        if is_settled {
+            return Self { value, bound: value, ending: Ending::Converged, levels };
+        }
+        // Some optimum is within the candidates' limits, but the start need not be.
+        let mut limits = candidates.limits;
+        for (agent, &level) in network.agents().zip(start.unwrap_or_default()) {
+            limits[agent.index()] = limits[agent.index()].max(level.min(network.quantity(agent)));
+        }
+        Proof::new(network, &limits, &levels, settings).run(start, goal)
+    }
+}
+
+/// A search by branch and cut.
+struct Proof<'a> {
+    network: &'a Network,
+    settings: &'a Settings,
+    program: Program,
+    levels: Vec<i64>,
+    value: i128,
+    bound: i128,
+    budget: Budget<'a>,
+}
+
+impl<'a> Proof<'a> {
+    fn new(network: &'a Network, limits: &[u32], levels: &[u32], settings: &'a Settings) -> Self {
+        let budget = Budget::new(0, Alarm::new(settings));
+        let (program, levels) = (Program::of(network, limits), widened(levels));
+        let bound = program.columns.iter().map(|column| column.value(column.limit).max(0)).sum();
+        Self { network, settings, value: program.value(&levels), program, levels, bound, budget }
+    }
+
+    fn run(mut self, start: Option<&[u32]>, goal: Goal) -> Optimum {
+        let limit = self.settings.work_limit.unwrap_or(u64::MAX);
+        let is_open =
+            |proof: &Self| proof.value < proof.bound && (goal == Goal::Best || proof.value == 0);
+        if let Some(levels) = start {
+            self.offer(levels);
+        } else {
+            if self.program.size() <= FIRST_TRY_SIZE {
+                self.search(limit.min(FIRST_TRY));
+            }
+            if is_open(&self) {
+                self.ask_mediated(if goal == Goal::Best { self.settings.effort } else { 0 });
+            }
+        }
+        if is_open(&self) {
+            self.search(limit);
+        }
+        // Floats guide and integers decide, so this can only fail through a fault of ours.
+        assert!(self.program.allows(&self.levels), "the optimum's levels do not balance");
+        let levels = self.program.tidied(self.levels);
+        let value = self.program.value(&widened(&levels));
+        let ending = self.budget.ending().filter(|_| value < self.bound).unwrap_or_default();
+        let [value, bound] = [value, self.bound].map(Money::from_wide_micros);
+        Optimum { value, bound, ending, levels }
+    }
+
+    fn search(&mut self, limit: u64) {
+        self.budget.limit = limit;
+        if !self.budget.is_spent() {
+            let gap = proof::improve(&self.program, &mut self.levels, &mut self.budget);
+            self.value = self.program.value(&self.levels);
+            self.bound = self.bound.min(self.value + gap);
+        }
+    }
+
+    fn ask_mediated(&mut self, effort: u32) {
+        let (time_limit, monitor) = (self.budget.alarm.time_left(), self.settings.monitor.clone());
+        let settings = Settings { effort, time_limit, monitor, ..Settings::default() };
+        if let Some((levels, bound)) = mediated::best_levels(self.network, &settings) {
+            self.offer(&levels);
+            self.bound = self.bound.min(bound.into());
+        }
+    }
+
+    fn offer(&mut self, levels: &[u32]) {
+        let gains: Vec<_> = self.program.columns.iter().map(|column| column.gain as f64).collect();
+        let mut levels = widened(levels);
+        mend(&self.program, &mut levels, &gains);
+        if self.program.value(&levels) >= self.value {
+            (self.value, self.levels) = (self.program.value(&levels), levels);
+        }
+    }
+}
+
+/// Solves the last network of the instance. At a limit, the best allocation found comes back
+/// unproven, with a bound.
 pub fn solve(
     instance: &Instance,
     settings: &Settings,
     _tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
-    let network = instance.last();
-    let deadline = settings.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-    let Some(answer) = answer(network, Goal::Best, deadline)? else {
-        return Ok(Outcome::default());
-    };
-    let ending = if answer.proven { Ending::Converged } else { Ending::TimeLimit };
-    Ok(Outcome { ending, ..Outcome::from_levels(network, &answer.levels) })
+    Ok(Optimum::of_fitted(instance.last(), None, Goal::Best, settings).outcome(instance.last()))
 }
 
 /// The greatest value of any allocation, however long it takes to prove.
 ///
 /// # Errors
-/// If the prices are too far apart for the MILP solver, or its answer fails the exact check.
+/// As [`Optimum::find`].
 pub fn optimum_value(network: &Network) -> Result<Money, SolveError> {
-    Ok(answer(network, Goal::Best, None)?.map_or(Money::ZERO, |answer| answer.value))
+    Ok(Optimum::find(network, &Settings::default())?.value)
 }
 
 /// Whether any allocation has a positive value. This is cheaper than [`optimum_value`].
 ///
 /// # Errors
-/// As for [`optimum_value`].
+/// As [`Optimum::find`].
 pub fn has_positive_optimum(network: &Network) -> Result<bool, SolveError> {
-    Ok(answer(network, Goal::AnyGain, None)?.is_some_and(|answer| answer.value > Money::ZERO))
-}
-
-/// `None` if nobody can gain, which is how most draws of a sweep end.
-fn answer(
-    network: &Network,
-    goal: Goal,
-    deadline: Option<Instant>,
-) -> Result<Option<Answer>, SolveError> {
-    if let Some(feature) = network.beyond_paper() {
-        return Err(SolveError::Refused(format!("optimum cannot take this network: {feature}")));
-    }
-    let Some(candidates) = Candidates::of(network) else { return Ok(None) };
-    let found = search::run(network, &candidates, goal);
-    if found.proven {
-        return Ok(Some(found));
-    }
-    match milp::solve(network, &candidates.limits, deadline)? {
-        Some(solved) if solved.value >= found.value => Ok(Some(solved)),
-        Some(solved) if solved.proven => Err(SolveError::Failed(format!(
-            "the MILP solver calls {} optimal, but an allocation worth {} exists",
-            solved.value, found.value
-        ))),
-        _ => Ok(Some(found)),
-    }
+    Optimum::finds_gain(network, &Settings::default())
 }

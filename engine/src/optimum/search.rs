@@ -1,4 +1,4 @@
-//! Depth-first branch and bound in integers, for instances too small to repay building a MILP.
+//! Depth-first branch and bound in integers, for instances too small to repay a relaxation.
 //!
 //! Consumers choose first, and then each good's sellers share what its buyers need, downstream
 //! goods first. Producers' excesses are never negative, so the value so far only falls from
@@ -6,14 +6,13 @@
 
 use smallvec::smallvec;
 
-use super::Answer;
 use crate::candidates::{Candidates, List};
 use crate::{AgentId, Money, Network};
 
 /// Beyond this many candidates the search stands no chance. It also bounds the recursion.
 const MAX_CANDIDATES: usize = 160;
-/// About the time that the MILP takes on the largest instances tried here.
-const MAX_BRANCHES: u32 = 40_000;
+/// About the time that branch and cut takes on the largest instances tried here.
+const MAX_BRANCHES: u32 = 20_000;
 /// Keeps the sum of excess x level over all candidates within 64 bits.
 const MAX_STAKE: i64 = i64::MAX / (2 * MAX_CANDIDATES as i64);
 
@@ -22,6 +21,12 @@ const MAX_STAKE: i64 = i64::MAX / (2 * MAX_CANDIDATES as i64);
 pub(super) enum Goal {
     Best,
     AnyGain,
+}
+
+/// Levels at which every good balances.
+pub(super) struct Found {
+    pub levels: Vec<u32>,
+    pub value: Money,
 }
 
 /// One agent's turn to choose its level.
@@ -49,14 +54,15 @@ struct Search<'a> {
     turns: &'a [Turn],
     orders: &'a mut [Order],
     levels: &'a mut [u32],
-    best: &'a mut Answer,
+    best: &'a mut Found,
     branches_left: u32,
 }
 
-/// The best allocation found, which is proven unless the search gave up.
-pub(super) fn run(network: &Network, candidates: &Candidates, goal: Goal) -> Answer {
+/// The best allocation found, and whether it meets the goal.
+pub(super) fn run(network: &Network, candidates: &Candidates, goal: Goal) -> (Found, bool) {
     let agents = network.agent_count();
-    let mut best = Answer { levels: vec![0; agents], value: Money::ZERO, proven: false };
+    let mut best = Found { levels: vec![0; agents], value: Money::ZERO };
+    let mut is_settled = false;
     let mut orders: List<Order> = smallvec![Order::default(); network.good_count()];
     if let Some(turns) = plan_turns(network, candidates, &mut orders) {
         let mut levels: List<u32> = smallvec![0; agents];
@@ -70,9 +76,9 @@ pub(super) fn run(network: &Network, candidates: &Candidates, goal: Goal) -> Ans
             branches_left: MAX_BRANCHES,
         };
         let is_exhausted = search.branch(0, 0).is_some();
-        best.proven = is_exhausted || (goal == Goal::AnyGain && best.value > Money::ZERO);
+        is_settled = is_exhausted || (goal == Goal::AnyGain && best.value > Money::ZERO);
     }
-    best
+    (best, is_settled)
 }
 
 /// Puts the candidates in order, the most promising first among rivals, and counts each good's

@@ -35,7 +35,10 @@ def sweep(
     given_up: dict[int, str] = {}
     warned_groups: set[int] = set()
     report = progress or (lambda done, planned: None)
-    with closing(_core.Writer(plan, out, shard)) as writer, _plan_on_workers(client, plan) as name:
+    with (
+        closing(_core.Writer(plan, out, shard)) as writer,
+        _plan_on_workers(client, writer.manifest) as name,
+    ):
         batcher = Batcher(writer, plan.group_sizes())
         report(writer.stored_rows, writer.planned_rows)
         with closing(_Window(client, name, batcher)) as window:
@@ -55,10 +58,10 @@ def sweep(
 
 
 @contextmanager
-def _plan_on_workers(client: Client, plan: _core.Plan) -> Iterator[str]:
+def _plan_on_workers(client: Client, manifest: str) -> Iterator[str]:
     name = f"chainsum-{uuid4().hex}"
     try:
-        client.register_plugin(worker.PlanHolder(plan.encode()), name=name)
+        client.register_plugin(worker.PlanHolder(manifest), name=name)
         yield name
     finally:
         # A cluster that has gone must not hide the error that ended the sweep.

@@ -49,7 +49,7 @@ impl ChunkBuilder {
         }
     }
 
-    /// Adds the next run's optimum, in a sweep that computes them. `None` if that failed.
+    /// Adds the next run's optimum, in a sweep that computes them. `None` if it is not proven.
     #[inline]
     pub fn push_optimum(&mut self, optimum: Option<Money>) {
         self.columns.optima.push(optimum.map_or(NO_OPTIMUM, Money::micros));
@@ -157,6 +157,11 @@ impl<'a> Chunk<'a> {
     pub fn optimum(&self, run: usize) -> Option<Money> {
         let micros = self.columns.optima.get(run)?.to_native();
         (micros != NO_OPTIMUM).then_some(Money::from_micros(micros))
+    }
+
+    /// Whether the sweep computes optima.
+    pub(crate) fn has_optima(&self) -> bool {
+        !self.columns.optima.is_empty()
     }
 
     /// One solver's record of a run, counted from the chunk's first.

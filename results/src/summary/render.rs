@@ -24,6 +24,7 @@ fn fields(tally: &Tally) -> Fields {
         plain("value", tally.value()),
         plain("rounds", tally.rounds()),
         plain("messages", tally.messages()),
+        ("unproven", json!(tally.unproven())),
     ]);
     fields
 }
@@ -81,6 +82,9 @@ impl Summary {
     /// Tables for people.
     pub fn to_text(&self) -> String {
         let mut output = text::table(&self.table(), self.columns.len());
+        if self.lines.iter().any(|line| line.tally.unproven() > 0) {
+            output += "\nEfficiency and classes leave out the unproven runs, whose optimum is not known.\n";
+        }
         if !self.differences.is_empty() {
             output += "\nPaired differences, method less baseline on the same instances\n\n";
             output += &text::table(&self.differences_table(), self.columns.len() + 1);
@@ -110,10 +114,12 @@ impl Summary {
             let mut figures = vec![
                 ("runs", Some(tally.rows().to_string())),
                 ("failed", (tally.failed() > 0).then(|| tally.failed().to_string())),
+                ("unproven", (tally.unproven() > 0).then(|| tally.unproven().to_string())),
                 ("efficiency [95%]", tally.efficiency().map(|e| text::estimate(&e, 4))),
             ];
             figures.extend(Class::ALL.map(|class| (class.name(), percent(tally.share(class)))));
-            let value = tally.value().filter(|_| tally.efficiency().is_none());
+            let value =
+                tally.value().filter(|_| tally.efficiency().is_none() || tally.unproven() > 0);
             figures.extend([
                 ("value [95%]", value.map(|value| text::estimate(&value, 4))),
                 ("converged", percent(tally.converged())),

@@ -16,6 +16,7 @@ const PER_MICRO: f64 = 1.0 / Money::SCALE as f64;
 pub struct Tally {
     rows: u64,
     failed: u64,
+    unproven: u64,
     converged: u64,
     classes: [u64; 4],
     /// The value missed, over the optimum. Small gaps keep their digits this way.
@@ -66,6 +67,8 @@ impl Tally {
         (self.rows, self.converged) = (self.rows + rows as u64, self.converged + converged as u64);
         if let Some(optimum) = optimum.map(|optimum| i128::from(optimum.micros()) * rows) {
             self.loss.add(optimum - value, optimum);
+        } else if chunk.has_optima() {
+            self.unproven += rows as u64;
         }
         self.value.add(value, rows);
         self.rounds.add(rounds, rows);
@@ -79,6 +82,7 @@ impl Tally {
     pub(super) fn merge(&mut self, other: &Self) {
         self.rows += other.rows;
         self.failed += other.failed;
+        self.unproven += other.unproven;
         self.converged += other.converged;
         self.classes.iter_mut().zip(other.classes).for_each(|(sum, count)| *sum += count);
         self.loss.merge(&other.loss);
@@ -97,6 +101,11 @@ impl Tally {
     /// Rows that were refused or failed.
     pub fn failed(&self) -> u64 {
         self.failed
+    }
+
+    /// Rows with a result whose optimum could not be proven. Efficiency and classes leave them out.
+    pub fn unproven(&self) -> u64 {
+        self.unproven
     }
 
     /// The sum of values over the sum of optima, and 1 when both are 0.

@@ -1,0 +1,172 @@
+//! One chain of exchanges.
+//!
+//! An agent moves its level, which upsets its goods. Each of those takes the best offer to restore
+//! it, which upsets further goods, and so on. The best beginning of the chain stands.
+
+use super::ledger::{Ledger, Move};
+use super::luck::Luck;
+use super::offers::Mood;
+
+/// A chain may have this many moves, times a luck that is 3 on average.
+const LENGTH: f64 = 4.0;
+/// One that opens or closes an agent may have this many more.
+const SWITCH_MOVES: usize = 60;
+/// A good asks for a buyer of what it has to spare if that is worth this many times the heat, ...
+const TRIFLE: f64 = 2.0;
+/// ... until this many goods have asked in vain.
+const MAX_REFUSALS: usize = 2;
+/// An agent that has just opened calls on this many buyers, or until this many in a row decline.
+const MAX_CALLS: usize = 64;
+const MAX_FRUITLESS_CALLS: usize = 6;
+
+/// The moves of the turn in hand.
+#[derive(Default)]
+pub(super) struct Chain {
+    pub moves: Vec<Move>,
+    /// The goods that have still to ask, and those that have.
+    waiting: Vec<usize>,
+}
+
+/// How a chain begins.
+#[derive(Clone, Copy)]
+pub(super) enum Opening {
+    Move(Move),
+    /// A good that an earlier chain left out of balance.
+    Complaint(usize),
+}
+
+impl Chain {
+    /// Plays a chain, and keeps it if it loses no more than `allowance`.
+    pub fn play(
+        &mut self,
+        ledger: &mut Ledger,
+        opening: Opening,
+        allowance: f64,
+        heat: f64,
+        luck: &mut Luck,
+    ) {
+        let (start, mood) = (ledger.tally, Mood::draw(heat, luck));
+        self.moves.clear();
+        let is_switch = matches!(opening, Opening::Move(step) if is_switch(ledger, step));
+        if is_switch {
+            self.extend(ledger, opening, f64::NEG_INFINITY, SWITCH_MOVES, mood, luck);
+            if ledger.tally.upset <= start.upset {
+                self.call_on_buyers(ledger, mood, luck);
+            }
+            if ledger.tally.worth() < start.worth() - 2.0 * allowance {
+                ledger.take_back(self.moves.drain(..), start);
+            }
+        } else {
+            self.extend(ledger, opening, start.worth() - allowance, 0, mood, luck);
+            if ledger.tally.upset == 0 && ledger.tally.earned > start.earned && start.upset == 0 {
+                self.repeat(ledger);
+            }
+        }
+    }
+
+    /// Adds the best beginning of a new chain, if the ledger is then worth more than `least`. It may
+    /// have `extra` moves beyond the usual.
+    fn extend(
+        &mut self,
+        ledger: &mut Ledger,
+        opening: Opening,
+        least: f64,
+        extra: usize,
+        mood: Mood,
+        luck: &mut Luck,
+    ) {
+        let (mut best, mut best_worth) = ((self.moves.len(), ledger.tally), least);
+        let trifle = TRIFLE * mood.heat;
+        ledger.chain += 1;
+        self.waiting.clear();
+        let mut offer = match opening {
+            Opening::Move(step) => Some(step),
+            Opening::Complaint(good) => {
+                self.waiting.push(good);
+                None
+            }
+        };
+        let length = (LENGTH * (1.0 + luck.daring() * luck.daring())) as usize;
+        let end = self.moves.len() + length + extra;
+        let (mut next, mut refusals) = (0, 0);
+        loop {
+            if let Some(step) = offer {
+                ledger.make(step, trifle, |good| self.waiting.push(good));
+                self.moves.push(step);
+                if ledger.tally.worth() > best_worth {
+                    (best, best_worth) = ((self.moves.len(), ledger.tally), ledger.tally.worth());
+                }
+            }
+            let Some(&good) = self.waiting.get(next).filter(|_| self.moves.len() < end) else {
+                break;
+            };
+            let asking = &ledger.goods[good];
+            let is_upset = asking.excess() != 0.0;
+            let asks = is_upset
+                || (refusals < MAX_REFUSALS + extra && asking.spare() * asking.price > trifle);
+            offer = asks.then(|| ledger.best_offer(good, mood, luck)).flatten();
+            if offer.is_none() {
+                next += 1;
+                refusals += usize::from(asks && !is_upset);
+            }
+        }
+        ledger.take_back(self.moves.drain(best.0..), best.1);
+    }
+
+    /// A fixed cost seldom pays for one buyer. So each agent that the chain has opened calls on the
+    /// buyers of its goods, and keeps those whose own chains gain.
+    fn call_on_buyers(&mut self, ledger: &mut Ledger, mood: Mood, luck: &mut Luck) {
+        let is_opened = |step: &&Move| {
+            let agent = &ledger.agents[step.agent];
+            agent.fixed_cost > 0.0 && agent.level == step.rise
+        };
+        let Some(opened) = self.moves.iter().find(is_opened) else { return };
+        let outputs = ledger.links.get(&ledger.agents[opened.agent].goods).iter();
+        let outputs = outputs.filter(|link| link.flow > 0.0);
+        let traders = outputs.flat_map(|link| ledger.links.get(&ledger.goods[link.end()].traders));
+        let buyers: Vec<_> =
+            traders.filter(|link| link.flow < 0.0).take(MAX_CALLS).copied().collect();
+        let mut refusals = 0;
+        for buyer in buyers {
+            let agent = &ledger.agents[buyer.end()];
+            let step = Move { agent: buyer.end(), rise: agent.high - agent.level };
+            if step.rise > 0.0 {
+                let before = self.moves.len();
+                self.extend(ledger, Opening::Move(step), ledger.tally.worth(), 0, mood, luck);
+                refusals = if self.moves.len() > before { 0 } else { refusals + 1 };
+                if refusals > MAX_FRUITLESS_CALLS {
+                    break;
+                }
+            }
+        }
+    }
+
+    /// Makes a chain that gained again and again, in strides that double and then halve.
+    fn repeat(&mut self, ledger: &mut Ledger) {
+        let (length, mut times, mut is_growing) = (self.moves.len(), 1.0, true);
+        while times >= 1.0 {
+            let (before, tally) = (self.moves.len(), ledger.tally);
+            for place in 0..length {
+                let step = Move { rise: times * self.moves[place].rise, ..self.moves[place] };
+                let agent = &ledger.agents[step.agent];
+                if agent.stepped(step.rise) != agent.level + step.rise {
+                    break;
+                }
+                ledger.make(step, f64::INFINITY, |_| {});
+                self.moves.push(step);
+            }
+            let is_whole = self.moves.len() == before + length && ledger.tally.upset == 0;
+            if !is_whole || ledger.tally.earned <= tally.earned {
+                ledger.take_back(self.moves.drain(before..), tally);
+                is_growing = false;
+            }
+            times *= if is_growing { 2.0 } else { 0.5 };
+        }
+    }
+}
+
+/// Whether a move opens or closes an agent that has a fixed cost.
+fn is_switch(ledger: &Ledger, step: Move) -> bool {
+    let agent = &ledger.agents[step.agent];
+    agent.opening_cost(agent.level + step.rise) != 0.0
+}

@@ -1,0 +1,249 @@
+//! A walk by chains of exchanges, on any network.
+//!
+//! At a **heat** h, a chain that loses x stands with a chance near 2^(-x/h), and the heat falls as
+//! the walk goes on (simulated annealing).
+//!
+//! A chain may leave a good out of balance if that is worth the fine. Later chains push the
+//! imbalance around until it meets its opposite. If that takes too long, the walk goes back.
+
+use super::chain::{Chain, Opening};
+use super::ledger::{Ledger, Move, Tally};
+use super::luck::Luck;
+use super::record::Record;
+use super::walk::{Trip, Walk};
+
+const TURNS_PER_SWEEP: usize = 64;
+/// Over a trip, the heat falls by this factor.
+const COOLING: f64 = 6.0;
+/// A first move that loses this many times the heat, at the goods' prices, is seldom tried.
+const HOPELESS: f64 = 12.0;
+/// While goods are out of balance, this share of the chains begin at one of them.
+const COMPLAINTS: f64 = 0.3;
+/// The fine for a lot is at least this many times the heat.
+const LEAST_FINE: f64 = 10.0;
+const FINE_RISE: f64 = 1.05;
+const FINE_FALL: f64 = 0.98;
+/// An excursion out of balance is judged as a whole, at this many times the heat, ...
+const EXCURSION_HEAT: f64 = 4.0;
+/// ... and is given up after this many sweeps.
+const MAX_SWEEPS_AWAY: u32 = 10;
+
+/// Which moves may lose.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stride {
+    /// Only those over all that is left of an agent's range. Small losses would spread every flow
+    /// thinly over all its routes.
+    Coarse,
+    Fine,
+}
+
+pub(super) struct Exchanges {
+    ledger: Ledger,
+    chain: Chain,
+    /// The agents that are free to move, the likelier ones several times.
+    lottery: Vec<u32>,
+    stride: Stride,
+    first_heat: f64,
+    first_value: f64,
+    /// All goods that are out of balance, and some that no longer are.
+    troubled: Vec<usize>,
+    is_troubled: Vec<bool>,
+    /// The last balanced state, as its tally and the moves since.
+    home: Option<Tally>,
+    excursion: Vec<Move>,
+    sweeps_away: u32,
+    calm_sweeps: usize,
+    /// The agents that have moved since the last peak, until there are too many to list.
+    changed: Vec<usize>,
+}
+
+impl Exchanges {
+    /// Starts from `levels`, which need not balance. The `held` agent never goes back towards its
+    /// best level. The heat is in units of the gap per good.
+    pub fn new(
+        record: &Record<'_>,
+        levels: &[i64],
+        held: Option<usize>,
+        heat: f64,
+        stride: Stride,
+    ) -> Self {
+        let unit = record.gap() / record.program.spans.len().max(1) as f64;
+        let heat = heat * unit;
+        let ledger = Ledger::new(record, levels, 3.0 * (LEAST_FINE * heat + unit));
+        let mut lottery = Vec::new();
+        for (index, agent) in (0..).zip(&ledger.agents).filter(|(_, agent)| agent.low < agent.high)
+        {
+            let stake = agent.margin.abs() * (agent.high - agent.low);
+            let is_likely = agent.level > agent.low || stake < 2.0 * heat;
+            let tickets = if agent.fixed_cost > 0.0 {
+                8
+            } else if is_likely {
+                4
+            } else {
+                1
+            };
+            lottery.extend(std::iter::repeat_n(index, tickets));
+        }
+        let mut walk = Self {
+            is_troubled: vec![false; ledger.goods.len()],
+            ledger,
+            chain: Chain::default(),
+            lottery,
+            stride,
+            first_heat: heat,
+            first_value: record.value as f64,
+            troubled: Vec::new(),
+            home: None,
+            excursion: Vec::new(),
+            sweeps_away: 0,
+            calm_sweeps: 0,
+            changed: Vec::new(),
+        };
+        for (index, &level) in levels.iter().enumerate() {
+            let agent = &walk.ledger.agents[index];
+            let step = Move {
+                agent: index,
+                rise: agent.stepped(level as f64 - agent.level) - agent.level,
+            };
+            if step.rise != 0.0 {
+                walk.ledger.make(step, f64::INFINITY, |_| {});
+                walk.chain.moves.push(step);
+            }
+        }
+        if let Some(agent) = held.map(|agent| &mut walk.ledger.agents[agent]) {
+            // An agent that has been opened is free to grow.
+            let is_raised = walk.chain.moves.iter().all(|step| step.rise > 0.0);
+            *(if is_raised { &mut agent.low } else { &mut agent.high }) = agent.level;
+        }
+        walk.commit();
+        walk
+    }
+
+    /// How the next chain begins, if it does, and the share of the heat that it gets.
+    fn draw_opening(&self, heat: f64, luck: &mut Luck) -> Option<(Opening, f64)> {
+        if self.ledger.tally.upset > 0 && luck.share() < COMPLAINTS {
+            return Some((Opening::Complaint(self.troubled[luck.index(self.troubled.len())]), 1.0));
+        }
+        let index = *self.lottery.get(luck.index(self.lottery.len()))? as usize;
+        let agent = &self.ledger.agents[index];
+        let (above, below) = (agent.high - agent.level, agent.low - agent.level);
+        let room = if below == 0.0 || (above > 0.0 && luck.index(2) == 0) { above } else { below };
+        let size = match (luck.index(4), self.stride) {
+            _ if room.abs() <= 1.0 => 1.0,
+            (0, _) | (1 | 2, Stride::Coarse) if agent.fixed_cost == 0.0 || room < 0.0 => room.abs(),
+            (1, _) => {
+                let units = room.abs() as usize;
+                let most = units >> luck.index(units.ilog2() as usize);
+                (1 + luck.index(most)) as f64
+            }
+            _ => 1.0,
+        };
+        let level = agent.stepped(size.copysign(room));
+        let step = Move { agent: index, rise: level - agent.level };
+        let is_small =
+            self.stride == Stride::Coarse && step.rise != room && agent.opening_cost(level) == 0.0;
+        let is_hopeful = agent.margin * step.rise > -HOPELESS * heat || luck.index(16) == 0;
+        (step.rise != 0.0 && is_hopeful).then_some((Opening::Move(step), f64::from(!is_small)))
+    }
+
+    fn commit(&mut self) {
+        let Self { ledger, chain, .. } = self;
+        if self.changed.len() <= ledger.agents.len() {
+            self.changed.extend(chain.moves.iter().map(|step| step.agent));
+        }
+        if ledger.tally.upset == 0 {
+            (self.home, self.sweeps_away) = (Some(ledger.tally), 0);
+            return self.excursion.clear();
+        }
+        self.excursion.extend(chain.moves.iter().filter(|_| self.home.is_some()));
+        let links =
+            chain.moves.iter().flat_map(|step| ledger.links.get(&ledger.agents[step.agent].goods));
+        for good in links.map(|link| link.end()).filter(|&good| ledger.goods[good].excess() != 0.0)
+        {
+            if !std::mem::replace(&mut self.is_troubled[good], true) {
+                self.troubled.push(good);
+            }
+        }
+    }
+
+    fn note_peak(&mut self, trip: &mut Trip) {
+        let agents = &self.ledger.agents;
+        trip.peak_value = self.first_value + self.ledger.tally.earned;
+        if trip.peak.is_empty() || self.changed.len() > agents.len() {
+            trip.peak = self.levels();
+        }
+        self.changed.drain(..).for_each(|agent| trip.peak[agent] = agents[agent].level as i64);
+    }
+
+    /// Fines rise where an imbalance lasts, and fall while there is none.
+    fn review_fines(&mut self, heat: f64) {
+        let goods = &mut self.ledger.goods;
+        self.troubled.retain(|&good| {
+            self.is_troubled[good] = goods[good].excess() != 0.0;
+            if self.is_troubled[good] {
+                goods[good].fine = (goods[good].fine * FINE_RISE).min(1e24);
+            }
+            self.is_troubled[good]
+        });
+        self.ledger.work += 8 * self.troubled.len();
+        self.calm_sweeps += usize::from(self.sweeps_away == 0);
+        if self.calm_sweeps * TURNS_PER_SWEEP >= self.lottery.len().max(goods.len()) {
+            self.calm_sweeps = 0;
+            for good in goods {
+                good.fine = (good.fine * FINE_FALL).max(LEAST_FINE * heat / good.lot);
+            }
+        }
+        self.ledger.tally.fines = 0.0;
+    }
+
+    fn go_home(&mut self) {
+        let Some(home) = self.home else { return };
+        self.changed.extend(self.excursion.iter().map(|step| step.agent));
+        self.changed.truncate(self.ledger.agents.len() + 1);
+        self.ledger.take_back(self.excursion.drain(..), Tally { fines: 0.0, ..home });
+        self.sweeps_away = 0;
+    }
+}
+
+impl Walk for Exchanges {
+    fn sweep(&mut self, progress: f64, luck: &mut Luck, trip: &mut Trip) -> usize {
+        let heat = self.first_heat / (1.0 + (COOLING - 1.0) * progress);
+        self.sweeps_away += u32::from(self.ledger.tally.upset > 0);
+        for _ in 0..TURNS_PER_SWEEP {
+            self.ledger.work += 30;
+            let Some((opening, share)) = self.draw_opening(heat, luck) else { continue };
+            let allowance = share * heat * luck.daring();
+            self.chain.play(&mut self.ledger, opening, allowance, heat, luck);
+            self.ledger.work += 40;
+            if !self.chain.moves.is_empty() {
+                // Fines can drive an excursion back into balance at any loss.
+                let is_back = self.ledger.tally.upset == 0 && !self.excursion.is_empty();
+                let loss = self.home.map_or(0.0, |home| home.earned - self.ledger.tally.earned);
+                if is_back && loss > EXCURSION_HEAT * heat * luck.daring() {
+                    self.excursion.extend(&self.chain.moves);
+                    self.go_home();
+                    continue;
+                }
+                self.commit();
+                let Tally { upset, earned, .. } = self.ledger.tally;
+                if upset == 0 && self.first_value + earned > trip.peak_value + 0.5 {
+                    self.note_peak(trip);
+                }
+            }
+        }
+        self.review_fines(heat);
+        if self.sweeps_away > MAX_SWEEPS_AWAY {
+            self.go_home();
+        }
+        trip.messages += std::mem::take(&mut self.ledger.messages) as u64;
+        std::mem::take(&mut self.ledger.work)
+    }
+
+    fn finish(&mut self) {
+        self.go_home();
+    }
+
+    fn levels(&self) -> Vec<i64> {
+        self.ledger.agents.iter().map(|agent| agent.level as i64).collect()
+    }
+}

@@ -1,0 +1,241 @@
+//! Levels that need not balance, and what they are worth.
+//!
+//! Agents earn their margins at the goods' prices. A good that is out of balance is made up from
+//! outside, at its price and a **fine** per unit. Levels and sums are whole numbers held in floats.
+
+use std::ops::Range;
+
+use super::record::Record;
+use crate::mediated::prices::within;
+use crate::program::Term;
+use crate::program::integers::float;
+
+/// A good knows its sellers' fixed costs if it has no more sellers than this.
+const MAX_GATES: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    /// The good, in an agent's list; the agent, in a good's.
+    end: u32,
+    pub flow: f64,
+}
+
+impl Link {
+    #[inline]
+    pub fn end(self) -> usize {
+        self.end as usize
+    }
+}
+
+/// All lists of links, one after another.
+pub(super) struct Links(Vec<Link>);
+
+impl Links {
+    #[inline]
+    pub fn get(&self, list: &Range<u32>) -> &[Link] {
+        &self.0[list.start as usize..list.end as usize]
+    }
+
+    fn push<'a>(&mut self, terms: impl IntoIterator<Item = &'a Term>) -> Range<u32> {
+        let start = self.0.len() as u32;
+        let link = |term: &Term| Link { end: term.index() as u32, flow: term.amount as f64 };
+        self.0.extend(terms.into_iter().map(link));
+        start..self.0.len() as u32
+    }
+}
+
+pub(super) struct Agent {
+    pub level: f64,
+    pub low: f64,
+    pub high: f64,
+    minimum: f64,
+    pub margin: f64,
+    pub fixed_cost: f64,
+    /// The number of the last chain that moved it, negated if that was downwards.
+    pub moved_in: i64,
+    pub goods: Range<u32>,
+}
+
+impl Agent {
+    /// The allowed level nearest to a step of this size, which is the present one if there is none.
+    #[inline]
+    pub fn stepped(&self, step: f64) -> f64 {
+        let level = within(self.level + step, self.low, self.high);
+        if level >= self.minimum || level == 0.0 {
+            level
+        } else if step > 0.0 {
+            if self.minimum <= self.high { self.minimum } else { self.level }
+        } else if self.low == 0.0 && (self.level == self.minimum || 2.0 * level < self.minimum) {
+            0.0
+        } else {
+            self.minimum
+        }
+    }
+
+    /// The fixed cost that going to a level would add.
+    #[inline]
+    pub fn opening_cost(&self, level: f64) -> f64 {
+        self.fixed_cost * (f64::from(level > 0.0) - f64::from(self.level > 0.0))
+    }
+}
+
+pub(super) struct Good {
+    pub sum: f64,
+    low: f64,
+    high: f64,
+    pub price: f64,
+    pub fine: f64,
+    /// The mean flow of its traders.
+    pub lot: f64,
+    /// What it has lately cost, per unit, to mend a shortage and a surplus.
+    pub quotes: [f64; 2],
+    /// Its traders that are free to move, by rising margin per unit of flow.
+    pub traders: Range<u32>,
+    /// Its sellers, if they are few and have fixed costs.
+    pub gates: Range<u32>,
+}
+
+impl Good {
+    /// Negative for a shortage.
+    #[inline]
+    pub fn excess(&self) -> f64 {
+        self.sum - within(self.sum, self.low, self.high)
+    }
+
+    /// How far the sum is from the end that the price favours: what is tolerated, but wasted.
+    #[inline]
+    pub fn spare(&self) -> f64 {
+        self.sum - if self.price > 0.0 { self.low } else { self.high }
+    }
+
+    /// How much its charge and its imbalance would grow with its sum.
+    #[inline]
+    pub fn response(&self, rise: f64) -> (f64, f64) {
+        let [before, after] =
+            [self.sum, self.sum + rise].map(|sum| within(sum, self.low, self.high));
+        (self.price * (after - before), (self.sum + rise - after).abs() - (self.sum - before).abs())
+    }
+}
+
+/// What the moves since the start have come to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    /// What the agents earn, less the goods' charges. When all goods balance, it is the gain in value.
+    pub earned: f64,
+    pub fines: f64,
+    /// The goods that are out of balance.
+    pub upset: isize,
+}
+
+impl Tally {
+    #[inline]
+    pub fn worth(self) -> f64 {
+        self.earned - self.fines
+    }
+}
+
+/// An agent's change of level.
+#[derive(Clone, Copy)]
+pub(super) struct Move {
+    pub agent: usize,
+    pub rise: f64,
+}
+
+pub(super) struct Ledger {
+    pub agents: Vec<Agent>,
+    pub goods: Vec<Good>,
+    pub links: Links,
+    pub tally: Tally,
+    /// The number of the chain in hand.
+    pub chain: i64,
+    pub work: usize,
+    pub messages: usize,
+}
+
+impl Ledger {
+    /// Starts from the best allocation, with room to move to `goal`, and this fine for a lot. Sums
+    /// count from there, which keeps them exact.
+    pub fn new(record: &Record<'_>, goal: &[i64], fine: f64) -> Self {
+        let (program, mut windows) = (record.program, record.windows());
+        for (window, &level) in windows.iter_mut().zip(goal) {
+            *window = window.including(level.into());
+        }
+        let mut links = Links(Vec::with_capacity(2 * program.term_count()));
+        let agents = program.columns.iter().enumerate().map(|(agent, column)| Agent {
+            level: record.levels[agent] as f64,
+            low: float(windows[agent].low),
+            high: float(windows[agent].high),
+            minimum: column.minimum as f64,
+            margin: record.margin(agent),
+            fixed_cost: column.fixed_cost as f64,
+            moved_in: 0,
+            goods: links.push(program.column(agent)),
+        });
+        let agents: Vec<_> = agents.collect();
+        let mut traders = Vec::<Term>::new();
+        let goods = program.rows().enumerate().map(|(good, (terms, span))| {
+            traders.clear();
+            traders.extend(terms.iter().filter(|term| windows[term.index()].width() > 0));
+            let rate = |term: &Term| agents[term.index()].margin / term.amount as f64;
+            traders.sort_by(|a, b| rate(a).total_cmp(&rate(b)));
+            let flows: f64 = traders.iter().map(|term| term.amount.abs() as f64).sum();
+            let lot = (flows / traders.len().max(1) as f64).max(1.0);
+            let sellers = terms.iter().filter(|term| term.amount > 0);
+            let is_gated = sellers.clone().count() <= MAX_GATES
+                && sellers.clone().any(|term| agents[term.index()].fixed_cost > 0.0);
+            let span = span.less(program.sum(good, &record.levels));
+            Good {
+                sum: 0.0,
+                low: float(span.low),
+                high: float(span.high),
+                price: record.price(good),
+                fine: fine / lot,
+                lot,
+                quotes: [0.0; 2],
+                traders: links.push(&traders),
+                gates: links.push(sellers.filter(|_| is_gated)),
+            }
+        });
+        let (goods, work) = (goods.collect(), 40 * program.size());
+        Self { agents, goods, links, tally: Tally::default(), chain: 0, work, messages: 0 }
+    }
+
+    /// Makes a move, and tells `notice` of each good that it upsets, or costs more than `trifle`.
+    #[inline]
+    pub fn make(&mut self, step: Move, trifle: f64, mut notice: impl FnMut(usize)) {
+        let (agent, mut tally) = (&mut self.agents[step.agent], self.tally);
+        tally.earned += agent.margin * step.rise - agent.opening_cost(agent.level + step.rise);
+        agent.level += step.rise;
+        agent.moved_in = if step.rise > 0.0 { self.chain } else { -self.chain };
+        for link in self.links.get(&agent.goods) {
+            let good = &mut self.goods[link.end()];
+            let (charge, imbalance) = good.response(link.flow * step.rise);
+            tally.earned -= charge;
+            tally.fines += good.fine * imbalance;
+            let was_upset = good.excess() != 0.0;
+            good.sum += link.flow * step.rise;
+            let is_upset = good.excess() != 0.0;
+            tally.upset += isize::from(is_upset) - isize::from(was_upset);
+            if is_upset || charge > trifle {
+                notice(link.end());
+            }
+        }
+        self.tally = tally;
+        self.work += 20 + 8 * agent.goods.len();
+        self.messages += 2 * agent.goods.len();
+    }
+
+    /// Takes back the moves since the tally was this.
+    #[inline]
+    pub fn take_back(&mut self, steps: impl Iterator<Item = Move>, tally: Tally) {
+        for step in steps {
+            let agent = &mut self.agents[step.agent];
+            agent.level -= step.rise;
+            for link in self.links.get(&agent.goods) {
+                self.goods[link.end()].sum -= link.flow * step.rise;
+            }
+            self.messages += agent.goods.len();
+        }
+        self.tally = tally;
+    }
+}

@@ -1,0 +1,91 @@
+//! Which agents with a fixed cost should be on. With that decided, prices soon tell what the rest
+//! can be worth, so each change of one or two agents is judged with all flows planned anew.
+
+use bumpalo::Bump;
+
+use super::dive::rounded;
+use super::luck::Luck;
+use super::record::Record;
+use super::relaxed::Relaxed;
+use super::sounding::Sounding;
+use super::walk::Trip;
+use crate::budget::Budget;
+use crate::mediated::prices::Prices;
+use crate::program::{Program, Span};
+
+const TRIAL_ROUNDS: u32 = 400;
+const TRIAL_TOLERANCE: f64 = 0.5;
+const FINAL_ROUNDS: u32 = 1_200;
+const FINAL_TOLERANCE: f64 = 0.001;
+/// At first a change may lose about this share of the gap, and at the end nothing.
+const HEAT: f64 = 0.003;
+
+/// Tries changes for `length` steps of work, from the agents that are on in the best allocation.
+/// Returns the rounded levels of the best choice, or `None` if no agent has a fixed cost.
+pub(super) fn choose(
+    record: &Record<'_>,
+    start: &Prices<'_, Relaxed<'_>>,
+    length: u64,
+    luck: &mut Luck,
+    trip: &mut Trip,
+    budget: &mut Budget<'_>,
+) -> Option<Vec<i64>> {
+    let program = record.program;
+    let switches: Vec<_> =
+        (0..record.levels.len()).filter(|&agent| program.columns[agent].fixed_cost > 0).collect();
+    (!switches.is_empty()).then_some(())?;
+    let mut spans: Vec<_> = program.all_spans().collect();
+    for &agent in &switches {
+        spans[agent] = span_of(program, agent, record.levels[agent] > 0);
+    }
+    let (arena, mut trial_arena, end) =
+        (Bump::new(), Bump::new(), budget.spent.saturating_add(length));
+    let mut home = Sounding::new(program, start, &arena);
+    // The bound of the choice in hand, once prices have settled, is what a change has to beat.
+    let settle = |home: &mut Sounding<'_>, spans: &[Span], budget: &mut Budget<'_>| {
+        let floor = record.value - (record.bound - record.value);
+        home.bound(spans, floor, FINAL_TOLERANCE, FINAL_ROUNDS, budget)
+    };
+    let mut worth = settle(&mut home, &spans, budget)?;
+    while budget.spent < end && !budget.is_spent() {
+        let changes = draw(&switches, &spans, luck);
+        let mut changed = spans.clone();
+        for &agent in &changes {
+            changed[agent] = span_of(program, agent, spans[agent].low == 0);
+        }
+        trial_arena.reset();
+        let mut trial = Sounding::new(program, &home.prices, &trial_arena);
+        budget.spend(10 * program.size());
+        let left = end.saturating_sub(budget.spent) as f64 / length as f64;
+        let dared = (HEAT * left * record.gap() * luck.daring()) as i128;
+        if trial.bound(&changed, worth + 1 - dared, TRIAL_TOLERANCE, TRIAL_ROUNDS, budget).is_some()
+        {
+            let settled = settle(&mut trial, &changed, budget);
+            if let Some(better) = settled.filter(|&settled| settled > worth - dared) {
+                (worth, spans) = (better, changed);
+                home.prices.follow(&trial.prices);
+            }
+        }
+        trip.messages += trial.messages;
+        trip.reports += trial.reports;
+    }
+    trip.messages += home.messages;
+    trip.reports += home.reports;
+    Some(rounded(&home.prices))
+}
+
+fn span_of(program: &Program, agent: usize, is_on: bool) -> Span {
+    let column = &program.columns[agent];
+    if is_on { Span::new(column.minimum, column.limit) } else { Span::default() }
+}
+
+/// An agent to turn off, one to turn on, or both.
+fn draw(switches: &[usize], spans: &[Span], luck: &mut Luck) -> Vec<usize> {
+    let kind = luck.index(5);
+    let mut pick = |is_on: bool| {
+        let mut agents = switches.iter().copied().filter(|&agent| (spans[agent].low > 0) == is_on);
+        agents.nth(luck.index(agents.clone().count()))
+    };
+    let (off, on) = (pick(true), pick(false));
+    [off.filter(|_| kind != 0), on.filter(|_| kind != 1)].into_iter().flatten().collect()
+}

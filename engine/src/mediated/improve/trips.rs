@@ -1,0 +1,219 @@
+//! One trip after another, in styles that take turns. A style that has paid goes again, and trips
+//! grow longer with each pass through the styles.
+
+use super::backtrack::Backtracking;
+use super::dive::{self, Rounding};
+use super::exchanges::Exchanges;
+use super::exchanges::Stride::{self, Coarse, Fine};
+use super::luck::Luck;
+use super::record::Record;
+use super::relaxed::Relaxed;
+use super::rivals::{Manner, Rivals};
+use super::switches;
+use super::walk::{Trip, Walk};
+use crate::Random;
+use crate::budget::Budget;
+use crate::mediated::prices::Prices;
+
+/// The first walks do this much work for each edge, agent and good.
+const FIRST_LENGTH: u64 = 1_500;
+/// A stretch of price rounds is as long as this many walks, and is not begun with less work left.
+const STRETCH: u64 = 12;
+const MAX_ENCORES: u64 = 2;
+/// Backtracking has paid if it has closed this share of the gap.
+const PROGRESS: f64 = 0.04;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Start {
+    Best,
+    /// The best levels, with one agent held a step nearer to its fractional level. Such trips
+    /// grow in number and not in length.
+    Held,
+    /// The fractional levels, rounded.
+    Rounded,
+    Dive(Rounding),
+    /// The best choice of agents with fixed costs that prices find.
+    Switches,
+}
+
+#[derive(Clone, Copy)]
+enum Style {
+    /// With its first heat, in units of the gap per good.
+    Exchanges(Start, f64, Stride),
+    Rivals(Start, Manner),
+    Backtracking,
+}
+
+const STYLES: &[Style] = &[
+    Style::Exchanges(Start::Best, 0.1, Coarse),
+    Style::Exchanges(Start::Switches, 0.005, Coarse),
+    Style::Exchanges(Start::Best, 0.02, Fine),
+    Style::Exchanges(Start::Held, 2.0, Coarse),
+    Style::Exchanges(Start::Dive(Rounding::Nearest), 0.2, Coarse),
+    Style::Exchanges(Start::Best, 12.0, Coarse),
+    Style::Backtracking,
+    Style::Exchanges(Start::Best, 0.3, Fine),
+    Style::Exchanges(Start::Held, 0.2, Coarse),
+    Style::Exchanges(Start::Best, 1.0, Coarse),
+    Style::Exchanges(Start::Dive(Rounding::Up), 4.0, Coarse),
+];
+
+const RIVAL_STYLES: &[Style] = &[
+    Style::Rivals(Start::Rounded, Manner { charge: 0.5, rest: 7, calm: 100 }),
+    Style::Rivals(Start::Best, Manner { charge: 0.8, rest: 5, calm: 100 }),
+    Style::Rivals(Start::Best, Manner { charge: 0.0, rest: 5, calm: 100 }),
+    Style::Rivals(Start::Best, Manner { charge: 0.6, rest: 16, calm: 200 }),
+    Style::Rivals(Start::Best, Manner { charge: 0.3, rest: 5, calm: 20 }),
+    Style::Rivals(Start::Rounded, Manner { charge: 0.85, rest: 7, calm: 30 }),
+    Style::Backtracking,
+];
+
+pub(super) struct Trips<'a, 'p> {
+    prices: &'a Prices<'p, Relaxed<'p>>,
+    rivals: Option<Rivals>,
+    backtracking: Backtracking,
+    /// Stretches of backtracking grow only while they pay.
+    stretches: u64,
+    luck: Luck,
+    /// How many styles have had their turn, and the trips of the one whose turn it is.
+    turn: usize,
+    repeats: u64,
+}
+
+impl<'a, 'p> Trips<'a, 'p> {
+    pub fn new(prices: &'a Prices<'p, Relaxed<'p>>, record: &Record<'_>) -> Self {
+        Self {
+            prices,
+            rivals: Rivals::new(record.program),
+            backtracking: Backtracking::new(record),
+            stretches: 1,
+            luck: Luck(Random::new(&[0])),
+            turn: 0,
+            repeats: 0,
+        }
+    }
+
+    /// Takes the next trip. Returns whether it has paid.
+    pub fn take(
+        &mut self,
+        record: &mut Record<'_>,
+        trip: &mut Trip,
+        budget: &mut Budget<'_>,
+    ) -> bool {
+        let (value, gap) = (record.value, record.gap());
+        let styles = if self.rivals.is_some() { RIVAL_STYLES } else { STYLES };
+        let style = styles[self.turn % styles.len()];
+        let first = FIRST_LENGTH * record.program.size() as u64;
+        let growth = 1 << (self.turn / styles.len()).min(20);
+        let (mut number, mut encores) = (1, MAX_ENCORES);
+        match style {
+            Style::Backtracking if STRETCH * first < budget.left() => {
+                let length = STRETCH * first * self.stretches;
+                self.backtracking.go_on(record, self.prices, length, trip, budget);
+                self.stretches += u64::from(record.gap() < (1.0 - PROGRESS) * gap);
+            }
+            Style::Exchanges(Start::Held, ..) => {
+                number = 2 * growth;
+                self.walk(style, first, record, trip, budget);
+            }
+            Style::Exchanges(Start::Switches, ..) => {
+                encores *= 3;
+                self.walk(style, first, record, trip, budget);
+            }
+            _ => _ = self.walk(style, first * growth, record, trip, budget),
+        }
+        let has_paid = record.value > value || record.gap() < (1.0 - PROGRESS) * gap;
+        self.repeats += 1;
+        if self.repeats >= number + if has_paid { 1 + encores } else { 0 } {
+            (self.turn, self.repeats) = (self.turn + 1, 0);
+        }
+        has_paid
+    }
+
+    /// `None` if the style has nothing to do here.
+    fn walk(
+        &mut self,
+        style: Style,
+        length: u64,
+        record: &mut Record<'_>,
+        trip: &mut Trip,
+        budget: &mut Budget<'_>,
+    ) -> Option<()> {
+        let mut levels = match style {
+            Style::Exchanges(start, heat, stride) => {
+                let (levels, held) = self.levels_for(start, length, record, trip, budget)?;
+                Exchanges::new(record, &levels, held, heat, stride).travel(
+                    length,
+                    &mut self.luck,
+                    trip,
+                    budget,
+                )
+            }
+            Style::Rivals(start, manner) => {
+                let (levels, _) = self.levels_for(start, length, record, trip, budget)?;
+                let rivals = self.rivals.as_mut()?;
+                rivals.prepare(record, &levels, manner);
+                rivals.travel(length, &mut self.luck, trip, budget)
+            }
+            Style::Backtracking => return None,
+        };
+        if !trip.peak.is_empty() {
+            record.offer_levels(&trip.peak);
+        }
+        trip.messages += record.offer_mended(&mut levels);
+        budget.spend(60 * record.program.size());
+        Some(())
+    }
+
+    /// The levels that a walk starts from, and the agent that must not go back.
+    fn levels_for(
+        &mut self,
+        start: Start,
+        length: u64,
+        record: &mut Record<'_>,
+        trip: &mut Trip,
+        budget: &mut Budget<'_>,
+    ) -> Option<(Vec<i64>, Option<usize>)> {
+        let Self { prices, luck, .. } = self;
+        let levels = match start {
+            Start::Best => return Some((record.levels.clone(), None)),
+            Start::Rounded => return Some((dive::rounded(prices), None)),
+            Start::Held => {
+                let (mut levels, (agent, level)) =
+                    (record.levels.clone(), self.draw_dissenter(record)?);
+                trip.reports += levels.len() as u64;
+                levels[agent] = level;
+                return Some((levels, Some(agent)));
+            }
+            Start::Dive(rounding) => {
+                (4 * dive::most_work(record) < budget.left()).then_some(())?;
+                dive::dive(prices, record, rounding, luck, trip, budget)
+            }
+            Start::Switches => {
+                (STRETCH * length < budget.left()).then_some(())?;
+                let growth = 1 + (self.turn / STYLES.len()) as u64;
+                let length = (2 * STRETCH * length * growth).min(budget.left() / 2);
+                switches::choose(record, prices, length, luck, trip, budget)?
+            }
+        };
+        trip.messages += record.offer_mended(&mut levels.clone());
+        Some((levels, None))
+    }
+
+    /// An agent and its next level towards its fractional one. Those with much at stake are likelier.
+    fn draw_dissenter(&mut self, record: &Record<'_>) -> Option<(usize, i64)> {
+        let agents = self.prices.levels().zip(&record.levels).zip(&record.program.columns);
+        let dissents = agents.enumerate().filter_map(|(agent, ((fractional, &level), column))| {
+            let distance = fractional - level as f64;
+            let next = match distance > 0.0 {
+                true => (level + 1).max(column.minimum),
+                false if level > column.minimum && column.fixed_cost == 0 => level - 1,
+                false => 0,
+            };
+            let stake = (column.value(next) - column.value(level)).abs() as f64;
+            let urge = distance.abs().min(1.0).sqrt() * stake * self.luck.daring();
+            (urge > 0.0 && column.allows(next)).then_some((urge, agent, next))
+        });
+        dissents.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, agent, next)| (agent, next))
+    }
+}

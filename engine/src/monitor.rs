@@ -1,0 +1,54 @@
+//! A line from another thread to a run.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Lets another thread watch `mediated` or `optimum`, and end it with the best allocation so far.
+/// Clones watch the same run.
+#[derive(Clone, Debug, Default)]
+pub struct Monitor(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    is_stopped: AtomicBool,
+    standing: Mutex<Option<Standing>>,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Standing {
+    /// How far the best allocation so far is below the bound, as a share of the bound.
+    pub gap: f64,
+    /// The share of the allowed work that is done, from 0 to 1. A run may end before it is all done.
+    pub done: f64,
+}
+
+impl Monitor {
+    /// Asks the run to end. Its ending is then [`Interrupted`](crate::Ending::Interrupted).
+    pub fn stop(&self) {
+        self.0.is_stopped.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`stop`](Self::stop) has been called.
+    pub fn is_stopped(&self) -> bool {
+        self.0.is_stopped.load(Ordering::Relaxed)
+    }
+
+    /// The run's latest report, if it has made one.
+    pub fn standing(&self) -> Option<Standing> {
+        *self.0.standing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn report(&self, value: i64, bound: i64, done: f64) {
+        let gap = (bound - value) as f64 / bound.max(1) as f64;
+        *self.0.standing.lock().unwrap_or_else(PoisonError::into_inner) =
+            Some(Standing { gap, done });
+    }
+}
+
+impl PartialEq for Monitor {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}

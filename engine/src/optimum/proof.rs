@@ -1,0 +1,108 @@
+//! From a program and any allowed levels to the best levels, or a bound on what is left.
+//!
+//! The program is reduced and taken apart. Each part gets cuts and then a tree. Once its prices
+//! have decided enough columns, what is left of the part starts over, and often falls apart again.
+
+use super::relaxation::Relaxation;
+use super::tree::Tree;
+use super::{cuts, outside};
+use crate::budget::Budget;
+use crate::program::certificate::Certificate;
+use crate::program::parts::Part;
+use crate::program::reduce::Reduction;
+use crate::program::{Column, Draft, Program, Span, Term};
+
+/// A part starts over if no more than this share of its columns is still open.
+const RESTART_SHARE: f64 = 0.75;
+/// That is looked at after this many nodes, and then each time that their number has grown fourfold.
+const FIRST_REVIEW: u64 = 40;
+
+/// Raises `levels` towards the best. Returns how much better any levels can be: 0 if it is proven.
+pub(super) fn improve(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+    improve_reduced(&Reduction::of(program), levels, budget)
+}
+
+fn improve_reduced(reduction: &Reduction, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+    budget.spend(200 * (levels.len() + reduction.program.size()));
+    let mut reduced = reduction.project(levels);
+    let mut gap = 0;
+    for part in Part::all(&reduction.program) {
+        let mut own: Vec<_> = part.columns.iter().map(|&column| reduced[column]).collect();
+        let program = with_switches(part.program(&reduction.program), &mut own);
+        gap += improve_part(&program, &mut own, budget);
+        part.columns.iter().zip(own).for_each(|(&column, level)| reduced[column] = level);
+    }
+    levels.copy_from_slice(&reduction.expand(&reduced));
+    gap
+}
+
+/// The same program in plain columns: a fixed cost or a minimum becomes a switch, from 0 to 1.
+fn with_switches(program: Program, levels: &mut Vec<i64>) -> Program {
+    let switched: Vec<_> = (0..levels.len()).filter(|&c| !program.columns[c].is_plain()).collect();
+    if switched.is_empty() {
+        return program;
+    }
+    let plain = program.columns.iter().map(|column| Column::plain(column.gain, column.limit));
+    let switches = switched.iter().map(|&c| Column::plain(-program.columns[c].fixed_cost, 1));
+    let mut draft = Draft::new(plain.chain(switches).collect());
+    for (terms, span) in program.rows() {
+        draft.add_row(terms.iter().copied(), span);
+    }
+    for column in switched {
+        let Column { minimum, limit, .. } = program.columns[column];
+        let excess_over = |level: i64| [Term::new(column, 1), Term::new(levels.len(), -level)];
+        draft.add_row(excess_over(limit), Span::new(-Span::FAR, 0));
+        if minimum > 1 {
+            draft.add_row(excess_over(minimum), Span::new(0, Span::FAR));
+        }
+        levels.push(levels[column].min(1));
+    }
+    draft.finish()
+}
+
+fn improve_part(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+    if budget.is_spent() {
+        let mut certificate = Certificate::default();
+        certificate.set(program, &[]);
+        return certificate.whole(certificate.ceiling_of(program)) - program.value(levels);
+    }
+    let mut relaxation = Relaxation::new(program, levels);
+    let Some((bound, spans)) = search(program, &mut relaxation, budget) else { return 0 };
+    drop(relaxation);
+    let gap =
+        spans.map(|spans| improve_reduced(&Reduction::within(program, &spans), levels, budget));
+    (bound - program.value(levels)).min(gap.unwrap_or(i128::MAX)).max(0)
+}
+
+/// `None` once the best levels are proven. Otherwise a bound, with spans to start over in if the
+/// budget is not spent.
+fn search(
+    program: &Program,
+    relaxation: &mut Relaxation<'_>,
+    budget: &mut Budget<'_>,
+) -> Option<(i128, Option<Vec<Span>>)> {
+    let mut tree = Tree::new(program.columns.len(), cuts::strengthen(relaxation, budget)?);
+    let mut review = 0;
+    loop {
+        let bound = tree.bound().filter(|&bound| bound > relaxation.best_value)?;
+        if budget.is_spent() {
+            return Some((bound, None));
+        }
+        if tree.visited >= review {
+            if let Some(levels) = outside::levels(program, tree.visited, budget) {
+                relaxation.offer(levels);
+            }
+            review = FIRST_REVIEW.max(4 * tree.visited);
+            relaxation.examine(budget)?;
+            relaxation.domains.propagate(&relaxation.program, budget)?;
+            // Parts are improved one by one, so the best levels have to stay within the spans.
+            let spans = relaxation.columns().iter().zip(&*relaxation.best_levels);
+            let spans: Vec<_> = spans.map(|(span, &best)| span.including(best.into())).collect();
+            let open = spans.iter().filter(|span| span.width() > 0).count();
+            if open as f64 <= RESTART_SHARE * spans.len() as f64 {
+                return Some((bound, Some(spans)));
+            }
+        }
+        tree.dive(relaxation, budget);
+    }
+}

@@ -1,0 +1,33 @@
+//! A network's program, and its levels as the network counts them.
+
+use super::{Column, Draft, Program, Span, Term};
+use crate::Network;
+use crate::model::Flows;
+
+impl Program {
+    /// A column for each agent, up to its limit, and rows with upstream goods first. The network
+    /// must be [`Fitted`](crate::fit::Fitted).
+    pub fn of(network: &Network, limits: &[u32]) -> Self {
+        let columns = network.agents().zip(limits).map(|(agent, &limit)| Column {
+            gain: -network.unit_cost(agent).micros(),
+            fixed_cost: network.fixed_cost(agent).micros(),
+            minimum: network.minimum(agent).max(1).into(),
+            limit: if limit < network.minimum(agent) { 0 } else { limit.into() },
+        });
+        let (mut draft, flows) = (Draft::new(columns.collect()), Flows::of(network));
+        for &good in network.goods_upstream_first() {
+            let terms =
+                flows.of_good(good).iter().map(|&(agent, flow)| Term::new(agent.index(), flow));
+            draft.add_row(
+                terms,
+                Span::new(0, if network.allows_surplus(good) { Span::FAR } else { 0 }),
+            );
+        }
+        draft.finish()
+    }
+}
+
+/// A network's levels as a program takes them.
+pub(crate) fn widened(levels: &[u32]) -> Vec<i64> {
+    levels.iter().map(|&level| level.into()).collect()
+}

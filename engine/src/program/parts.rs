@@ -1,0 +1,77 @@
+//! The parts of a program that share no row, and can each be solved alone.
+
+use super::{Draft, Program, Term};
+
+/// Sets of numbers that can be joined: a union-find forest.
+pub(crate) struct Regions(Vec<u32>);
+
+impl Regions {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    /// Makes each number a set of its own again.
+    pub fn reset(&mut self) {
+        (0..).zip(&mut self.0).for_each(|(member, parent)| *parent = member);
+    }
+
+    /// The member that names a set. Halves the path on its way up.
+    #[inline]
+    pub fn root(&mut self, mut member: usize) -> usize {
+        while self.0[member] as usize != member {
+            self.0[member] = self.0[self.0[member] as usize];
+            member = self.0[member] as usize;
+        }
+        member
+    }
+
+    /// Puts all these in one set.
+    pub fn join(&mut self, mut members: impl Iterator<Item = usize>) {
+        let Some(home) = members.next().map(|first| self.root(first)) else { return };
+        for member in members {
+            let root = self.root(member);
+            self.0[root] = home as u32;
+        }
+    }
+}
+
+/// Some columns of a program, and their rows.
+#[derive(Default)]
+pub(crate) struct Part {
+    pub columns: Vec<usize>,
+    rows: Vec<usize>,
+}
+
+impl Part {
+    /// The parts, smallest first.
+    pub fn all(program: &Program) -> Vec<Self> {
+        let mut regions = Regions::new(program.columns.len());
+        program.rows().for_each(|(terms, _)| regions.join(terms.iter().map(|term| term.index())));
+        let (mut parts, mut numbers) = (Vec::<Self>::new(), vec![None; program.columns.len()]);
+        for column in 0..program.columns.len() {
+            let number = *numbers[regions.root(column)].get_or_insert_with(|| {
+                parts.push(Self::default());
+                parts.len() - 1
+            });
+            parts[number].columns.push(column);
+        }
+        for (row, (terms, _)) in program.rows().enumerate() {
+            if let Some(number) = terms.first().and_then(|t| numbers[regions.root(t.index())]) {
+                parts[number].rows.push(row);
+            }
+        }
+        parts.sort_by_key(|part| part.columns.len());
+        parts
+    }
+
+    pub fn program(&self, whole: &Program) -> Program {
+        let mut draft = Draft::new(self.columns.iter().map(|&old| whole.columns[old]).collect());
+        let renumbered = |term: &Term| {
+            Term::new(self.columns.partition_point(|&old| old < term.index()), term.amount)
+        };
+        for &row in &self.rows {
+            draft.add_row(whole.row(row).iter().map(renumbered), whole.spans[row]);
+        }
+        draft.finish()
+    }
+}

@@ -1,0 +1,288 @@
+//! A smaller program with the same best levels.
+//!
+//! Each step concerns one good and its traders:
+//!
+//! - a trader needs no higher level than the others could balance;
+//! - a good's only seller and only buyer move together, so they act as one;
+//! - one trader that has no other good just makes up the balance, so the good acts for it.
+//!
+//! A combinatorial auction so becomes a column per bid and a row per item.
+
+use super::integers::{div_floor, gcd};
+use super::{Column, Draft, Program, Span, Term, reach};
+
+const MAX_PASSES: usize = 8;
+const MAX_SWEEPS: usize = 6;
+
+/// A column's level is `base` plus `factor` times that of the column `source`.
+#[derive(Clone, Copy, Default)]
+struct Origin {
+    base: i64,
+    factor: i64,
+    source: usize,
+}
+
+/// A column whose level is `total` less the sum of `others`.
+struct Slack {
+    column: usize,
+    total: i128,
+    others: Vec<Term>,
+}
+
+/// The way back from one program to the one before it.
+struct Step {
+    origins: Vec<Origin>,
+    slacks: Vec<Slack>,
+    remaining: usize,
+}
+
+/// A program that stands for another. Their values differ by a constant.
+pub(crate) struct Reduction {
+    pub program: Program,
+    steps: Vec<Step>,
+}
+
+impl Reduction {
+    pub fn of(program: &Program) -> Self {
+        Self { program: program.clone(), steps: Vec::new() }.reduced()
+    }
+
+    /// The same, of the levels within these spans, for a program whose columns are all plain.
+    pub fn within(program: &Program, spans: &[Span]) -> Self {
+        let mut columns = program.columns.clone();
+        let mut origins = unchanged(&columns);
+        for ((column, origin), span) in columns.iter_mut().zip(&mut origins).zip(spans) {
+            origin.base = span.low as i64;
+            column.limit_to(span.width());
+        }
+        let mut reduction = Self { program: program.clone(), steps: Vec::new() };
+        reduction.substitute(&columns, origins, &program.spans, Vec::new());
+        reduction.reduced()
+    }
+
+    fn reduced(mut self) -> Self {
+        for _ in 0..MAX_PASSES {
+            let size = self.program.size();
+            self.bind_pairs();
+            self.absorb_slacks();
+            if self.program.size() == size {
+                break;
+            }
+        }
+        self
+    }
+
+    /// The original's levels for levels of the reduced program.
+    pub fn expand(&self, levels: &[i64]) -> Vec<i64> {
+        self.steps.iter().rev().fold(levels.to_vec(), |later, step| {
+            let level = |origin: &Origin| match origin.factor {
+                0 => origin.base,
+                factor => origin.base + factor * later[origin.source],
+            };
+            let mut levels: Vec<_> = step.origins.iter().map(level).collect();
+            for Slack { column, total, others } in &step.slacks {
+                let sum: i128 = others.iter().map(|term| term.times(levels[term.index()])).sum();
+                levels[*column] = (total - sum) as i64;
+            }
+            levels
+        })
+    }
+
+    /// Reduced levels for the original's. If those are allowed, these are, and are no worse.
+    pub fn project(&self, levels: &[i64]) -> Vec<i64> {
+        self.steps.iter().fold(levels.to_vec(), |earlier, step| {
+            let mut levels = vec![0; step.remaining];
+            for (origin, level) in step.origins.iter().zip(earlier).filter(|(o, _)| o.factor > 0) {
+                levels[origin.source] = (level - origin.base) / origin.factor;
+            }
+            levels
+        })
+    }
+
+    /// Tightens limits, and makes one column of two that a row ties to each other.
+    fn bind_pairs(&mut self) {
+        let program = &self.program;
+        let mut columns = program.columns.clone();
+        tighten(program, &mut columns);
+        // A forest: a bound pair gets a new column as its source.
+        let mut origins = unchanged(&columns);
+        for (terms, span) in program.rows() {
+            let (&[first, second], Span { low: 0, high: 0 }) = (terms, span) else { continue };
+            let pair = [first, second].map(|term| root(&mut origins, term.index()));
+            let roots = pair.map(|origin| origin.source);
+            let is_tie = (first.amount > 0) != (second.amount > 0) && roots[0] != roots[1];
+            let amounts = [second.times(pair[1].factor), first.times(pair[0].factor)];
+            let bound = is_tie.then(|| bind(roots.map(|root| columns[root]), amounts)).flatten();
+            if let Some((column, factors)) = bound {
+                let source = columns.len();
+                columns.push(column);
+                origins.push(Origin { base: 0, factor: 1, source });
+                for (root, factor) in roots.into_iter().zip(factors) {
+                    origins[root] = Origin { base: 0, factor, source };
+                }
+            }
+        }
+        let origins = (0..program.columns.len()).map(|old| root(&mut origins, old)).collect();
+        self.substitute(&columns, origins, &program.spans.clone(), Vec::new());
+    }
+
+    /// Turns the limits of a column that only makes up one row's balance into that row's span.
+    fn absorb_slacks(&mut self) {
+        let program = &self.program;
+        let (mut columns, mut spans) = (program.columns.clone(), program.spans.clone());
+        let mut slacks = Vec::new();
+        for (row, (terms, span)) in program.rows().enumerate().filter(|(_, row)| row.1.width() == 0)
+        {
+            let is_slack = |term: &&Term| {
+                let column = term.index();
+                term.amount.abs() == 1
+                    && program.column(column).len() == 1
+                    && columns[column].is_plain()
+            };
+            let widest =
+                terms.iter().filter(is_slack).max_by_key(|t| (t.amount, columns[t.index()].limit));
+            let Some(&slack) = widest else { continue };
+            let Column { gain, limit, .. } = columns[slack.index()];
+            let others = terms.iter().filter(|&&term| term != slack);
+            let others: Vec<_> =
+                others.map(|term| Term::new(term.index(), term.amount * slack.amount)).collect();
+            let new_gain =
+                |term: &Term| modest(i128::from(columns[term.index()].gain) - term.times(gain));
+            let Some(gains) = others.iter().map(new_gain).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            others.iter().zip(gains).for_each(|(term, gain)| columns[term.index()].gain = gain);
+            columns[slack.index()].limit = 0;
+            let most = slack.times(limit);
+            spans[row] = Span { low: span.low - most.max(0), high: span.low - most.min(0) };
+            let total = span.low * i128::from(slack.amount);
+            slacks.push(Slack { column: slack.index(), total, others });
+        }
+        for (index, column) in columns.iter_mut().enumerate() {
+            if program.column(index).is_empty() && column.value(column.limit) <= 0 {
+                column.limit = 0;
+            }
+        }
+        let mut origins = unchanged(&columns);
+        for (index, column) in columns.iter_mut().enumerate() {
+            if program.column(index).is_empty() {
+                origins[index].base = std::mem::take(&mut column.limit);
+            }
+        }
+        self.substitute(&columns, origins, &spans, slacks);
+    }
+
+    /// Moves on to the program over those of `columns` that are a source and have a positive
+    /// limit, unless one of its amounts would be too large.
+    fn substitute(
+        &mut self,
+        columns: &[Column],
+        mut origins: Vec<Origin>,
+        spans: &[Span],
+        slacks: Vec<Slack>,
+    ) {
+        let (mut kept, mut numbers) = (Vec::new(), vec![None; columns.len()]);
+        for origin in &mut origins {
+            let column = columns[origin.source];
+            if column.limit == 0 {
+                origin.factor = 0;
+            } else {
+                origin.source = *numbers[origin.source].get_or_insert_with(|| {
+                    kept.push(simplified(column));
+                    kept.len() - 1
+                });
+            }
+        }
+        let remaining = kept.len();
+        let (mut amounts, mut sources, mut terms) = (vec![0; remaining], Vec::new(), Vec::new());
+        let mut draft = Draft::new(kept);
+        for (row, span) in spans.iter().enumerate() {
+            let mut constant = 0;
+            for term in self.program.row(row) {
+                let Origin { base, factor, source } = origins[term.index()];
+                constant += term.times(base);
+                if factor > 0 {
+                    amounts[source] += term.times(factor);
+                    sources.push(source);
+                }
+            }
+            for source in sources.drain(..) {
+                let Some(amount) = modest(std::mem::take(&mut amounts[source])) else { return };
+                terms.push(Term::new(source, amount));
+            }
+            draft.add_row(terms.drain(..), span.less(constant));
+        }
+        self.program = draft.finish();
+        self.steps.push(Step { origins, slacks, remaining });
+    }
+}
+
+fn unchanged(columns: &[Column]) -> Vec<Origin> {
+    (0..columns.len()).map(|source| Origin { base: 0, factor: 1, source }).collect()
+}
+
+/// The number, if it is well within 64 bits.
+fn modest(number: i128) -> Option<i64> {
+    (number.abs() < 1 << 62).then_some(number as i64)
+}
+
+/// A column that is only on or off pays its fixed cost per unit.
+fn simplified(column: Column) -> Column {
+    match modest(column.value(1)) {
+        Some(gain) if column.limit == 1 => Column::plain(gain, 1),
+        _ => column,
+    }
+}
+
+/// A column's level in terms of the root of its tree. Halves the path on its way up.
+fn root(origins: &mut [Origin], mut column: usize) -> Origin {
+    // A factor can be too large only under a root whose limit is 0, and then it is never used.
+    let mut factor = 1_i64;
+    while origins[column].source != column {
+        let (own, above) = (origins[column], origins[origins[column].source]);
+        origins[column] = Origin { factor: own.factor.saturating_mul(above.factor), ..above };
+        factor = factor.saturating_mul(origins[column].factor);
+        column = above.source;
+    }
+    Origin { base: 0, factor, source: column }
+}
+
+/// One column for two whose levels are in this proportion, with the level of each per unit of it.
+fn bind(pair: [Column; 2], proportion: [i128; 2]) -> Option<(Column, [i64; 2])> {
+    let proportion = [modest(proportion[0])?.abs(), modest(proportion[1])?.abs()];
+    let factors = proportion.map(|share| share / gcd(proportion[0], proportion[1]));
+    let (mut bound, mut limit) = (Column::plain(0, i64::MAX), i64::MAX);
+    for (column, factor) in pair.into_iter().zip(factors) {
+        bound.gain = modest(i128::from(bound.gain) + Term::new(0, factor).times(column.gain))?;
+        bound.fixed_cost = modest(i128::from(bound.fixed_cost) + i128::from(column.fixed_cost))?;
+        bound.minimum = bound.minimum.max((column.minimum - 1) / factor + 1);
+        limit = limit.min(column.limit / factor);
+    }
+    bound.limit_to(limit.into());
+    Some((bound, factors))
+}
+
+/// Lowers each limit to what the other columns of its rows could balance, in sweeps down the rows
+/// and up again.
+fn tighten(program: &Program, columns: &mut [Column]) {
+    let rows = program.spans.len();
+    for sweep in 0..MAX_SWEEPS {
+        let mut has_fallen = false;
+        for step in 0..rows {
+            let row = if sweep % 2 == 0 { step } else { rows - 1 - step };
+            let (terms, span) = (program.row(row), program.spans[row]);
+            let reach = reach(terms, columns);
+            for term in terms {
+                let room =
+                    if term.amount > 0 { span.high - reach.low } else { reach.high - span.low };
+                let column = &mut columns[term.index()];
+                if term.times(column.limit).abs() > room {
+                    has_fallen |= column.limit_to(div_floor(room, term.amount.abs().into()));
+                }
+            }
+        }
+        if !has_fallen {
+            break;
+        }
+    }
+}
