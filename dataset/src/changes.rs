@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use chainsum_engine::{Change, ChangeError, Instance, Network};
+use chainsum_engine::{Amount, Change, ChangeError, Instance, Network};
 
-use crate::draft::{DraftAgent, Role};
+use crate::draft::DraftAgent;
 use crate::read::document;
 use crate::source::text::read_file;
 use crate::source::{
     Node, Place, Problems, ReadError, Syntax, Value, decode_text, nearest, suggestion,
 };
-use crate::template::StatedAgent;
-use crate::write::document::{entries, quoted, table};
+use crate::stated::Role;
+use crate::write::document::{entries, quantity, quoted, table};
 
 const KINDS: [&str; 9] = [
     "cost",
@@ -53,11 +53,24 @@ pub fn parse_changes(bytes: &[u8], label: &str, network: Network) -> Result<Inst
 
     let (mut instance, mut problems) = (Instance::new(network), Problems::new(label));
     let refusals = changes.into_iter().filter_map(|(round, change, place)| {
+        let change = as_the_papers(change, instance.last());
         let error = instance.add_change(round, change).err()?;
         Some((place, explain(&error, instance.last())))
     });
     refusals.take(MAX_REFUSALS).for_each(|(place, cause)| problems.add(place, cause));
     problems.finish().map(|()| instance)
+}
+
+/// A producer's new amount is the paper's change of ratio, if it is whole.
+fn as_the_papers(change: Change, network: &Network) -> Change {
+    let Change::Amount { agent, good, to } = change else { return change };
+    let is_consumer = network.find_agent(&agent).is_some_and(|id| !network.is_producer(id));
+    match u32::try_from(to.micros() / Amount::SCALE) {
+        Ok(whole) if Amount::from(whole) == to && !is_consumer => {
+            Change::Ratio { agent, good, to: whole }
+        }
+        _ => Change::Amount { agent, good, to },
+    }
 }
 
 fn check_work(changes: usize, network: &Network, label: &str) -> Result<(), ReadError> {
@@ -91,12 +104,12 @@ fn change(node: &Node<'_>, kind: &str, problems: &mut Problems) -> Option<Change
     let keys: &[&str] = match kind {
         "add-producer" => {
             return Some(Change::AddProducer(
-                newcomer(node, Role::Producer, problems)?.to_producer(),
+                newcomer(node, Role::Producer, problems)?.to_producer()?,
             ));
         }
         "add-consumer" => {
             return Some(Change::AddConsumer(
-                newcomer(node, Role::Consumer, problems)?.to_consumer(),
+                newcomer(node, Role::Consumer, problems)?.to_consumer()?,
             ));
         }
         "remove-producer" | "remove-consumer" => &["round", "kind", "agent"],
@@ -116,13 +129,17 @@ fn change(node: &Node<'_>, kind: &str, problems: &mut Problems) -> Option<Change
     let agent = name("agent", problems)?;
     let new = format!("{agent}'s new {kind}");
     let money = |problems: &mut _| fields.require("to", &what, problems)?.money(&new, problems);
-    let whole = |problems: &mut _| fields.require("to", &what, problems)?.whole(&new, problems);
+    let whole = |problems: &mut _| fields.require("to", &what, problems)?.quantity(&new, problems);
     Some(match kind {
         "cost" => Change::Cost { agent, to: money(problems)? },
         "value" => Change::Value { agent, to: money(problems)? },
         "capacity" => Change::Capacity { agent, to: whole(problems)? },
         "demand" => Change::Demand { agent, to: whole(problems)? },
-        "ratio" => Change::Ratio { agent, good: name("good", problems)?, to: whole(problems)? },
+        "ratio" => {
+            let good = name("good", problems)?;
+            let to = fields.require("to", &what, problems)?.amount(&new, problems)?;
+            Change::Amount { agent, good, to }
+        }
         "remove-producer" => Change::RemoveProducer { agent },
         _ => Change::RemoveConsumer { agent },
     })
@@ -176,30 +193,18 @@ pub fn changes_to_toml(instance: &Instance) -> String {
 fn describe(change: &Change) -> (&'static str, Vec<(&'static str, String)>) {
     let set =
         |agent: &str, to: &dyn ToString| vec![("agent", quoted(agent)), ("to", to.to_string())];
-    let join = |role, name, good, inputs, price, quantity| {
-        let (price, quantity) = (Some(price), Some(quantity));
-        entries(Syntax::Toml, &StatedAgent { role, name, good, inputs, price, quantity })
+    let ratio = |agent: &str, good: &str, to: &dyn ToString| {
+        ("ratio", vec![("agent", quoted(agent)), ("good", quoted(good)), ("to", to.to_string())])
     };
     match change {
         Change::Cost { agent, to } => ("cost", set(agent, to)),
         Change::Value { agent, to } => ("value", set(agent, to)),
-        Change::Capacity { agent, to } => ("capacity", set(agent, to)),
-        Change::Demand { agent, to } => ("demand", set(agent, to)),
-        Change::Ratio { agent, good, to } => (
-            "ratio",
-            vec![("agent", quoted(agent)), ("good", quoted(good)), ("to", to.to_string())],
-        ),
-        Change::AddProducer(new) => {
-            let inputs = new.inputs.iter().map(|input| (&*input.good, Some(input.ratio))).collect();
-            (
-                "add-producer",
-                join(Role::Producer, &new.name, &new.output, inputs, new.cost, new.capacity),
-            )
-        }
-        Change::AddConsumer(new) => (
-            "add-consumer",
-            join(Role::Consumer, &new.name, &new.good, vec![], new.value, new.demand),
-        ),
+        Change::Capacity { agent, to } => ("capacity", set(agent, &quantity(*to))),
+        Change::Demand { agent, to } => ("demand", set(agent, &quantity(*to))),
+        Change::Ratio { agent, good, to } => ratio(agent, good, to),
+        Change::Amount { agent, good, to } => ratio(agent, good, to),
+        Change::AddProducer(new) => ("add-producer", entries(Syntax::Toml, &new.into())),
+        Change::AddConsumer(new) => ("add-consumer", entries(Syntax::Toml, &new.into())),
         Change::RemoveProducer { agent } => ("remove-producer", vec![("agent", quoted(agent))]),
         Change::RemoveConsumer { agent } => ("remove-consumer", vec![("agent", quoted(agent))]),
         _ => unreachable!("a new kind of change needs a form in files: {change:?}"),

@@ -1,12 +1,15 @@
 //! Agents as a reader finds them, on their way to a validated [`Template`].
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::path::Path;
 
-use chainsum_engine::{Consumer, Field, Money, Network, Producer};
+use chainsum_engine::{Amount, Consumer, Money, Network, NoSurplus, Producer};
 
-use crate::source::{Place, Problems, ReadError};
-use crate::template::Origin;
-use crate::{OpenTerms, Template};
+use crate::origin::{AgentPlaces, Notes, Origin};
+use crate::source::{Place, Problems, ReadError, nearest};
+use crate::stated::Role;
+use crate::template::{OpenTerms, Template};
 
 /// Each problem of an agent repeats its name, so a vast name could turn a small file into gigabytes.
 const MAX_NAME_BYTES: usize = 1000;
@@ -20,48 +23,23 @@ pub(crate) fn name_fits(name: &str, place: Place, problems: &mut Problems) -> bo
     fits
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Producer,
-    Consumer,
-}
-
-impl Role {
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Producer => "producer",
-            Self::Consumer => "consumer",
-        }
-    }
-
-    /// The keys of this role's good, price and quantity.
-    pub fn keys(self) -> [&'static str; 3] {
-        match self {
-            Self::Producer => ["output", "cost", "capacity"],
-            Self::Consumer => ["good", "value", "demand"],
-        }
-    }
-}
-
-/// Where each part of an agent stands in its file. A part that is left out has the agent's place.
+/// An input or an output.
 #[derive(Clone, Debug)]
-pub(crate) struct AgentPlaces {
-    pub name: Place,
-    pub good: Place,
-    pub price: Place,
-    pub quantity: Place,
-    pub inputs: Vec<Place>,
+pub(crate) struct Item {
+    pub good: String,
+    pub amount: Option<Amount>,
+    pub place: Place,
+    /// In a table: with no amount and no quotes, so that `3 x oak` may hold an amount.
+    pub is_bare: bool,
 }
 
-impl AgentPlaces {
-    pub fn of(&self, field: Field) -> Place {
-        match field {
-            Field::Good => self.good,
-            Field::Price => self.price,
-            Field::Quantity => self.quantity,
-            Field::Input(position) => self.inputs.get(position).copied().unwrap_or(self.good),
-            _ => self.name,
-        }
+impl Item {
+    pub fn new(good: impl Into<String>, amount: Option<Amount>, place: Place) -> Self {
+        Self { good: good.into(), amount, place, is_bare: false }
+    }
+
+    fn amount_or_one(&self) -> Amount {
+        self.amount.unwrap_or(Amount::ONE)
     }
 }
 
@@ -69,26 +47,70 @@ impl AgentPlaces {
 pub(crate) struct DraftAgent {
     pub role: Role,
     pub name: String,
-    pub good: String,
-    pub inputs: Vec<(String, Option<u32>)>,
+    pub outputs: Vec<Item>,
+    /// A consumer's good is the first.
+    pub inputs: Vec<Item>,
     pub price: Option<Money>,
     pub quantity: Option<u32>,
+    pub fixed_cost: Option<Money>,
+    pub minimum: Option<u32>,
+    /// Those of the items are filled in last.
     pub places: AgentPlaces,
 }
 
 impl DraftAgent {
-    pub fn to_producer(&self) -> Producer {
+    /// `None` if it has no output.
+    pub fn to_producer(&self) -> Option<Producer> {
+        let (first, others) = self.outputs.split_first()?;
         let (cost, capacity) = (self.price.unwrap_or_default(), self.quantity.unwrap_or(1));
-        let producer = Producer::new(&self.name, &self.good, cost, capacity);
-        let needs = |producer: Producer, (good, ratio): &(String, Option<u32>)| {
-            producer.with_input(good, ratio.unwrap_or(1))
+        let producer = Producer::new(&self.name, &first.good, cost, capacity)
+            .with_output_amount(first.amount_or_one())
+            .with_fixed_cost(self.fixed_cost.unwrap_or_default())
+            .with_minimum(self.minimum.unwrap_or(0));
+        let makes = |producer: Producer, item: &Item| {
+            producer.with_by_product(&item.good, item.amount_or_one())
         };
-        self.inputs.iter().fold(producer, needs)
+        let needs = |producer: Producer, item: &Item| {
+            producer.with_input_amount(&item.good, item.amount_or_one())
+        };
+        Some(self.inputs.iter().fold(others.iter().fold(producer, makes), needs))
     }
 
-    pub fn to_consumer(&self) -> Consumer {
+    /// `None` if it has no input.
+    pub fn to_consumer(&self) -> Option<Consumer> {
+        let (first, others) = self.inputs.split_first()?;
         let (value, demand) = (self.price.unwrap_or_default(), self.quantity.unwrap_or(1));
-        Consumer::new(&self.name, &self.good, value, demand)
+        let consumer = Consumer::new(&self.name, &first.good, value, demand)
+            .with_amount(first.amount_or_one())
+            .with_fixed_cost(self.fixed_cost.unwrap_or_default())
+            .with_minimum(self.minimum.unwrap_or(0));
+        Some(others.iter().fold(consumer, |consumer, item| {
+            consumer.with_input_amount(&item.good, item.amount_or_one())
+        }))
+    }
+
+    /// Makes one input of those that name the same good.
+    pub fn add_up_inputs(&mut self) {
+        if self.inputs.len() < 2 {
+            return;
+        }
+        let mut firsts = HashMap::with_capacity(self.inputs.len());
+        let mut totals = Vec::with_capacity(self.inputs.len());
+        for (position, item) in self.inputs.iter().enumerate() {
+            totals.push(Some(item.amount));
+            let Some(amount) = item.amount else { continue };
+            match firsts.entry(&*item.good) {
+                Entry::Vacant(vacancy) => drop(vacancy.insert(position)),
+                Entry::Occupied(first) => {
+                    let so_far = totals[*first.get()].flatten().unwrap_or_default();
+                    totals[*first.get()] = Some(Some(amount.saturating_add(so_far)));
+                    totals[position] = None;
+                }
+            }
+        }
+        let mut totals = totals.into_iter();
+        self.inputs
+            .retain_mut(|item| totals.next().flatten().map(|total| item.amount = total).is_some());
     }
 }
 
@@ -97,46 +119,87 @@ impl DraftAgent {
 pub(crate) struct Draft {
     pub name: Option<String>,
     pub agents: Vec<DraftAgent>,
-    /// Warnings about how the file was read.
-    pub notes: Vec<(Place, String)>,
+    pub no_surplus: NoSurplus,
+    pub no_surplus_at: Place,
+    /// The names that a table has for several goods, each with the first agent made of it.
+    pub shared_names: HashMap<String, String>,
+    /// Why the table cannot stand without a bill of materials, if it cannot.
+    pub without_bom: Option<(Place, String)>,
+    pub notes: Notes,
 }
 
 impl Draft {
     /// Validates the network even if the reader had `problems`, so that all come out together.
-    pub fn finish(mut self, label: &str, mut problems: Problems) -> Result<Template, ReadError> {
+    pub fn finish(mut self, mut problems: Problems) -> Result<Template, ReadError> {
+        let [label, bom_label] = problems.labels().map(str::to_owned);
+        if let Some((place, cause)) = self.without_bom {
+            problems.add(place, cause);
+        }
         if self.agents.is_empty() && problems.is_empty() {
-            return Err(ReadError::new(label, "has no producers and no consumers"));
+            return Err(ReadError::new(&label, "has no producers and no consumers"));
         }
         self.agents.sort_by_key(|agent| agent.role == Role::Consumer);
-        let producer_count = self.agents.partition_point(|agent| agent.role == Role::Producer);
-        let (mut producers, mut consumers) = (Vec::with_capacity(producer_count), Vec::new());
+        let (mut producers, mut consumers) = (Vec::new(), Vec::new());
         let (mut open, mut places) = (OpenTerms::default(), Vec::with_capacity(self.agents.len()));
-        for agent in self.agents {
+        for mut agent in self.agents {
+            let added = match agent.role {
+                Role::Producer => agent.to_producer().map(|producer| producers.push(producer)),
+                Role::Consumer => agent.to_consumer().map(|consumer| consumers.push(consumer)),
+            };
+            if added.is_none() {
+                problems.add(agent.places.good, format_args!("{} has no good", agent.name));
+                continue;
+            }
+            let is_open = |item: &Item| item.amount.is_none();
+            if let Some(item) = agent.inputs.iter().find(|item| is_open(item))
+                && !agent.inputs.iter().all(is_open)
+            {
+                let cause = format_args!("{} must leave all its ratios open, or none", agent.name);
+                problems.add(item.place, cause);
+            }
             open.prices.push(agent.price.is_none());
             open.quantities.push(agent.quantity.is_none());
-            if agent.role == Role::Producer {
-                open.ratios.extend(agent.inputs.iter().map(|(_, ratio)| ratio.is_none()));
-                producers.push(agent.to_producer());
-            } else {
-                open.ratios.push(false);
-                consumers.push(agent.to_consumer());
-            }
+            open.ratios.extend(agent.inputs.iter().map(is_open));
+            agent.places.outputs = agent.outputs.iter().map(|item| item.place).collect();
+            agent.places.inputs = agent.inputs.iter().map(|item| item.place).collect();
             places.push(agent.places);
         }
 
-        let origin = Origin { label: label.to_owned(), places, notes: self.notes };
-        let name = self.name.unwrap_or_else(|| file_stem(label));
-        match Network::new(&name, &producers, &consumers) {
-            Ok(network) => problems.finish().map(|()| Template::new(network, open, origin)),
+        let name = self.name.unwrap_or_else(|| file_stem(&label));
+        let origin = Origin { label, bom_label, places, notes: self.notes.into_list() };
+        let network = match Network::new(&name, &producers, &consumers) {
+            Ok(network) => network,
             Err(invalid) => {
                 for fault in invalid.faults {
                     let place = fault.place.map(|(agent, field)| origin.place(agent, field));
                     problems.add(place.unwrap_or_default(), fault.message);
                 }
-                Err(problems.into_error())
+                return Err(problems.into_error());
             }
-        }
+        };
+        let network = with_no_surplus(network, self.no_surplus, self.no_surplus_at, &mut problems);
+        problems.finish().map(|()| Template::new(network, open, origin))
     }
+}
+
+fn with_no_surplus(
+    network: Network,
+    no_surplus: NoSurplus,
+    place: Place,
+    problems: &mut Problems,
+) -> Network {
+    if no_surplus == NoSurplus::default() {
+        return network;
+    }
+    network.with_no_surplus(no_surplus).unwrap_or_else(|invalid| {
+        let cause = &invalid.faults[0].message;
+        let unknown = cause.split('"').nth(1).unwrap_or_default();
+        match nearest(unknown, network.goods().map(|good| network.good_name(good))) {
+            Some(meant) => problems.add(place, format_args!("{cause}; did you mean {meant:?}?")),
+            None => problems.add(place, cause),
+        }
+        network
+    })
 }
 
 fn file_stem(label: &str) -> String {

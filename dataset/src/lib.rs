@@ -20,26 +20,30 @@
 //! # Ok::<(), chainsum_dataset::ReadError>(())
 //! ```
 
+mod bom;
 mod built_in;
 mod changes;
 mod draft;
 pub mod draw;
 mod format;
 mod generate;
+mod origin;
 mod orphans;
 mod published;
 mod read;
 pub mod source;
+mod stated;
 mod table;
 mod template;
 mod write;
 
-pub use built_in::{BUILT_IN_NAMES, built_in};
+pub use bom::Bom;
+pub use built_in::BUILT_IN_NAMES;
 pub use changes::{changes_to_toml, parse_changes, read_changes};
 pub use format::Format;
 pub use generate::{GenerateError, GenerateOptions, generate};
 pub use published::{PublishedCell, published};
-pub use read::{load, parse};
+pub use read::{built_in, load, load_with_bom, parse, parse_with_bom};
 pub use source::ReadError;
 pub use template::{OpenTerms, Template};
 pub use write::{WriteError, to_bytes, write};

@@ -2,8 +2,8 @@
 
 use chainsum_engine::{Field, GoodId, Network};
 
-use crate::source::{Place, nearest};
-use crate::template::Origin;
+use crate::origin::Origin;
+use crate::source::{Place, nearest_name};
 
 /// Each description searches all goods for the nearest name, so only so many get one.
 const DESCRIBED: usize = 10;
@@ -34,7 +34,10 @@ fn is_used(network: &Network, good: GoodId) -> bool {
 
 fn describe(network: &Network, origin: &Origin, good: GoodId) -> Option<(Place, String)> {
     let (agent, field, verb, lack) = match network.sellers(good).first() {
-        Some(&seller) => (seller, Field::Good, "makes", "uses"),
+        Some(&seller) => {
+            let position = network.outputs(seller).position(|(output, _)| output == good)?;
+            (seller, Field::Output(position), "makes", "uses")
+        }
         None => {
             let (buyer, _) = network.buyers(good).next()?;
             let position = network.inputs(buyer).position(|(input, _)| input == good)?;
@@ -44,7 +47,7 @@ fn describe(network: &Network, origin: &Origin, good: GoodId) -> Option<(Place, 
     let (who, what) = (network.agent_name(agent), network.good_name(good));
     let advice = match likely_meant(network, good) {
         Some(meant) => format!("; did you mean {meant:?}?"),
-        None if field != Field::Good && what.contains([',', ';']) => {
+        None if matches!(field, Field::Input(_)) && what.contains([',', ';']) => {
             "; if these are several goods, a table has | between them".to_owned()
         }
         None => String::new(),
@@ -59,11 +62,5 @@ fn likely_meant(network: &Network, orphan: GoodId) -> Option<&str> {
     let name = network.good_name(orphan);
     let candidates = network.goods().filter(|&good| has_other_side(network, good));
     let names = candidates.map(|good| network.good_name(good));
-    nearest(name, names.filter(|other| !differ_only_in_digits(name, other)))
-}
-
-/// `G17` is one letter from `G18`, but numbered goods are not slips for each other.
-fn differ_only_in_digits(one: &str, other: &str) -> bool {
-    let is_letter = |byte: &u8| !byte.is_ascii_digit();
-    one.bytes().filter(is_letter).eq(other.bytes().filter(is_letter))
+    nearest_name(name, names)
 }

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use chainsum_engine::{AgentId, Field, Money, Network};
+use chainsum_engine::{Field, Network};
 
-use crate::draft::{AgentPlaces, Role};
+use crate::origin::Origin;
+use crate::orphans::orphans;
 use crate::source::{Place, Problems, ReadError};
+use crate::stated::StatedAgent;
+use crate::write::document;
 
 /// A validated network in which costs, capacities, demands and ratios may be left out.
 ///
@@ -26,40 +29,8 @@ pub struct OpenTerms {
     pub prices: Vec<bool>,
     /// For each agent.
     pub quantities: Vec<bool>,
-    /// For each input, agent after agent. A producer leaves out all its ratios or none.
+    /// For each input, agent after agent. An agent leaves out all its ratios or none.
     pub ratios: Vec<bool>,
-}
-
-/// The file that a template came from, for messages.
-#[derive(Debug)]
-pub(crate) struct Origin {
-    pub label: String,
-    /// For each agent, or empty if there was no file.
-    pub places: Vec<AgentPlaces>,
-    pub notes: Vec<(Place, String)>,
-}
-
-impl Origin {
-    pub fn place(&self, agent: AgentId, field: Field) -> Place {
-        self.places.get(agent.index()).map(|places| places.of(field)).unwrap_or_default()
-    }
-}
-
-/// An agent as its file states it, with `None` for what is left out.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct StatedAgent<'a> {
-    pub role: Role,
-    pub name: &'a str,
-    pub good: &'a str,
-    pub inputs: Vec<(&'a str, Option<u32>)>,
-    pub price: Option<Money>,
-    pub quantity: Option<u32>,
-}
-
-impl StatedAgent<'_> {
-    pub fn has_open_ratios(&self) -> bool {
-        self.inputs.iter().any(|(_, ratio)| ratio.is_none())
-    }
 }
 
 impl Template {
@@ -92,6 +63,8 @@ impl Template {
     /// Names each missing field, with its place.
     pub fn complete(&self) -> Result<Network, ReadError> {
         let mut problems = Problems::new(&self.origin.label);
+        problems.set_bom_label(&self.origin.bom_label);
+        let is_blank_form = !self.open.quantities.contains(&false);
         for (id, agent) in self.network.agents().zip(self.stated_agents()) {
             let [_, price, quantity] = agent.role.keys();
             let fields = [
@@ -103,45 +76,61 @@ impl Template {
             let Some(&&(.., first)) = missing.first() else { continue };
             let keys: Vec<_> = missing.iter().map(|&&(_, key, _)| key).collect();
             let (name, keys) = (agent.name, keys.join(", no "));
-            let cause =
-                format!("{name} has no {keys}; state what is missing, or draw it with --seed");
+            let advice = match agent.quantity {
+                None if is_blank_form && missing.len() > 1 => "state what is missing".to_owned(),
+                None => format!(
+                    "write \"unlimited\" if its {quantity} has no limit, or state what is missing"
+                ),
+                Some(_) => "state what is missing".to_owned(),
+            };
+            let cause = format!(
+                "{name} has no {keys}; {advice} (--seed invents random numbers, for experiments)"
+            );
             problems.add(self.origin.place(id, first), cause);
         }
         problems.finish().map(|()| self.network.clone())
     }
 
-    /// What is legal but may be a mistake: goods that nobody makes or uses, and a guessed encoding.
+    /// What is legal but may be a mistake: goods that nobody makes or uses, columns that are not
+    /// read, minimums that cannot be met, and a guessed encoding.
     pub fn warnings(&self) -> Vec<String> {
-        let Origin { label, notes, .. } = &*self.origin;
-        let orphans = crate::orphans::orphans(&self.network, &self.origin);
-        notes.iter().chain(&orphans).map(|(place, cause)| place.describe(label, cause)).collect()
+        let others = [orphans(&self.network, &self.origin), self.idle_agents()].concat();
+        let warnings = self.origin.notes.iter().chain(&others);
+        warnings.map(|(place, cause)| self.origin.describe(*place, cause)).collect()
+    }
+
+    fn idle_agents(&self) -> Vec<(Place, String)> {
+        const DESCRIBED: usize = 10;
+        let network = &self.network;
+        let stated = network.agents().filter(|agent| !self.open.quantities[agent.index()]);
+        let idle =
+            stated.filter(|&agent| (1..network.minimum(agent)).contains(&network.quantity(agent)));
+        let describe = |agent| {
+            let (name, least, most) =
+                (network.agent_name(agent), network.minimum(agent), network.quantity(agent));
+            let cause =
+                format!("{name}'s minimum {least} is above its limit of {most}, so it stays idle");
+            (self.origin.place(agent, Field::Minimum), cause)
+        };
+        idle.take(DESCRIBED).map(describe).collect()
     }
 
     /// Canonical JSON, which [`parse`](crate::parse) reads back with nothing lost.
     pub fn to_json(&self) -> String {
-        crate::write::document::json(self)
+        document::json(&self.network, self.stated_agents())
     }
 
     pub(crate) fn stated_agents(&self) -> impl Iterator<Item = StatedAgent<'_>> {
         let (network, open) = (&self.network, &self.open);
         let mut open_ratios = open.ratios.iter();
         network.agents().map(move |agent| {
-            let inputs = network.inputs(agent).zip(&mut open_ratios);
-            let mut inputs: Vec<_> = inputs
-                .map(|((good, ratio), open)| (network.good_name(good), (!open).then_some(ratio)))
-                .collect();
-            let (role, good) = match network.output(agent) {
-                Some(output) => (Role::Producer, network.good_name(output)),
-                None => (Role::Consumer, inputs.remove(0).0),
-            };
-            StatedAgent {
-                role,
-                name: network.agent_name(agent),
-                good,
-                inputs,
-                price: (!open.prices[agent.index()]).then(|| network.price(agent)),
-                quantity: (!open.quantities[agent.index()]).then(|| network.quantity(agent)),
+            let mut stated = StatedAgent::of(network, agent);
+            for ((_, amount), is_open) in stated.inputs.iter_mut().zip(&mut open_ratios) {
+                amount.take_if(|_| *is_open);
             }
+            stated.price.take_if(|_| open.prices[agent.index()]);
+            stated.quantity.take_if(|_| open.quantities[agent.index()]);
+            stated
         })
     }
 }
@@ -155,6 +144,6 @@ impl From<Network> for Template {
             ratios: vec![false; network.terms().ratios.len()],
         };
         let label = network.name().to_owned();
-        Self::new(network, open, Origin { label, places: Vec::new(), notes: Vec::new() })
+        Self::new(network, open, Origin { label, ..Origin::default() })
     }
 }

@@ -51,12 +51,14 @@ pub use change::{Change, ChangeError};
 pub use check::{Audit, Auditor, DeadEnd, Surplus, Violation, check};
 pub use decimal::MoneyError;
 pub(crate) use decommitment::DeadEnds;
+pub use fit::level_ceilings;
 pub use ids::{AgentId, GoodId};
 pub use instance::Instance;
 pub use lbp::{probe, tree_depth, tree_diameter};
 pub use method::{Method, UnknownMethod, solve, solve_many, solve_traced};
 pub use model::{
-    Consumer, Fault, Field, Input, InvalidNetwork, Network, NoSurplus, Output, Producer, Terms,
+    Consumer, Fault, Field, Flows, Input, InvalidNetwork, Network, NoSurplus, Output, Producer,
+    Terms,
 };
 pub use money::Money;
 pub use monitor::{Monitor, Standing};

@@ -1,9 +1,13 @@
 //! Networks in TOML and JSON.
 
-use crate::draft::{AgentPlaces, Draft, DraftAgent, Role, name_fits};
-use crate::source::{Fields, Node, Place, Problems, Value};
+use chainsum_engine::{Amount, NoSurplus};
 
-pub(super) const KEYS: [&str; 3] = ["name", "producers", "consumers"];
+use crate::draft::{Draft, DraftAgent, Item, name_fits};
+use crate::origin::AgentPlaces;
+use crate::source::{Fields, Node, Problems, Value};
+use crate::stated::Role;
+
+pub(super) const KEYS: [&str; 4] = ["name", "producers", "consumers", "no_surplus"];
 
 pub(super) fn read(root: &Node<'_>, problems: &mut Problems) -> Draft {
     let mut draft = Draft::default();
@@ -18,13 +22,30 @@ pub(super) fn read(root: &Node<'_>, problems: &mut Problems) -> Draft {
             .agents
             .extend(nodes.iter().filter_map(|node| agent(node, role, keys(role), problems)));
     }
+    if let Some(node) = fields.get("no_surplus") {
+        (draft.no_surplus, draft.no_surplus_at) = (no_surplus(node, problems), node.place);
+    }
     draft
+}
+
+fn no_surplus(node: &Node<'_>, problems: &mut Problems) -> NoSurplus {
+    match &node.value {
+        Value::Flag(true) => NoSurplus::All,
+        Value::Flag(false) => NoSurplus::default(),
+        Value::List(goods) => {
+            let names = goods.iter().filter_map(|good| good.text("a good in no_surplus", problems));
+            NoSurplus::Goods(names.map(str::to_owned).collect())
+        }
+        _ => node.mismatch("no_surplus", "a list of goods, or true", problems).unwrap_or_default(),
+    }
 }
 
 pub(crate) fn keys(role: Role) -> &'static [&'static str] {
     match role {
-        Role::Producer => &["name", "output", "inputs", "cost", "capacity"],
-        Role::Consumer => &["name", "good", "value", "demand"],
+        Role::Producer => {
+            &["name", "output", "outputs", "inputs", "cost", "capacity", "fixed_cost", "minimum"]
+        }
+        Role::Consumer => &["name", "good", "inputs", "value", "demand", "fixed_cost", "minimum"],
     }
 }
 
@@ -44,9 +65,20 @@ pub(crate) fn agent(
     let fields = node.fields(who, keys, problems)?;
     let [good_key, price_key, quantity_key] = role.keys();
 
-    let [name, good] = ["name", good_key].map(|key| {
-        fields.require(key, who, problems)?.text(format_args!("{who}'s {key}"), problems)
-    });
+    let name = fields.require("name", who, problems);
+    let name = name.and_then(|name| name.text(format_args!("{who}'s name"), problems));
+    let (outputs, inputs) = match role {
+        Role::Producer => {
+            let inputs = fields.get("inputs").map(|inputs| items(inputs, who, "inputs", problems));
+            (
+                own_goods(fields, [good_key, "outputs"], who, problems),
+                Some(inputs.unwrap_or_default()),
+            )
+        }
+        Role::Consumer => {
+            (Some(Vec::new()), own_goods(fields, [good_key, "inputs"], who, problems))
+        }
+    };
     let price = match role {
         Role::Producer => fields.get(price_key),
         Role::Consumer => fields.require(price_key, who, problems),
@@ -54,8 +86,12 @@ pub(crate) fn agent(
     let price = price.and_then(|price| price.money(format_args!("{who}'s {price_key}"), problems));
     let quantity = fields
         .get(quantity_key)
-        .and_then(|quantity| quantity.whole(format_args!("{who}'s {quantity_key}"), problems));
-    let inputs = if role == Role::Producer { inputs(fields, who, problems) } else { Vec::new() };
+        .and_then(|quantity| quantity.quantity(format_args!("{who}'s {quantity_key}"), problems));
+    let fixed_cost = fields.get("fixed_cost");
+    let fixed_cost =
+        fixed_cost.and_then(|cost| cost.money(format_args!("{who}'s fixed_cost"), problems));
+    let minimum = fields.get("minimum");
+    let minimum = minimum.and_then(|least| least.whole(format_args!("{who}'s minimum"), problems));
 
     let place = |key| fields.get(key).unwrap_or(node).place;
     let places = AgentPlaces {
@@ -63,36 +99,63 @@ pub(crate) fn agent(
         good: place(good_key),
         price: place(price_key),
         quantity: place(quantity_key),
-        inputs: inputs.iter().map(|&(.., place)| place).collect(),
+        fixed_cost: place("fixed_cost"),
+        minimum: place("minimum"),
+        ..AgentPlaces::default()
     };
-    let inputs = inputs.into_iter().map(|(good, ratio, _)| (good.to_owned(), ratio)).collect();
-    let (name, good) = (name?.to_owned(), good?.to_owned());
-    Some(DraftAgent { role, name, good, inputs, price, quantity, places })
+    let (name, outputs, inputs) = (name?.to_owned(), outputs?, inputs?);
+    Some(DraftAgent { role, name, outputs, inputs, price, quantity, fixed_cost, minimum, places })
 }
 
-fn inputs<'a>(
-    fields: Fields<'a>,
+/// What a producer makes or a consumer takes, under the key for one good or that for several.
+fn own_goods(
+    fields: Fields<'_>,
+    [one, several]: [&str; 2],
     who: &str,
     problems: &mut Problems,
-) -> Vec<(&'a str, Option<u32>, Place)> {
-    let Some(inputs) = fields.get("inputs") else { return Vec::new() };
-    match &inputs.value {
-        Value::List(goods) => {
-            let open = |good: &'a Node<'a>| {
-                Some((good.text(format_args!("an input of {who}"), problems)?, None, good.place))
-            };
-            goods.iter().filter_map(open).collect()
+) -> Option<Vec<Item>> {
+    let listed = fields.get(several).map(|node| (node, items(node, who, several, problems)));
+    match (fields.get(one), listed.filter(|(_, items)| !items.is_empty())) {
+        (None, Some((_, items))) => Some(items),
+        (Some(_), Some((node, _))) => {
+            let cause = format!(
+                "{who} has both {one:?} and {several:?}; list all its goods in {several:?}"
+            );
+            problems.add(node.place, cause);
+            None
         }
-        Value::Table(ratios) => ratios
+        (_, None) => {
+            let node = fields.require(one, who, problems)?;
+            let good = node.text(format_args!("{who}'s {one}"), problems)?;
+            Some(vec![Item::new(good, Some(Amount::ONE), node.place)])
+        }
+    }
+}
+
+/// A list gives no amounts: those of inputs are then left open, and those of outputs are 1.
+fn items(node: &Node<'_>, who: &str, key: &str, problems: &mut Problems) -> Vec<Item> {
+    let (noun, amount_of, unstated) = match key {
+        "inputs" => ("input", "ratio for", None),
+        _ => ("output", "amount of", Some(Amount::ONE)),
+    };
+    match &node.value {
+        Value::List(goods) => {
+            let item = |good: &Node<'_>| {
+                let name = good.text(format_args!("an {noun} of {who}"), problems)?;
+                Some(Item::new(name, unstated, good.place))
+            };
+            goods.iter().filter_map(item).collect()
+        }
+        Value::Table(amounts) => amounts
             .iter()
-            .map(|(good, ratio)| {
-                let what = format_args!("{who}'s ratio for {good:?}");
-                (&**good, ratio.whole(what, problems), ratio.place)
+            .map(|(good, node)| {
+                let amount = node.amount(format_args!("{who}'s {amount_of} {good:?}"), problems);
+                Item::new(&**good, amount.or(Some(Amount::ONE)), node.place)
             })
             .collect(),
         _ => {
             let expected = "a table of goods and ratios, or a list of goods";
-            inputs.mismatch(format_args!("{who}'s inputs"), expected, problems).unwrap_or_default()
+            node.mismatch(format_args!("{who}'s {key}"), expected, problems).unwrap_or_default()
         }
     }
 }

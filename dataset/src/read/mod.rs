@@ -5,11 +5,23 @@ pub(crate) mod document;
 use std::io::stdin;
 use std::path::Path;
 
+use crate::bom::Bom;
+use crate::built_in::{BUILT_IN_NAMES, built_in_file};
 use crate::draft::Draft;
+use crate::origin::Notes;
 use crate::source::text::{Decoded, decode, read_bounded, read_file};
 use crate::source::{Node, Place, Problems, ReadError, nearest};
 use crate::table::{delimited, workbook};
-use crate::{BUILT_IN_NAMES, Format, Template, built_in};
+use crate::{Format, Template};
+
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+
+/// The benchmark network of this name. Only its topology and consumers' values are stated.
+pub fn built_in(name: &str) -> Option<Template> {
+    let (text, is_stand_in) = built_in_file(name)?;
+    let template = parse(text.as_bytes(), name).expect("tests read each built-in network");
+    Some(template.marked_as_stand_in(is_stand_in))
+}
 
 /// Loads a built-in network by name, a file by its path from `base`, or standard input for `-`.
 ///
@@ -18,11 +30,25 @@ use crate::{BUILT_IN_NAMES, Format, Template, built_in};
 /// # Errors
 /// If there is no such network, or as [`parse`].
 pub fn load(name_or_path: &str, base: &Path) -> Result<Template, ReadError> {
-    if let Some(template) = built_in(name_or_path) {
-        return Ok(template);
+    load_with_bom(name_or_path, base, None)
+}
+
+/// [`load`], with further inputs from a bill of materials.
+///
+/// # Errors
+/// As [`load`], and if the bill does not fit the network.
+pub fn load_with_bom(
+    name_or_path: &str,
+    base: &Path,
+    bom: Option<&Bom>,
+) -> Result<Template, ReadError> {
+    if let Some((text, is_stand_in)) = built_in_file(name_or_path) {
+        return Ok(
+            parse_with_bom(text.as_bytes(), name_or_path, bom)?.marked_as_stand_in(is_stand_in)
+        );
     }
     if name_or_path == "-" {
-        return parse(&read_bounded(stdin().lock(), "stdin")?, "stdin");
+        return parse_with_bom(&read_bounded(stdin().lock(), "stdin")?, "stdin", bom);
     }
     let path = if base == Path::new(".") { name_or_path.into() } else { base.join(name_or_path) };
     let label = path.display().to_string();
@@ -34,7 +60,7 @@ pub fn load(name_or_path: &str, base: &Path) -> Result<Template, ReadError> {
         };
         return Err(ReadError::new(&label, format!("there is no such file{advice}")));
     }
-    parse(&read_file(&path)?, &label)
+    parse_with_bom(&read_file(&path)?, &label, bom)
 }
 
 /// Reads a network in the format that the extension of `label` names, or else that it looks like.
@@ -44,16 +70,74 @@ pub fn load(name_or_path: &str, base: &Path) -> Result<Template, ReadError> {
 /// # Errors
 /// Lists what is wrong with the file, each problem with its place.
 pub fn parse(bytes: &[u8], label: &str) -> Result<Template, ReadError> {
+    parse_with_bom(bytes, label, None)
+}
+
+/// [`parse`], with further inputs from a bill of materials.
+///
+/// # Errors
+/// As [`parse`], and if the bill does not fit the network.
+pub fn parse_with_bom(bytes: &[u8], label: &str, bom: Option<&Bom>) -> Result<Template, ReadError> {
     let format = Format::of_path(Path::new(label));
     if let Some(cause) = why_unreadable(bytes, format) {
         return Err(ReadError::new(label, cause));
     }
-    let (draft, problems) = if bytes.starts_with(b"PK\x03\x04") {
-        workbook::read(bytes, label)?
+    let (mut draft, mut problems, own_bom) = if bytes.starts_with(ZIP_SIGNATURE) {
+        workbook::read(bytes, label)?.into_network()?
     } else {
-        read_text(bytes, label, format)?
+        let (draft, problems) = read_text(bytes, label, format)?;
+        (draft, problems, None)
     };
-    draft.finish(label, problems)
+    match (&own_bom, bom) {
+        (Some(own), Some(other)) if other.label != own.label => {
+            let (own, other) = (&own.label, &other.label);
+            let cause = format!(
+                "has two bills of materials, {own} and {other}; to use both, paste one below the \
+                 other, and to use only the second, hide the sheet"
+            );
+            return Err(ReadError::new(label, cause));
+        }
+        // An agent that could not be read would be taken for an unknown parent.
+        (_, Some(bom)) | (Some(bom), _) if problems.is_empty() => {
+            bom.apply(&mut draft, &mut problems)
+        }
+        (None, None) => {}
+        _ => return Err(problems.into_error()),
+    }
+    draft.finish(problems)
+}
+
+impl Bom {
+    /// Reads a bill of materials from a CSV, TSV or .xlsx file.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or as [`parse`](Self::parse).
+    pub fn read(path: &Path) -> Result<Self, ReadError> {
+        Self::parse(&read_file(path)?, &path.display().to_string())
+    }
+
+    /// Reads a bill of materials that messages call `label`.
+    ///
+    /// # Errors
+    /// Lists what is wrong with the table, each problem with its cell.
+    pub fn parse(bytes: &[u8], label: &str) -> Result<Self, ReadError> {
+        if let Some(cause) = why_unreadable(bytes, None) {
+            return Err(ReadError::new(label, cause));
+        } else if bytes.starts_with(ZIP_SIGNATURE) {
+            return workbook::read(bytes, label)?.into_bom();
+        }
+        let Decoded { text, guess } = decode(bytes, label)?;
+        let separator = delimited::separator(&text).unwrap_or(b',');
+        let mut bom = delimited::read(&text, separator, label).into_bom()?;
+        note_guess(guess, Place::default().in_bom(), &mut bom.notes);
+        Ok(bom)
+    }
+}
+
+fn note_guess(code_page: Option<&str>, place: Place, notes: &mut Notes) {
+    if let Some(code_page) = code_page {
+        notes.add(place, format!("was read as {code_page}; if names look wrong, save it as UTF-8"));
+    }
 }
 
 fn why_unreadable(bytes: &[u8], format: Option<Format>) -> Option<&'static str> {
@@ -81,16 +165,13 @@ fn read_text(
         None => delimited::separator(&text),
     };
     let (mut draft, problems) = match separator {
-        Some(separator) => delimited::read(&text, separator, label),
+        Some(separator) => delimited::read(&text, separator, label).into_network(),
         None => {
             let mut problems = Problems::new(label);
             (document::read(&Node::parse(&text, label)?, &mut problems), problems)
         }
     };
-    if let Some(code_page) = guess {
-        let note = format!("was read as {code_page}; if names look wrong, save it as UTF-8");
-        draft.notes.push((Place::default(), note));
-    }
+    note_guess(guess, Place::default(), &mut draft.notes);
     Ok((draft, problems))
 }
 

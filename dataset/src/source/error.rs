@@ -10,6 +10,7 @@ const LONGEST_CAUSE: usize = 600;
 /// A line of a file, or a cell of a table. The default is the file as a whole.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
+    is_in_bom: bool,
     // All count from 1, and 0 means none. A row trails its line after a cell with line breaks.
     line: u32,
     row: u32,
@@ -19,12 +20,21 @@ pub struct Place {
 impl Place {
     /// A line, counted from 1.
     pub fn line(line: usize) -> Self {
-        Self { line: u32::try_from(line).unwrap_or(u32::MAX), row: 0, column: 0 }
+        Self { line: u32::try_from(line).unwrap_or(u32::MAX), ..Self::default() }
     }
 
     /// The cell on this line in a row (from 1) and a column (from 0).
     pub(crate) fn cell(self, row: usize, column: usize) -> Self {
         Self { row: row as u32, column: column as u32 + 1, ..self }
+    }
+
+    /// The same place in the bill of materials that goes with a network.
+    pub(crate) fn in_bom(self) -> Self {
+        Self { is_in_bom: true, ..self }
+    }
+
+    pub(crate) fn is_in_bom(self) -> bool {
+        self.is_in_bom
     }
 
     /// `file:line: cause`, on one line and safe to print on a terminal.
@@ -33,7 +43,7 @@ impl Place {
         match self {
             Self { line: 0, .. } => format!("{label}: {cause}"),
             Self { line, column: 0, .. } => format!("{label}:{line}: {cause}"),
-            Self { line, row, column } => {
+            Self { line, row, column, .. } => {
                 format!("{label}:{line}: cell {}{row}: {cause}", column_letters(column))
             }
         }
@@ -69,6 +79,7 @@ fn printable(cause: &str) -> String {
 #[derive(Clone, Debug)]
 pub struct Problems {
     label: String,
+    bom_label: String,
     /// The earliest problems, in file order.
     earliest: Vec<(Place, String)>,
     count: usize,
@@ -77,7 +88,7 @@ pub struct Problems {
 impl Problems {
     /// No problems yet in the file that messages call `label`.
     pub fn new(label: &str) -> Self {
-        Self { label: label.to_owned(), earliest: Vec::new(), count: 0 }
+        Self { label: label.to_owned(), bom_label: String::new(), earliest: Vec::new(), count: 0 }
     }
 
     /// Notes a problem.
@@ -86,9 +97,23 @@ impl Problems {
         let position = self.earliest.partition_point(|(earlier, _)| *earlier <= place);
         if position < SHOWN {
             self.earliest.truncate(SHOWN - 1);
-            self.earliest
-                .insert(position, (place, place.describe(&self.label, &cause.to_string())));
+            let line =
+                place.describe(self.labels()[usize::from(place.is_in_bom)], &cause.to_string());
+            self.earliest.insert(position, (place, line));
         }
+    }
+
+    /// What messages call the file, and its bill of materials.
+    pub(crate) fn labels(&self) -> [&str; 2] {
+        [&self.label, &self.bom_label]
+    }
+
+    pub(crate) fn set_label(&mut self, label: &str) {
+        label.clone_into(&mut self.label);
+    }
+
+    pub(crate) fn set_bom_label(&mut self, label: &str) {
+        label.clone_into(&mut self.bom_label);
     }
 
     /// Whether all is well so far.

@@ -23,6 +23,17 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     (distance <= allowed && distance < length).then_some(closest)
 }
 
+/// [`nearest`] among a user's names. `G17` is one letter from `G18`, but numbered names are not
+/// slips for each other.
+pub(crate) fn nearest_name<'a>(
+    name: &str,
+    names: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let is_letter = |byte: &u8| !byte.is_ascii_digit();
+    let differs = |other: &&str| name.bytes().filter(is_letter).ne(other.bytes().filter(is_letter));
+    nearest(name, names.filter(differs))
+}
+
 /// The end of a message about a word that is not among a few `choices`: the nearest, or them all.
 pub fn suggestion(word: &str, choices: &[&str]) -> String {
     match nearest(word, choices.iter().copied()) {

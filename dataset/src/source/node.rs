@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use chainsum_engine::Money;
+use chainsum_engine::{Amount, Money};
 
 use super::{Place, Problems, ReadError, Syntax, number, suggestion};
 
@@ -114,6 +114,16 @@ impl<'a> Node<'a> {
     /// A whole number from 0 up, in quotes or not. `10.0` will do for 10.
     pub fn whole<T: TryFrom<u64>>(&self, what: impl Display, problems: &mut Problems) -> Option<T> {
         self.number(what, number::whole, problems)
+    }
+
+    /// An exact amount of a good, in quotes or not.
+    pub(crate) fn amount(&self, what: impl Display, problems: &mut Problems) -> Option<Amount> {
+        self.number(what, number::amount, problems)
+    }
+
+    /// A capacity or demand: a whole number, or `unlimited`.
+    pub(crate) fn quantity(&self, what: impl Display, problems: &mut Problems) -> Option<u32> {
+        self.number(what, number::quantity, problems)
     }
 
     /// A finite float, in quotes or not.

@@ -1,9 +1,11 @@
-//! Exact prices and whole quantities from plain decimal text.
+//! Exact prices, amounts and whole quantities from plain decimal text.
 
-use chainsum_engine::{Money, MoneyError};
+use chainsum_engine::limits::{MAX_QUANTITY, UNLIMITED};
+use chainsum_engine::{Amount, Money, MoneyError};
 
 /// A decimal with fewer digits than this was typed by somebody, not printed from a float.
 const DIGITS_OF_A_FLOAT: usize = 13;
+const TOO_LARGE: &str = "is too large to hold exactly";
 
 /// Reads an amount exactly. Only a float's rounding noise (`0.30000000000000004`) is forgiven.
 pub(crate) fn money(text: &str) -> Result<Money, MoneyError> {
@@ -25,9 +27,44 @@ fn without_float_noise(text: &str) -> Option<Money> {
     ((float - rounded.to_f64()).abs() <= noise).then_some(rounded)
 }
 
+/// Reads an amount of a good as [`money`] is read. The error completes a sentence about the text.
+pub(crate) fn amount(text: &str) -> Result<Amount, String> {
+    let error = match money(text).map(Money::wide_micros) {
+        Ok(micros) => match u64::try_from(micros) {
+            Ok(micros) => return Ok(Amount::from_micros(micros)),
+            Err(_) if micros < 0 => {
+                return Err("is negative; what is given off is an output".into());
+            }
+            Err(_) => MoneyError::TooLarge,
+        },
+        Err(error) => error,
+    };
+    let advice = "; round it, or keep it exact by stating the agent for a larger batch";
+    Err(format!("{error}{}", if error == MoneyError::TooPrecise { advice } else { "" }))
+}
+
+pub(crate) fn is_unlimited(text: &str) -> bool {
+    let words = ["unlimited", "inf", "+inf", "infinite", "infinity", "∞", "no limit", "unbounded"];
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Reads a capacity or a demand.
+pub(crate) fn quantity(text: &str) -> Result<u32, String> {
+    if is_unlimited(text) {
+        return Ok(UNLIMITED);
+    }
+    match whole::<u64>(text) {
+        Ok(number) if number <= MAX_QUANTITY.into() => Ok(number as u32),
+        Ok(_) | Err(TOO_LARGE) => Err(format!(
+            "is too large; the limit is {MAX_QUANTITY}, so count in larger lots, or write \
+             \"unlimited\" if there is no limit"
+        )),
+        Err(cause) => Err(cause.to_owned()),
+    }
+}
+
 /// Reads `10`, `10.0` or `1e1`. The error completes a sentence about the text.
 pub(crate) fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
-    const TOO_LARGE: &str = "is too large to hold exactly";
     let number = match text.parse::<u64>() {
         Ok(number) => number,
         Err(_) => match money(text).map(Money::wide_micros) {

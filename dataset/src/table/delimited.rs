@@ -2,11 +2,12 @@
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::header::{ENOUGH_COLUMNS, column_named};
-use super::reader::TableReader;
-use super::{Content, Row, hides_an_agent};
-use crate::draft::Draft;
-use crate::source::{Place, Problems};
+use super::bom_reader::BomColumns;
+use super::headings::head_a_network;
+use super::roles::hides_an_agent;
+use super::row::{Content, Row};
+use super::sheet::Sheet;
+use crate::source::Place;
 
 /// A header is looked for this far into the text, which leaves room for any title.
 const HEADER_WITHIN_BYTES: usize = 1 << 16;
@@ -15,13 +16,14 @@ const HEADER_WITHIN_BYTES: usize = 1 << 16;
 pub(crate) fn separator(text: &str) -> Option<u8> {
     text[..text.floor_char_boundary(HEADER_WITHIN_BYTES)].lines().find_map(|line| {
         b",;\t|".iter().copied().find(|&separator| {
-            line.split(char::from(separator)).filter_map(column_named).count() >= ENOUGH_COLUMNS
+            let cells = line.split(char::from(separator));
+            head_a_network(cells.clone()) || BomColumns::find(cells.enumerate()).is_some()
         })
     })
 }
 
-pub(crate) fn read(text: &str, separator: u8, label: &str) -> (Draft, Problems) {
-    let mut table = TableReader::new(label, separator == b',');
+pub(crate) fn read(text: &str, separator: u8, label: &str) -> Sheet {
+    let mut table = Sheet::new(label, separator == b',');
     let mut builder = ReaderBuilder::new();
     builder.delimiter(separator).has_headers(false).flexible(true);
     let mut records = builder.from_reader(text.as_bytes());
@@ -35,7 +37,8 @@ pub(crate) fn read(text: &str, separator: u8, label: &str) -> (Draft, Problems) 
         });
         let cells = record.iter().map(|field| Content::Text(unquoted(field).into())).enumerate();
         let cells = cells.filter(|(_, cell)| !cell.is_blank()).collect();
-        let row = Row { line, number: line - breaks_in_cells, cells, width: Some(record.len()) };
+        let (number, width) = (line - breaks_in_cells, Some(record.len()));
+        let row = Row { line, number, cells, width, ..Row::default() };
 
         let breaks = record.as_slice().matches('\n').count();
         breaks_in_cells += breaks;
@@ -45,7 +48,7 @@ pub(crate) fn read(text: &str, separator: u8, label: &str) -> (Draft, Problems) 
             table.push(&row);
         }
     }
-    table.finish()
+    table
 }
 
 /// In `a, "b"` the space keeps the CSV parser from seeing the quotes.

@@ -1,64 +1,202 @@
-//! Finding the header row and the columns that it names.
+//! Which column of a network's table holds what.
 
-use super::{Row, trim};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::headings::{COLUMNS, Column, Heading};
+use super::row::Row;
+use super::unread::Unread;
 use crate::source::{Place, Problems, nearest};
 
-/// The columns that every table has.
-pub(super) const COLUMNS: [&str; 6] = ["name", "role", "good", "inputs", "price", "quantity"];
-/// The column that may hold the network's name. Plain `network` is likely to be a user's own.
-pub(super) const NETWORK_NAME: &str = "network_name";
-/// A row with this many of the columns is the header, and then it must have the rest too.
-pub(super) const ENOUGH_COLUMNS: usize = 3;
+/// Each row looks into every column of goods.
+const MAX_LISTS: usize = 1000;
 
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct Header {
-    /// Where each of [`COLUMNS`] is.
-    pub columns: [usize; 6],
-    pub network_name: Option<usize>,
-    pub width: Option<usize>,
+/// A column of goods, with that of their amounts.
+#[derive(Clone, Copy)]
+pub(super) struct List {
+    pub goods: usize,
+    pub amounts: Option<usize>,
 }
 
-/// The column that a heading names, in any case and spacing, with any unit in brackets.
-pub(super) fn column_named(heading: &str) -> Option<&'static str> {
-    const LONGEST_HEADING: usize = 64;
-    if heading.len() > LONGEST_HEADING {
-        return None;
-    }
-    let words = heading.split(['(', '[']).next()?;
-    let letters: String = words.chars().filter(|c| c.is_alphanumeric()).collect();
-    match letters.to_lowercase().as_str() {
-        "input" => Some("inputs"),
-        "qty" => Some("quantity"),
-        "networkname" => Some(NETWORK_NAME),
-        word => COLUMNS.into_iter().find(|&column| column == word),
-    }
+pub(super) struct Header {
+    single: [Option<usize>; Column::NoSurplus as usize + 1],
+    pub inputs: Vec<List>,
+    pub by_products: Vec<List>,
+    read: BTreeSet<usize>,
+    /// Whether it has all of [`COLUMNS`] by their own headings.
+    pub is_plain: bool,
+    pub width: Option<usize>,
+    /// Why the lack of inputs is suspect, unless a bill of materials gives them.
+    pub without_bom: Option<(Place, String)>,
+}
+
+/// A heading that names a column.
+#[derive(Clone, Copy)]
+struct Claim<'a> {
+    position: usize,
+    text: &'a str,
+    column: Column,
+    number: Option<u32>,
+    is_own: bool,
 }
 
 impl Header {
-    pub fn is_in(row: &Row<'_>) -> bool {
-        row.cells.iter().filter_map(|(_, cell)| column_named(cell.text())).count() >= ENOUGH_COLUMNS
+    /// `None` if a column is missing. That is never taken as empty: its heading may be misspelt.
+    pub fn read(row: &Row<'_>, problems: &mut Problems) -> Option<(Self, Unread)> {
+        let mut losers = BTreeMap::new();
+        let winners = winners(claims(row), row, &mut losers, problems);
+        let lists = |goods, amounts| {
+            let find = |column, number| winners.get(&(column, number)).map(|claim| claim.position);
+            let list = |claim: &Claim<'_>| {
+                // `input` and `input 1` are the same, unless the table has both.
+                let twin = [Some(1), None].into_iter().find(|&twin| twin != claim.number);
+                let twin =
+                    twin.filter(|&twin| claim.number <= Some(1) && find(goods, twin).is_none());
+                let amounts = find(amounts, claim.number).or_else(|| find(amounts, twin?));
+                List { goods: claim.position, amounts }
+            };
+            let mut lists: Vec<_> =
+                winners.values().filter(|c| c.column == goods).map(list).collect();
+            lists.sort_by_key(|list| list.goods);
+            lists
+        };
+        let mut header = Self {
+            single: Default::default(),
+            inputs: lists(Column::Inputs, Column::Ratio),
+            by_products: lists(Column::ByProducts, Column::ByProductAmount),
+            read: BTreeSet::new(),
+            is_plain: winners.values().filter(|claim| claim.is_plain()).count() == COLUMNS.len(),
+            width: row.width,
+            without_bom: None,
+        };
+        for claim in winners.values().filter(|claim| !claim.column.may_repeat()) {
+            header.single[claim.column as usize] = Some(claim.position);
+        }
+        let lists = header.inputs.iter().chain(&header.by_products);
+        let listed = lists.flat_map(|list| [Some(list.goods), list.amounts]);
+        header.read = listed.chain(header.single).flatten().collect();
+        if header.inputs.len() + header.by_products.len() > MAX_LISTS {
+            let cause =
+                format!("there are more than {MAX_LISTS} columns of inputs; use a row for each");
+            problems.add(Place::line(row.line), cause);
+            return None;
+        }
+        let unread = Unread::new(row, header.read.clone(), &losers);
+        header.find_missing(row, problems).then_some((header, unread))
     }
 
-    /// A missing column is never taken as empty: its heading may only be misspelt.
-    pub fn read(row: &Row<'_>, problems: &mut Problems) -> Option<Self> {
-        let mut find = |name: &str| {
-            let mut found = row.cells.iter().filter(|(_, c)| column_named(c.text()) == Some(name));
-            let first = found.next().map(|&(column, _)| column);
-            if let Some(&(column, _)) = found.next() {
-                problems.add(row.place(column), format!("a second {name:?} column; rename one"));
-            }
-            first
-        };
-        let (found, network_name) = (COLUMNS.map(&mut find), find(NETWORK_NAME));
-        for (name, _) in COLUMNS.iter().zip(found).filter(|(_, column)| column.is_none()) {
-            let headings = row.cells.iter().map(|(_, cell)| trim(cell.text()));
-            let advice = match nearest(name, headings.filter(|h| column_named(h).is_none())) {
-                Some(heading) => format!("is {heading:?} meant to be it?"),
-                None => format!("a table needs {}, even if empty", COLUMNS.join(", ")),
-            };
-            problems.add(Place::line(row.line), format!("there is no {name:?} column; {advice}"));
-        }
-        let columns = found.into_iter().flatten().collect::<Vec<_>>().try_into().ok()?;
-        Some(Self { columns, network_name, width: row.width })
+    pub fn position(&self, column: Column) -> Option<usize> {
+        self.single[column as usize]
     }
+
+    pub fn reads(&self, position: usize) -> bool {
+        self.read.contains(&position)
+    }
+
+    /// Whether all is there.
+    fn find_missing(&mut self, row: &Row<'_>, problems: &mut Problems) -> bool {
+        let others = row.cells.iter().filter(|(position, _)| !self.reads(*position));
+        let others = others.map(|(_, cell)| cell.text());
+        let others: Vec<_> = others.filter(|text| !Heading::new(text).is_over_remarks()).collect();
+        let lack = |name: &str, otherwise: String| {
+            let meant = nearest(name, others.iter().copied());
+            let advice =
+                meant.map_or(otherwise, |heading| format!("is {heading:?} meant to be it?"));
+            (Place::line(row.line), format!("there is no {name:?} column; {advice}"))
+        };
+        if let Some(other) = others.first().filter(|_| self.inputs.is_empty()) {
+            self.without_bom = Some(lack(
+                "inputs",
+                format!(
+                    "if {other:?} or another holds the inputs, give it that heading; if a bill of \
+                     materials does, add --bom; if nobody has inputs, add an empty column"
+                ),
+            ));
+        }
+        let needed: [(&str, &[Column]); 5] = [
+            ("name", &[Column::Name]),
+            ("role", &[Column::Role]),
+            ("good", &[Column::Good, Column::Outputs]),
+            ("price", &[Column::Price, Column::Cost, Column::Value]),
+            ("quantity", &[Column::Quantity, Column::Capacity, Column::Demand]),
+        ];
+        let mut is_whole = true;
+        for (name, columns) in needed {
+            if columns.iter().all(|&column| self.position(column).is_none()) {
+                let (place, cause) = lack(name, format!("a table needs {}", COLUMNS.join(", ")));
+                problems.add(place, cause);
+                is_whole = false;
+            }
+        }
+        is_whole
+    }
+}
+
+impl Claim<'_> {
+    fn is_plain(&self) -> bool {
+        self.is_own && self.column.is_plain() && self.number.is_none()
+    }
+}
+
+fn claims<'a>(row: &'a Row<'_>) -> Vec<Claim<'a>> {
+    let claim = |(position, cell): &'a (usize, super::row::Content<'_>)| {
+        let (text, heading) = (cell.text(), Heading::new(cell.text()));
+        let (column, is_own) = heading.column()?;
+        Some(Claim { position: *position, text, column, number: heading.number, is_own })
+    };
+    let mut claims: Vec<_> = row.cells.iter().filter_map(claim).collect();
+    // Beside an input, `amount` is that input's, and so is the `qty` that a `qty 2` follows, if
+    // another column is left for the agent's own quantity.
+    let is_quantity = |claim: &&Claim<'_>| {
+        matches!(claim.column, Column::Quantity | Column::Capacity | Column::Demand)
+    };
+    let has_several = claims.iter().filter(is_quantity).count() > 1;
+    let is_numbered =
+        claims.iter().any(|claim| claim.column == Column::Ratio && claim.number > Some(1));
+    let has_first =
+        claims.iter().any(|claim| claim.column == Column::Ratio && claim.number <= Some(1));
+    for index in 1..claims.len() {
+        let (before, claim) = (claims[index - 1], &mut claims[index]);
+        let is_beside = before.column == Column::Inputs && before.position + 1 == claim.position;
+        let is_its_amount = is_numbered && !has_first || Heading::new(claim.text).word == "amount";
+        if is_beside && claim.column == Column::Quantity && has_several && is_its_amount {
+            *claim =
+                Claim { column: Column::Ratio, number: before.number, is_own: false, ..*claim };
+        }
+    }
+    claims
+}
+
+/// One claim for each column. An own heading wins over the others, and any other tie is refused.
+fn winners<'a>(
+    mut claims: Vec<Claim<'a>>,
+    row: &Row<'_>,
+    losers: &mut BTreeMap<usize, String>,
+    problems: &mut Problems,
+) -> HashMap<(Column, Option<u32>), Claim<'a>> {
+    claims.sort_by_key(|claim| !claim.is_own);
+    // A table with all its plain columns stands, whatever else is beside them.
+    let is_plain = claims.iter().filter(|claim| claim.is_plain()).count() == COLUMNS.len();
+    let mut winners = HashMap::new();
+    for claim in claims {
+        let winner = *winners.entry((claim.column, claim.number)).or_insert(claim);
+        if winner.position == claim.position {
+            continue;
+        } else if !claim.is_own && (winner.is_own || is_plain && !claim.column.may_repeat()) {
+            losers.insert(claim.position, winner.text.to_owned());
+            continue;
+        }
+        let (first, second) = (winner.text, claim.text);
+        let advice = match claim.column {
+            Column::Inputs => "if both hold inputs, head them \"input 1\" and \"input 2\"",
+            Column::Ratio => "number each like its input, as in \"ratio 2\"",
+            Column::Quantity => {
+                "head an input's amount \"ratio\", and a capacity or demand \"quantity\""
+            }
+            Column::Price => "head the producers' \"cost\", and the consumers' \"value\"",
+            _ => "rename the one that is not meant",
+        };
+        let cause = format!("a second {first:?} column: {second:?} could mean the same; {advice}");
+        problems.add(row.place(claim.position), cause);
+    }
+    winners
 }

@@ -1,11 +1,14 @@
-//! Names in cells, and the list of inputs in one cell: `flour:2 | yeast`.
+//! Names in cells, and a list of goods in one cell: `flour:2 | yeast`.
 //!
 //! A name between apostrophes is taken exactly, with `''` for an apostrophe. That lets a table
 //! hold any name, and keeps a spreadsheet from taking one for a formula, a number or a date.
 
 use std::borrow::Cow;
 
-use super::trim;
+use chainsum_engine::Amount;
+
+use super::numeral::{Mark, Numeral};
+use super::row::trim;
 
 /// What people and programs write for "nothing". As a good's name it would stop a producer.
 const NOTHING: [&str; 8] = ["NA", "N/A", "n/a", "NaN", "NULL", "null", "None", "none"];
@@ -35,13 +38,20 @@ pub(super) fn read_name(cell: &str) -> Result<String, String> {
     }
 }
 
-/// Each good in a trimmed cell of inputs, with the text of its ratio if it has one.
-pub(super) fn read_inputs(cell: &str) -> Result<Vec<(String, Option<&str>)>, String> {
+/// A good in a list.
+pub(super) struct Entry<'a> {
+    pub good: String,
+    pub amount: Option<&'a str>,
+    pub is_quoted: bool,
+}
+
+/// The goods in a trimmed cell of inputs or outputs.
+pub(super) fn read_list(cell: &str) -> Result<Vec<Entry<'_>>, String> {
     if NOTHING.contains(&cell) {
-        return Err(format!("leave the cell empty for no inputs, or write '{cell}' for that good"));
+        return Err(format!("leave the cell empty for none, or write '{cell}' for that good"));
     }
     let mut rest = if matches!(cell, "-" | "–" | "—") { "" } else { cell };
-    let mut inputs = Vec::new();
+    let mut entries = Vec::new();
     while !rest.is_empty() {
         let ends_name = |(_, after): &(String, &str)| {
             after.trim_start_matches(' ').chars().next().is_none_or(|c| ":|\n".contains(c))
@@ -59,12 +69,33 @@ pub(super) fn read_inputs(cell: &str) -> Result<Vec<(String, Option<&str>)>, Str
             ));
         }
         match quoted {
-            Some(good) => inputs.push((good, ratio)),
+            Some(good) => entries.push(Entry { good, amount: ratio, is_quoted: true }),
             None if trim(item).is_empty() => {}
-            None => inputs.push((read_name(trim(good))?, ratio)),
+            None => entries.push(Entry {
+                good: read_name(trim(good))?,
+                amount: ratio,
+                is_quoted: false,
+            }),
         }
     }
-    Ok(inputs)
+    Ok(entries)
+}
+
+/// The amount and the good that `3 x oak` or `oak x 3` could stand for.
+pub(super) fn multiple(name: &str) -> Option<(Amount, &str)> {
+    const TIMES: [char; 4] = ['x', 'X', '×', '*'];
+    let amount = |text: &str| {
+        let text =
+            Some(trim(text)).filter(|text| text.starts_with(|c: char| c.is_ascii_digit()))?;
+        let numeral = Numeral::read(text).filter(|numeral| numeral.currency.is_none())?;
+        numeral.plain.parse().ok().filter(|_| !matches!(numeral.mark, Mark::Doubtful(_)))
+    };
+    let leading =
+        name.split_once(TIMES).and_then(|(count, good)| Some((amount(count)?, trim(good))));
+    leading.or_else(|| {
+        let (good, count) = name.rsplit_once(TIMES)?;
+        Some((amount(count)?, trim(good))).filter(|_| good.ends_with(' '))
+    })
 }
 
 /// Whether [`read_name`] would change the name.
@@ -72,9 +103,12 @@ pub(super) fn is_fragile(name: &str) -> bool {
     trim(name) != name || name.starts_with(['\'', '#'])
 }
 
-/// Whether [`read_inputs`] would split the name or take it for no input.
+/// Whether a list would split the name, or take it for no good or for a multiple.
 pub(super) fn is_fragile_input(name: &str) -> bool {
-    name.contains([':', '|', '\n']) || NOTHING.contains(&name) || name.starts_with(['-', '–', '—'])
+    name.contains([':', '|', '\n'])
+        || NOTHING.contains(&name)
+        || name.starts_with(['-', '–', '—'])
+        || multiple(name).is_some()
 }
 
 /// Whether a spreadsheet that opens a CSV might run the name, or turn it into something else.

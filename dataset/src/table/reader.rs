@@ -1,310 +1,205 @@
-//! From the rows of a table to agents.
+//! From the rows under a network's header to agents.
 
-use chainsum_engine::Money;
+use chainsum_engine::NoSurplus;
 
-use super::amount::{Amount, Mark};
-use super::header::{COLUMNS, Header};
-use super::names::{read_inputs, read_name};
-use super::{Content, Row, hides_an_agent, role};
-use crate::draft::{AgentPlaces, Draft, DraftAgent, Role, name_fits};
-use crate::source::{Place, Problems, number, suggestion};
+use super::agent_row::{AgentRow, PRICES, QUANTITIES};
+use super::cells::Cells;
+use super::header::Header;
+use super::headings::{Column, head_a_network};
+use super::names::read_list;
+use super::roles::{hides_an_agent, is_surely_a_role, role, unknown_role};
+use super::roster::Roster;
+use super::row::{Cell, Row};
+use super::unread::Unread;
+use crate::draft::{Draft, name_fits};
+use crate::source::Place;
+use crate::stated::Role;
 
-/// The most rows that get a warning each.
-const NOTED_ROWS: usize = 10;
+/// What `no_surplus` holds for all goods.
+pub(super) const EVERY_GOOD: &str = "*";
 
-enum Stage {
-    AboveHeader,
-    /// The header has a problem, so the rows below it cannot be read.
-    BadHeader,
-    Body(Header),
-}
-
-/// Takes a table's rows from top to bottom.
+/// Takes a table's rows from its header down.
+#[derive(Default)]
 pub(super) struct TableReader {
-    stage: Stage,
+    /// `None` after a header with a problem, whose rows cannot be read.
+    pub header: Option<Header>,
+    unread: Unread,
+    roster: Roster,
     draft: Draft,
-    problems: Problems,
-    /// The decimal marks that the file is seen to use.
-    marks: Vec<char>,
-    /// Prices like `1,234`, which stand only if the whole file bears their mark out.
-    doubtful: Vec<(Place, char, String)>,
-    currency: Option<String>,
-    is_comma_separated: bool,
-    noted_rows: usize,
-}
-
-/// A cell that is not blank.
-#[derive(Clone, Copy)]
-struct Cell<'a> {
-    place: Place,
-    content: &'a Content<'a>,
 }
 
 impl TableReader {
-    pub fn new(label: &str, is_comma_separated: bool) -> Self {
-        Self {
-            stage: Stage::AboveHeader,
-            draft: Draft::default(),
-            problems: Problems::new(label),
-            marks: Vec::new(),
-            doubtful: Vec::new(),
-            currency: None,
-            is_comma_separated,
-            noted_rows: 0,
-        }
+    pub fn read_header(&mut self, row: &Row<'_>, cells: &mut Cells) {
+        self.roster.previous = None;
+        self.header = Header::read(row, &mut cells.problems).map(|(mut header, unread)| {
+            self.unread.follow_with(unread);
+            self.draft.without_bom = self.draft.without_bom.take().or(header.without_bom.take());
+            header
+        });
     }
 
-    pub fn has_header(&self) -> bool {
-        !matches!(self.stage, Stage::AboveHeader)
-    }
-
-    pub fn refuse(&mut self, place: Place, cause: &str) {
-        self.problems.add(place, cause);
-    }
-
-    pub fn push(&mut self, row: &Row<'_>) {
-        match &self.stage {
-            Stage::BadHeader => {}
-            Stage::Body(header) => self.read_body_row(row, &header.clone()),
-            Stage::AboveHeader if Header::is_in(row) => self.read_header(row),
-            Stage::AboveHeader => {
-                if row.cells.len() >= 3 && row.cells.iter().any(|(_, c)| role(c.text()).is_some()) {
-                    let cause =
-                        format!("an agent with no header above it ({})", COLUMNS.join(", "));
-                    self.problems.add(Place::line(row.line), cause);
-                }
-            }
-        }
-    }
-
-    pub fn finish(mut self) -> (Draft, Problems) {
-        if !self.has_header() {
-            let cause = format!("has no header row naming the columns {}", COLUMNS.join(", "));
-            self.problems.add(Place::default(), cause);
-        }
-        if self.marks.is_empty() && self.is_comma_separated {
-            self.marks.push('.');
-        }
-        for (place, mark, text) in &self.doubtful {
-            if self.marks != [*mark] {
-                self.problems.add(*place, ambiguous_price(text, *mark));
-            }
-        }
-        if self.noted_rows > NOTED_ROWS {
-            let note = format!("and {} more rows like these", self.noted_rows - NOTED_ROWS);
-            self.draft.notes.push((Place::default(), note));
-        }
-        (self.draft, self.problems)
-    }
-
-    fn read_header(&mut self, row: &Row<'_>) {
-        self.stage = Header::read(row, &mut self.problems).map_or(Stage::BadHeader, Stage::Body);
-    }
-
-    fn read_body_row(&mut self, row: &Row<'_>, header: &Header) {
-        let cell = |column| Some(Cell { place: row.place(column), content: row.get(column)? });
-        let cells @ [_, role_cell, good, inputs, ..] = header.columns.map(cell);
+    /// Whether the row was a header.
+    pub fn push(&mut self, row: &Row<'_>, cells: &mut Cells) -> bool {
+        let Some(header) = self.header.take() else { return false };
+        let role_cell = row.cell(header.position(Column::Role));
         let role = role_cell.and_then(|cell| role(cell.content.text()));
-        if let Some(cell) = header.network_name.and_then(cell).filter(|_| role.is_some()) {
-            self.read_network_name(cell);
+        // Tables that were pasted one below another each bring their header.
+        let is_header = role.is_none() && head_a_network(row.texts());
+        if is_header {
+            self.read_header(row, cells);
+        } else {
+            self.read_body_row(row, &header, role, cells);
+            self.header = Some(header);
         }
-        if role.is_none() && Header::is_in(row) {
-            // Tables that were pasted one below another each bring their header.
-            self.read_header(row);
-        } else if role_cell.or(good).or(inputs).is_none() {
-            self.skip(row, cells.iter().any(Option::is_some));
+        is_header
+    }
+
+    pub fn finish(mut self, cells: &mut Cells) -> Draft {
+        self.roster.finish(&mut self.draft, cells);
+        self.unread.tell(&mut cells.notes, |place| place);
+        self.draft
+    }
+
+    fn read_body_row(
+        &mut self,
+        row: &Row<'_>,
+        header: &Header,
+        role: Option<Role>,
+        cells: &mut Cells,
+    ) {
+        let cell = |column| row.cell(header.position(column));
+        let lists = header.inputs.iter().chain(&header.by_products).map(|list| Some(list.goods));
+        let mut lists = lists.chain([header.position(Column::Outputs)]);
+        let has_list = lists.any(|position| row.cell(position).is_some());
+        if cell(Column::Role).or(cell(Column::Good)).is_none() && !has_list {
+            return self.skip(row, header, cells);
         } else if is_shifted(row, header) {
             let cause = "the row has more cells than the header; put quotes around a name or a \
                          number that holds the separator, as in \"0,4\"";
-            self.problems.add(Place::line(row.line), cause);
-        } else if let Some(role) = role {
-            if row.is_remark() {
-                self.note(
-                    row,
-                    "the row starts with # but was read as an agent; delete it to leave it out",
-                );
-            }
-            let agent = self.read_agent(role, cells, header.columns.map(|c| row.place(c)));
-            self.draft.agents.extend(agent);
-        } else {
-            let word = role_cell.map_or("", |cell| cell.content.text());
-            let advice = suggestion(word, &[Role::Producer.word(), Role::Consumer.word()]);
-            self.problems
-                .add(row.place(header.columns[1]), format!("unknown role {word:?}; {advice}"));
+            return cells.problems.add(Place::line(row.line), cause);
+        } else if let Some(cell) = cell(Column::Role).filter(|_| role.is_none()) {
+            self.roster.previous = None;
+            let Some(word) = cells.text(cell) else { return };
+            return cells.problems.add(cell.place, unknown_role(word));
         }
-    }
-
-    /// A row with no role, good or inputs is a heading, a total or a remark.
-    fn skip(&mut self, row: &Row<'_>, is_worth_a_note: bool) {
         if row.is_remark() {
-            return;
+            cells.notes.add_for_row(Place::line(row.line), || {
+                "the row starts with # but was read as an agent; delete it to leave it out".into()
+            });
         }
-        let mut texts = row.cells.iter().map(|(_, cell)| cell.text());
-        if texts.any(|text| hides_an_agent(text) || role(text).is_some() && row.cells.len() > 1) {
-            self.problems
-                .add(Place::line(row.line), "the row's cells do not line up with the header's");
-        } else if is_worth_a_note {
-            self.note(row, "skipped a row with no role and no good");
-        }
-    }
-
-    fn note(&mut self, row: &Row<'_>, warning: &str) {
-        self.noted_rows += 1;
-        if self.noted_rows <= NOTED_ROWS {
-            self.draft.notes.push((Place::line(row.line), warning.to_owned()));
-        }
-    }
-
-    fn read_network_name(&mut self, cell: Cell<'_>) {
-        let Some(name) = self.name(cell) else { return };
-        let first = self.draft.name.get_or_insert_with(|| name.clone());
-        if *first != name {
-            let cause = format!("the network is named both {first:?} and {name:?}");
-            self.problems.add(cell.place, cause);
+        self.unread.see(row);
+        cell(Column::NetworkName).inspect(|&cell| self.read_network_name(cell, cells));
+        let no_surplus = cell(Column::NoSurplus).filter(Cell::says_something);
+        no_surplus.inspect(|&cell| self.read_no_surplus(cell, cells));
+        if self.read_agent(row, header, role, has_list, cells).is_none() {
+            self.roster.previous = None;
         }
     }
 
     fn read_agent(
         &mut self,
-        role: Role,
-        [name, _, good, inputs, price, quantity]: [Option<Cell<'_>>; 6],
-        [name_at, _, good_at, inputs_at, price_at, quantity_at]: [Place; 6],
-    ) -> Option<DraftAgent> {
-        let name = self.required(name, name_at, role.word(), "name").and_then(|c| self.name(c));
-        let name = name.filter(|name| name_fits(name, name_at, &mut self.problems));
-        let who = name.as_deref().unwrap_or(role.word());
-        let good = self.required(good, good_at, who, "good").and_then(|cell| self.name(cell));
-        if role == Role::Consumer {
-            self.required(price, price_at, who, "price");
-        }
-        let price = price.and_then(|cell| self.price(cell, who));
-        let quantity = quantity.and_then(|cell| {
-            let text = self.text(cell)?;
-            let count = count(text, cell.content, format_args!("{who}'s quantity"));
-            self.accept(cell, count)
-        });
-        let inputs = inputs.and_then(|cell| self.inputs(cell, who)).unwrap_or_default();
-        if role == Role::Consumer && !inputs.is_empty() {
-            let cause = format!("{who} is a consumer, so it has no inputs; it wants only its good");
-            self.problems.add(inputs_at, cause);
-        }
-        let places = AgentPlaces {
-            name: name_at,
-            good: good_at,
-            price: price_at,
-            quantity: quantity_at,
-            inputs: vec![inputs_at; inputs.len()],
-        };
-        Some(DraftAgent { role, name: name?, good: good?, inputs, price, quantity, places })
-    }
-
-    fn required<'a>(
-        &mut self,
-        cell: Option<Cell<'a>>,
-        place: Place,
-        who: &str,
-        column: &str,
-    ) -> Option<Cell<'a>> {
-        if cell.is_none() {
-            self.problems.add(place, format_args!("{who} has no {column}"));
-        }
-        cell
-    }
-
-    fn accept<T>(&mut self, cell: Cell<'_>, read: Result<T, String>) -> Option<T> {
-        read.map_err(|cause| self.problems.add(cell.place, cause)).ok()
-    }
-
-    fn text<'a>(&mut self, cell: Cell<'a>) -> Option<&'a str> {
-        if let Content::Unusable(cause) = cell.content {
-            self.problems.add(cell.place, cause);
+        row: &Row<'_>,
+        header: &Header,
+        role: Option<Role>,
+        has_list: bool,
+        cells: &mut Cells,
+    ) -> Option<()> {
+        let cell = |column| row.cell(header.position(column));
+        let place =
+            |column| header.position(column).map_or(Place::line(row.line), |c| row.place(c));
+        let [name, good] = [Column::Name, Column::Good].map(|c| cell(c).map(|c| cells.name(c)));
+        if name == Some(None) || good == Some(None) {
             return None;
         }
-        Some(cell.content.text())
-    }
-
-    fn name(&mut self, cell: Cell<'_>) -> Option<String> {
-        let name = read_name(self.text(cell)?);
-        self.accept(cell, name)
-    }
-
-    fn inputs(&mut self, cell: Cell<'_>, who: &str) -> Option<Vec<(String, Option<u32>)>> {
-        let items =
-            read_inputs(self.text(cell)?).map_err(|cause| format!("{who}'s inputs: {cause}"));
-        let items = self.accept(cell, items)?;
-        let open = items.iter().filter(|(_, ratio)| *ratio == Some("?")).count();
-        if open > 0 && open < items.len() {
-            self.problems.add(cell.place, format!("{who} must leave all its ratios open, or none"));
-        }
-        let with_ratio = |(good, ratio): (String, Option<&str>)| {
-            let ratio = match ratio {
-                None => Some(1),
-                Some("?") => None,
-                Some(text) => {
-                    let what = format_args!("{who}'s ratio for {good:?}");
-                    self.accept(cell, count(text, cell.content, what))
-                }
-            };
-            (good, ratio)
+        let (name, good) = (name.flatten(), good.flatten());
+        let known = self.roster.find(name.as_deref(), role, good.as_deref());
+        let known = known.filter(|_| has_list || name.is_some() && role.is_some());
+        let (name, role, good) = match (known, name, role) {
+            (Some(known), ..) => self.roster.identity(known),
+            (None, Some(name), Some(role)) => (name, role, good),
+            (None, None, Some(role)) => {
+                cells.problems.add(place(Column::Name), format!("{} has no name", role.word()));
+                return None;
+            }
+            (None, name, None) => {
+                let who = name.as_deref().unwrap_or("the row");
+                let cause = format!("{who} has no role, and goes on from no agent above");
+                cells
+                    .problems
+                    .add(place(Column::Role), format!("{cause}; write producer or consumer"));
+                return None;
+            }
         };
-        Some(items.into_iter().map(with_ratio).collect())
-    }
-
-    fn price(&mut self, cell: Cell<'_>, who: &str) -> Option<Money> {
-        let text = self.text(cell)?;
-        let amount = Amount::read(text);
-        let price = number::money(amount.as_ref().map_or("", |amount| &amount.plain));
-        let price =
-            self.accept(cell, price.map_err(|cause| format!("{who}'s price {text:?} {cause}")))?;
-        let Amount { mark, currency, .. } = amount?;
-        match mark {
-            _ if matches!(cell.content, Content::Number(_)) => {}
-            Mark::Certain(mark) if !self.marks.contains(&mark) => self.marks.push(mark),
-            Mark::Doubtful(mark) => self.doubtful.push((cell.place, mark, text.to_owned())),
-            _ => {}
-        }
-        if let Some(currency) = currency {
-            let first = self.currency.get_or_insert_with(|| currency.to_owned());
-            if first != currency {
-                let cause = format!("{who}'s price is in {currency}, but one above is in {first}");
-                self.problems.add(cell.place, cause);
+        name_fits(&name, place(Column::Name), &mut cells.problems).then_some(())?;
+        let follows_itself = known.is_some() && known == self.roster.previous;
+        let agent = AgentRow { row, header, role, name: &name, follows_itself, cells }
+            .read(good.as_deref());
+        match known {
+            Some(known) => self.roster.extend(known, agent, !row.inherited.is_empty(), cells),
+            None => {
+                self.roster.add(agent, good, PRICES.iter().any(|&column| cell(column).is_some()));
             }
         }
-        Some(price)
+        Some(())
     }
-}
 
-/// A quantity or a ratio. `1.000` is never guessed at, since both readings are whole numbers.
-fn count(text: &str, content: &Content<'_>, what: std::fmt::Arguments<'_>) -> Result<u32, String> {
-    let amount = Amount::read(text).filter(|amount| amount.currency.is_none());
-    if let (Some(Amount { mark: Mark::Doubtful(mark), .. }), Content::Text(_)) = (&amount, content)
-    {
-        let thousands = text.replace(*mark, "");
-        return Err(format!(
-            "{what} {text:?} is ambiguous: {mark:?} may mark decimals or thousands; write a plain \
-             whole number, such as {thousands}"
-        ));
+    /// A row with no role and no goods is a heading, a total or a remark.
+    fn skip(&mut self, row: &Row<'_>, header: &Header, cells: &mut Cells) {
+        if row.is_remark() {
+            return;
+        }
+        let is_stray = |text| hides_an_agent(text) || is_surely_a_role(text) && row.cells.len() > 1;
+        let place = Place::line(row.line);
+        if row.texts().any(is_stray) {
+            cells.problems.add(place, "the row's cells do not line up with the header's");
+        } else if row.cells.iter().any(|(position, _)| header.reads(*position)) {
+            cells.notes.add_for_row(place, || "skipped a row with no role and no good".into());
+            self.roster.previous = None;
+        }
     }
-    number::whole(amount.as_ref().map_or("", |amount| &amount.plain))
-        .map_err(|cause| format!("{what} {text:?} {cause}"))
-}
 
-fn ambiguous_price(text: &str, mark: char) -> String {
-    let digits = text.trim_matches(|c: char| !c.is_ascii_digit());
-    format!(
-        "the price {text:?} is ambiguous: {mark:?} may mark decimals or thousands; write {} or \
-         {digits}0",
-        digits.replace(mark, "")
-    )
+    fn read_network_name(&mut self, cell: Cell<'_>, cells: &mut Cells) {
+        let Some(name) = cells.name(cell) else { return };
+        let first = self.draft.name.get_or_insert_with(|| name.clone());
+        if *first != name {
+            let cause = format!("the network is named both {first:?} and {name:?}");
+            cells.problems.add(cell.place, cause);
+        }
+    }
+
+    fn read_no_surplus(&mut self, cell: Cell<'_>, cells: &mut Cells) {
+        let Some(text) = cells.text(cell) else { return };
+        self.draft.no_surplus_at = cell.place;
+        if text == EVERY_GOOD {
+            self.draft.no_surplus = NoSurplus::All;
+        } else if ["true", "false", "yes", "no"].iter().any(|flag| flag.eq_ignore_ascii_case(text))
+        {
+            let cause = format!(
+                "no_surplus {text:?} could be about this row's good or about every good; list the \
+                 goods, or write {EVERY_GOOD} for all"
+            );
+            cells.problems.add(cell.place, cause);
+        } else if let Some(entries) = cells.accept(cell, read_list(text))
+            && let NoSurplus::Goods(goods) = &mut self.draft.no_surplus
+        {
+            goods.extend(entries.into_iter().map(|entry| entry.good));
+        }
+    }
 }
 
 /// Whether a separator inside a cell, such as a decimal comma, has pushed the row to the right.
 fn is_shifted(row: &Row<'_>, header: &Header) -> bool {
     let Some(width) = header.width.filter(|&width| row.width > Some(width)) else { return false };
-    // Extra fields that are blank are harmless, unless they only hide a number pushed into remarks.
+    // Extra fields that are blank are harmless, unless a number was pushed on into remarks, or into
+    // a column that is often empty.
+    let first_number = PRICES.map(|c| header.position(c));
+    let first_number = first_number.into_iter().flatten().min();
+    let usual = [Column::Name, Column::Good].into_iter().chain(PRICES).chain(QUANTITIES);
+    let usual = usual.filter(|column| column.is_plain() || !header.is_plain);
+    let is_usual = |position| usual.clone().any(|column| header.position(column) == Some(position));
     let is_pushed_number = |column: usize, text: &str| {
-        column > header.columns[4]
-            && !header.columns.contains(&column)
+        Some(column) > first_number
+            && !is_usual(column)
             && text.bytes().all(|byte| byte.is_ascii_digit())
     };
     row.cells

@@ -6,17 +6,67 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use super::header::COLUMNS;
-use super::reader::TableReader;
-use super::{Content, Row};
+use super::headings::{COLUMNS, Heading};
+use super::merged::Merged;
+use super::row::{Content, Row};
+use super::sheet::{Holds, Sheet};
+use crate::bom::Bom;
 use crate::draft::Draft;
-use crate::source::{MAX_FILE_BYTES, Problems, ReadError};
+use crate::source::{MAX_FILE_BYTES, Place, Problems, ReadError};
 
 /// Sheets may share one part of the archive, which would then be unpacked once for each.
 const MAX_SHEETS: usize = 256;
 
-/// Reads the one visible sheet that has the table's header.
-pub(crate) fn read(bytes: &[u8], label: &str) -> Result<(Draft, Problems), ReadError> {
+/// A workbook's visible sheets, by name.
+pub(crate) struct Workbook<'a> {
+    label: &'a str,
+    sheets: Vec<(String, Sheet)>,
+}
+
+impl Workbook<'_> {
+    /// The one sheet that holds a network, and any that holds its bill of materials.
+    pub fn into_network(mut self) -> Result<(Draft, Problems, Option<Bom>), ReadError> {
+        let best = self.sheets.iter().map(|(_, sheet)| sheet.holds()).max();
+        let best = best.filter(|&best| best >= Holds::BadHeader).unwrap_or(Holds::Network);
+        let Some(network) = self.take(best, "a network")? else {
+            let cause = format!("no visible sheet has a header row naming {}", COLUMNS.join(", "));
+            return Err(ReadError::new(self.label, cause));
+        };
+        let (mut draft, problems) = network.into_network();
+        let bom = self.take(Holds::Bom, "a bill of materials")?.map(Sheet::into_bom).transpose()?;
+        for (name, sheet) in &self.sheets {
+            if sheet.holds() > Holds::Words && !Heading::new(name).is_over_remarks() {
+                let warning = format!(
+                    "the sheet {name:?} is not read; a bill of materials needs the columns parent, \
+                     component and quantity, and all agents must be on one sheet"
+                );
+                draft.notes.add(Place::default(), warning);
+            }
+        }
+        Ok((draft, problems, bom))
+    }
+
+    pub fn into_bom(mut self) -> Result<Bom, ReadError> {
+        let sheet = self.take(Holds::Bom, "a bill of materials")?;
+        sheet.unwrap_or_else(|| Sheet::new(self.label, false)).into_bom()
+    }
+
+    fn take(&mut self, kind: Holds, what: &str) -> Result<Option<Sheet>, ReadError> {
+        let mut found = self.sheets.extract_if(.., |(_, sheet)| sheet.holds() == kind);
+        match (found.next(), found.next()) {
+            (Some((first, _)), Some((second, _))) => {
+                let cause = format!(
+                    "the sheets {first:?} and {second:?} both hold {what}; if they are parts of \
+                     one, paste one below the other, and if they are versions, hide all but one"
+                );
+                Err(ReadError::new(self.label, cause))
+            }
+            (first, _) => Ok(first.map(|(_, sheet)| sheet)),
+        }
+    }
+}
+
+pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, ReadError> {
     check_unpacked_size(bytes, label)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(label, error))?;
     let sheets = workbook.sheets_metadata().iter().filter(|sheet| {
@@ -28,20 +78,26 @@ pub(crate) fn read(bytes: &[u8], label: &str) -> Result<(Draft, Problems), ReadE
     }
 
     let mut budget = Budget { bytes_left: MAX_FILE_BYTES, label };
-    let mut found = None;
-    for sheet in &sheets {
-        let table = read_sheet(&mut workbook, sheet, &mut budget)?;
-        if table.has_header()
-            && let Some((first, _)) = found.replace((sheet, table))
-        {
-            let cause =
-                format!("the sheets {first:?} and {sheet:?} both hold a network; hide all but one");
-            return Err(ReadError::new(label, cause));
-        }
-    }
-    found.map(|(_, table)| table.finish()).ok_or_else(|| {
-        let columns = COLUMNS.join(", ");
-        ReadError::new(label, format!("no visible sheet has a header row naming {columns}"))
+    let is_uncalculated = is_uncalculated(bytes);
+    let read = |name: String| {
+        read_sheet(&mut workbook, &name, is_uncalculated, &mut budget).map(|sheet| (name, sheet))
+    };
+    Ok(Workbook { label, sheets: sheets.into_iter().map(read).collect::<Result<_, _>>()? })
+}
+
+/// Libraries that write formulas do not work them out. They ask a spreadsheet to do that on
+/// loading, or say nothing of calculation, and a spreadsheet that saves the file does neither.
+fn is_uncalculated(bytes: &[u8]) -> bool {
+    let settings = || {
+        let mut text = String::new();
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+        archive.by_name("xl/workbook.xml").ok()?.read_to_string(&mut text).ok()?;
+        Some(text)
+    };
+    settings().is_some_and(|text| {
+        let Some((_, after)) = text.split_once("calcPr") else { return true };
+        let flag = after.split_once("fullCalcOnLoad").map_or("", |(_, flag)| flag);
+        flag.trim_start_matches(['=', '"', '\'', ' ']).starts_with(['1', 't'])
     })
 }
 
@@ -84,39 +140,61 @@ fn check_unpacked_size(bytes: &[u8], label: &str) -> Result<(), ReadError> {
 /// Streams the cells that exist, so a sheet's far corner costs nothing.
 fn read_sheet(
     workbook: &mut Xlsx<Cursor<&[u8]>>,
-    sheet: &str,
+    name: &str,
+    is_uncalculated: bool,
     budget: &mut Budget<'_>,
-) -> Result<TableReader, ReadError> {
+) -> Result<Sheet, ReadError> {
     const SMALLEST_CELL_BYTES: u64 = 4;
     let label = budget.label;
-    let mut cells =
-        workbook.worksheet_cells_reader(sheet).map_err(|error| damaged(label, error))?;
-    let mut table = TableReader::new(label, false);
-    let mut row = Row::default();
-    while let Some(cell) =
-        cells.next_cell_with_formula_metadata().map_err(|error| damaged(label, error))?
-    {
-        let (number, column) = (cell.pos.0 as usize + 1, cell.pos.1 as usize);
+    let regions =
+        workbook.merge_cells_by_sheet_name(name).map_err(|error| damaged(label, error))?;
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(|error| damaged(label, error))?;
+    let (mut sheet, mut merged) = (Sheet::new(label, false), Merged::new(&regions));
+    // Any number of cells may show one long shared string, or one merged cell.
+    let size = |content: &Content<'_>| match content {
+        Content::Text(text) => SMALLEST_CELL_BYTES + text.len() as u64,
+        _ => SMALLEST_CELL_BYTES,
+    };
+    let (mut row, mut has_header) = (Row::default(), false);
+    loop {
+        let cell =
+            cells.next_cell_with_formula_metadata().map_err(|error| damaged(label, error))?;
+        let number = cell.as_ref().map_or(usize::MAX, |cell| cell.pos.0 as usize + 1);
         if number != row.number {
-            table.push(&row);
+            row.cells.sort_by_key(|(column, _)| *column);
+            merged.fill(&mut row);
+            let inherited = row.inherited.iter().filter_map(|&column| row.cell(Some(column)));
+            budget.spend(inherited.map(|cell| size(cell.content)).sum())?;
+            if sheet.push(&row) {
+                merged.close();
+                if !std::mem::replace(&mut has_header, true) {
+                    sheet.name_if_bom(name);
+                }
+            }
             row = Row { line: number, number, ..Row::default() };
         }
-        let content = content(cell.value, cell.formula.is_some());
-        // Any number of cells may show one long shared string.
-        let length = if let Content::Text(text) = &content { text.len() as u64 } else { 0 };
-        budget.spend(SMALLEST_CELL_BYTES + length)?;
+        let Some(cell) = cell else { return Ok(sheet) };
+        let content = content(cell.value, cell.formula.is_some(), is_uncalculated);
+        budget.spend(size(&content))?;
         if !content.is_blank() {
-            row.cells.push((column, content));
+            row.cells.push((cell.pos.1 as usize, content));
         }
     }
-    table.push(&row);
-    Ok(table)
 }
 
-fn content(value: DataRef<'_>, is_formula: bool) -> Content<'_> {
+fn content(value: DataRef<'_>, is_formula: bool, is_uncalculated: bool) -> Content<'_> {
+    let is_placeholder = match &value {
+        DataRef::Empty => true,
+        DataRef::Int(0) | DataRef::Float(0.0) => is_uncalculated,
+        DataRef::String(text) => is_uncalculated && matches!(&**text, "" | "0"),
+        _ => false,
+    };
     match value {
-        DataRef::Empty if is_formula => Content::Unusable(
-            "the formula has no saved result; open the workbook and save it again",
+        // LibreOffice would save the placeholder as the result, unless it is told to recalculate.
+        _ if is_formula && is_placeholder => Content::Unusable(
+            "the formula has no saved result, or only a script's placeholder; open the workbook, \
+             recalculate it (in LibreOffice, Ctrl+Shift+F9) and save it again, or have the script \
+             write values",
         ),
         DataRef::Empty => Content::Text("".into()),
         DataRef::String(text) => Content::Text(text.into()),

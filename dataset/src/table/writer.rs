@@ -1,24 +1,25 @@
 //! A network as a table.
 
+use chainsum_engine::{Amount, Money, NoSurplus};
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 
-use super::amount::{Amount, Mark};
-use super::header::{COLUMNS, NETWORK_NAME};
+use super::headings::COLUMNS;
 use super::names::{is_fragile, is_fragile_input, quoted_if, tempts_spreadsheet};
-use crate::template::StatedAgent;
-use crate::{Format, Template, WriteError};
+use super::numeral::{Mark, Numeral};
+use super::reader::EVERY_GOOD;
+use crate::stated::quantity_text;
+use crate::{Format, Template};
 
-/// The columns of prices and quantities.
-const NUMBERS: [usize; 2] = [4, 5];
+/// These follow [`COLUMNS`], where a network has anything for them.
+const FURTHER: [&str; 5] = ["outputs", "fixed_cost", "minimum", "no_surplus", "network_name"];
+const NUMBERS: [&str; 4] = ["price", "quantity", "fixed_cost", "minimum"];
 
 /// Writes the table and reads it back, so that a name which it cannot hold is refused, not lost.
-pub(crate) fn write(template: &Template, format: Format) -> Result<Vec<u8>, WriteError> {
+pub(crate) fn write(template: &Template, format: Format) -> Result<Vec<u8>, String> {
     let label = format!("network.{}", format.extension());
     let refuse = |cause: &dyn std::fmt::Display| {
         let extension = format.extension();
-        WriteError::Refused(format!(
-            ".{extension} cannot hold this network ({cause}); use .toml or .json"
-        ))
+        format!(".{extension} cannot hold this network ({cause}); use .toml or .json")
     };
     let bytes = match format {
         Format::Xlsx => workbook(rows(template, format)).map_err(|error| refuse(&error))?,
@@ -31,27 +32,56 @@ pub(crate) fn write(template: &Template, format: Format) -> Result<Vec<u8>, Writ
     {
         return Err(refuse(&format_args!("a name in the row of {:?} would change", agent.name)));
     }
-    if copy.network().name() != template.network().name() {
-        return Err(refuse(&"its own name would change"));
+    let (copy, network) = (copy.network(), template.network());
+    if (copy.name(), copy.no_surplus()) != (network.name(), network.no_surplus()) {
+        return Err(refuse(&"its own name, or one in no_surplus, would change"));
     }
     Ok(bytes)
 }
 
 fn rows(template: &Template, format: Format) -> impl Iterator<Item = Vec<String>> {
-    let header = COLUMNS.into_iter().chain([NETWORK_NAME]).map(str::to_owned).collect();
+    let network = template.network();
+    let any = |has: &dyn Fn(_) -> bool| network.agents().any(has);
+    let has_further = [
+        any(&|agent| {
+            network.outputs(agent).enumerate().any(|(at, o)| at > 0 || o.1 != Amount::ONE)
+        }),
+        any(&|agent| network.fixed_cost(agent) != Money::ZERO),
+        any(&|agent| network.minimum(agent) > 0),
+        *network.no_surplus() != NoSurplus::default(),
+        true,
+    ];
+    let row = move |plain: [String; 6], further: [String; 5]| {
+        let further =
+            further.into_iter().zip(has_further).filter_map(|(cell, has)| has.then_some(cell));
+        plain.into_iter().chain(further).collect()
+    };
     let agents = template.stated_agents().enumerate().map(move |(index, agent)| {
         let name = |name| quoted_if(needs_quotes(name, format), name).into_owned();
-        vec![
+        let money = |money: Money| unambiguous(money.to_string(), format == Format::Tsv);
+        let good = agent.single_good();
+        let outputs = agent.outputs.iter().filter(|_| good.is_none());
+        let cell = |is_filled: bool, text: &dyn Fn() -> String| {
+            if is_filled { text() } else { String::new() }
+        };
+        let plain = [
             name(agent.name),
             agent.role.word().to_owned(),
-            name(agent.good),
-            inputs(&agent, format),
-            agent.price.map(|price| unambiguous(price.to_string(), format)).unwrap_or_default(),
-            agent.quantity.map(|quantity| quantity.to_string()).unwrap_or_default(),
-            if index == 0 { name(template.network().name()) } else { String::new() },
-        ]
+            good.map(name).unwrap_or_default(),
+            list(agent.listed_inputs().iter().copied(), format),
+            agent.price.map(money).unwrap_or_default(),
+            agent.quantity.map(quantity_text).unwrap_or_default(),
+        ];
+        let further = [
+            list(outputs.map(|&(good, amount)| (good, Some(amount))), format),
+            cell(agent.fixed_cost != Money::ZERO, &|| money(agent.fixed_cost)),
+            cell(agent.minimum > 0, &|| agent.minimum.to_string()),
+            cell(index == 0, &|| no_surplus(network.no_surplus())),
+            cell(index == 0, &|| name(network.name())),
+        ];
+        row(plain, further)
     });
-    std::iter::once(header).chain(agents)
+    std::iter::once(row(COLUMNS.map(str::to_owned), FURTHER.map(str::to_owned))).chain(agents)
 }
 
 /// A worksheet's cells have types, so only delimited text is open to a spreadsheet's guesses.
@@ -59,22 +89,32 @@ fn needs_quotes(name: &str, format: Format) -> bool {
     name.is_empty() || is_fragile(name) || format != Format::Xlsx && tempts_spreadsheet(name)
 }
 
-fn inputs(agent: &StatedAgent<'_>, format: Format) -> String {
-    let input = |&(good, ratio): &(&str, Option<u32>)| {
+fn list<'a>(items: impl Iterator<Item = (&'a str, Option<Amount>)>, format: Format) -> String {
+    let item = |(good, amount): (&str, Option<Amount>)| {
         let good = quoted_if(needs_quotes(good, format) || is_fragile_input(good), good);
-        match ratio {
+        match amount {
             None => format!("{good}:?"),
-            Some(1) => good.into_owned(),
-            Some(ratio) => format!("{good}:{ratio}"),
+            Some(Amount::ONE) => good.into_owned(),
+            Some(amount) => {
+                format!("{good}:{}", unambiguous(amount.to_string(), format != Format::Csv))
+            }
         }
     };
-    agent.inputs.iter().map(input).collect::<Vec<_>>().join(" | ")
+    items.map(item).collect::<Vec<_>>().join(" | ")
 }
 
-/// Tabs, unlike commas, do not tell that the point in `1.216` is decimal. A fourth decimal does.
-fn unambiguous(price: String, format: Format) -> String {
-    let is_doubtful = || Amount::read(&price).is_some_and(|read| read.mark == Mark::Doubtful('.'));
-    if format == Format::Tsv && is_doubtful() { price + "0" } else { price }
+fn no_surplus(no_surplus: &NoSurplus) -> String {
+    let NoSurplus::Goods(goods) = no_surplus else { return EVERY_GOOD.to_owned() };
+    let is_word = |good: &str| ["yes", "no"].iter().any(|word| word.eq_ignore_ascii_case(good));
+    let is_odd = |good| needs_quotes(good, Format::Csv) || is_fragile_input(good) || is_word(good);
+    goods.iter().map(|good| quoted_if(is_odd(good), good)).collect::<Vec<_>>().join(" | ")
+}
+
+/// Only commas between cells tell that the point in `1.216` is decimal. So does a fourth decimal.
+fn unambiguous(number: String, is_needed: bool) -> String {
+    let is_doubtful =
+        || Numeral::read(&number).is_some_and(|read| read.mark == Mark::Doubtful('.'));
+    if is_needed && is_doubtful() { number + "0" } else { number }
 }
 
 fn delimited(rows: impl Iterator<Item = Vec<String>>, format: Format) -> csv::Result<Vec<u8>> {
@@ -94,10 +134,15 @@ fn workbook(rows: impl Iterator<Item = Vec<String>>) -> Result<Vec<u8>, XlsxErro
     let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
     workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
     let sheet = workbook.add_worksheet().set_name("network")?;
+    let mut is_number = Vec::new();
     for (row, cells) in (0..).zip(rows) {
+        if row == 0 {
+            is_number = cells.iter().map(|heading| NUMBERS.contains(&&**heading)).collect();
+        }
         for (column, text) in cells.iter().enumerate().filter(|(_, text)| !text.is_empty()) {
-            // A price has at most fifteen digits, and a float keeps that many.
-            match text.parse::<f64>().ok().filter(|_| NUMBERS.contains(&column)) {
+            // A spreadsheet keeps fifteen digits, so a longer number stays text.
+            let fits = text.bytes().filter(u8::is_ascii_digit).count() <= 15;
+            match text.parse::<f64>().ok().filter(|_| is_number[column] && fits) {
                 Some(number) => sheet.write_number(row, column as u16, number)?,
                 None => sheet.write_string(row, column as u16, text)?,
             };

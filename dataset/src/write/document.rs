@@ -1,15 +1,20 @@
 //! Networks as TOML and JSON, an agent to a line.
 
-use crate::Template;
-use crate::draft::Role;
-use crate::source::Syntax;
-use crate::template::StatedAgent;
+use chainsum_engine::limits::UNLIMITED;
+use chainsum_engine::{Money, Network, NoSurplus};
 
-pub(crate) fn toml(template: &Template) -> String {
-    let mut text = format!("name = {}\n", quoted(template.network().name()));
-    for (key, role) in [("producers", Role::Producer), ("consumers", Role::Consumer)] {
+use crate::source::Syntax;
+use crate::stated::{Role, StatedAgent, quantity_text};
+
+const LISTS: [(&str, Role); 2] = [("producers", Role::Producer), ("consumers", Role::Consumer)];
+
+pub(crate) fn toml<'a>(network: &Network, agents: impl Iterator<Item = StatedAgent<'a>>) -> String {
+    let mut text = format!("name = {}\n", quoted(network.name()));
+    text.extend(no_surplus(network).map(|goods| format!("no_surplus = {goods}\n")));
+    let mut agents = agents.peekable();
+    for (key, role) in LISTS {
         text += &format!("\n{key} = [\n");
-        for agent in template.stated_agents().filter(|agent| agent.role == role) {
+        while let Some(agent) = agents.next_if(|agent| agent.role == role) {
             text += &format!("  {},\n", table(Syntax::Toml, entries(Syntax::Toml, &agent)));
         }
         text += "]\n";
@@ -17,13 +22,15 @@ pub(crate) fn toml(template: &Template) -> String {
     text
 }
 
-pub(crate) fn json(template: &Template) -> String {
-    let mut text = format!("{{\n  \"name\": {}", quoted(template.network().name()));
-    for (key, role) in [("producers", Role::Producer), ("consumers", Role::Consumer)] {
+pub(crate) fn json<'a>(network: &Network, agents: impl Iterator<Item = StatedAgent<'a>>) -> String {
+    let mut text = format!("{{\n  \"name\": {}", quoted(network.name()));
+    text.extend(no_surplus(network).map(|goods| format!(",\n  \"no_surplus\": {goods}")));
+    let mut agents = agents.peekable();
+    for (key, role) in LISTS {
         text += &format!(",\n  \"{key}\": [");
-        let agents = template.stated_agents().filter(|agent| agent.role == role);
-        for (index, agent) in agents.enumerate() {
-            text += if index == 0 { "\n    " } else { ",\n    " };
+        let mut separator = "\n    ";
+        while let Some(agent) = agents.next_if(|agent| agent.role == role) {
+            text += std::mem::replace(&mut separator, ",\n    ");
             text += &table(Syntax::Json, entries(Syntax::Json, &agent));
         }
         text += "\n  ]";
@@ -31,21 +38,49 @@ pub(crate) fn json(template: &Template) -> String {
     text + "\n}\n"
 }
 
+fn no_surplus(network: &Network) -> Option<String> {
+    match network.no_surplus() {
+        NoSurplus::All => Some("true".to_owned()),
+        NoSurplus::Goods(goods) if goods.is_empty() => None,
+        NoSurplus::Goods(goods) => Some(list(goods.iter().map(String::as_str))),
+    }
+}
+
 /// An agent's keys, each with its value already written out.
 pub(crate) fn entries(syntax: Syntax, agent: &StatedAgent<'_>) -> Vec<(&'static str, String)> {
     let [good_key, price_key, quantity_key] = agent.role.keys();
-    let mut entries = vec![("name", quoted(agent.name)), (good_key, quoted(agent.good))];
+    let mut entries = vec![("name", quoted(agent.name))];
+    if let Some(good) = agent.single_good() {
+        entries.push((good_key, quoted(good)));
+    } else if agent.role == Role::Producer {
+        let amounts = agent.outputs.iter().map(|&(good, amount)| (good, amount.to_string()));
+        entries.push(("outputs", table(syntax, amounts)));
+    }
+    let inputs = agent.listed_inputs();
     if agent.has_open_ratios() {
-        let goods: Vec<_> = agent.inputs.iter().map(|(good, _)| quoted(good)).collect();
-        entries.push(("inputs", format!("[{}]", goods.join(", "))));
-    } else if !agent.inputs.is_empty() {
-        let ratios =
-            agent.inputs.iter().filter_map(|&(good, ratio)| Some((good, ratio?.to_string())));
+        entries.push(("inputs", list(inputs.iter().map(|&(good, _)| good))));
+    } else if !inputs.is_empty() {
+        let ratios = inputs.iter().filter_map(|&(good, ratio)| Some((good, ratio?.to_string())));
         entries.push(("inputs", table(syntax, ratios)));
     }
     entries.extend(agent.price.map(|price| (price_key, price.to_string())));
-    entries.extend(agent.quantity.map(|quantity| (quantity_key, quantity.to_string())));
+    entries.extend(agent.quantity.map(|limit| (quantity_key, quantity(limit))));
+    if agent.fixed_cost != Money::ZERO {
+        entries.push(("fixed_cost", agent.fixed_cost.to_string()));
+    }
+    if agent.minimum > 0 {
+        entries.push(("minimum", agent.minimum.to_string()));
+    }
     entries
+}
+
+pub(crate) fn quantity(quantity: u32) -> String {
+    let text = quantity_text(quantity);
+    if quantity == UNLIMITED { quoted(&text) } else { text }
+}
+
+fn list<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    format!("[{}]", names.map(quoted).collect::<Vec<_>>().join(", "))
 }
 
 /// A table on one line.

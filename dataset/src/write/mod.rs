@@ -53,11 +53,12 @@ pub fn write(template: &Template, path: &Path) -> Result<(), WriteError> {
 /// # Errors
 /// If the format would lose something, or is another solver's and numbers are left out.
 pub fn to_bytes(template: &Template, format: Format) -> Result<Vec<u8>, WriteError> {
-    match format {
-        Format::Toml => Ok(document::toml(template).into()),
-        Format::Json => Ok(document::json(template).into()),
+    let written = match format {
+        Format::Toml => Ok(document::toml(template.network(), template.stated_agents()).into()),
+        Format::Json => Ok(template.to_json().into()),
         Format::Csv | Format::Tsv | Format::Xlsx => crate::table::writer::write(template, format),
-        Format::Lp => Ok(solvers::lp(&template.complete()?).into()),
+        Format::Lp => solvers::lp(&template.complete()?).map(String::into),
         Format::Cfn => solvers::cfn(&template.complete()?).map(String::into),
-    }
+    };
+    written.map_err(WriteError::Refused)
 }

@@ -1,8 +1,7 @@
 //! The optimum's model for other solvers: an integer level per agent, and a balance per good.
 
-use chainsum_engine::{AgentId, GoodId, Network};
-
-use super::WriteError;
+use chainsum_engine::limits::UNLIMITED;
+use chainsum_engine::{AgentId, Flows, GoodId, Money, Network, level_ceilings};
 
 /// A `.cfn` lists a cost for each level of each agent, and a weight for each level of each term.
 const MAX_CFN_ENTRIES: u64 = 10_000_000;
@@ -10,49 +9,87 @@ const MAX_CFN_ENTRIES: u64 = 10_000_000;
 const LONGEST_NAME: usize = 40;
 
 /// A CPLEX LP file whose maximum is the network's optimum.
-pub(super) fn lp(network: &Network) -> String {
-    let term = |coefficient: String, agent| {
+///
+/// An agent with a fixed cost or a minimum also has a binary variable, which says that it is on.
+pub(super) fn lp(network: &Network) -> Result<String, String> {
+    let term = |coefficient: &dyn ToString, variable: String| {
+        let coefficient = coefficient.to_string();
         let (sign, size) = coefficient.strip_prefix('-').map_or(('+', &*coefficient), |s| ('-', s));
-        format!("  {sign} {size} {}\n", variable(network, agent))
+        format!("  {sign} {size} {variable}\n")
     };
+    let level = |agent| variable(network, agent);
+    let switch = |agent: AgentId| identifier('y', agent.index(), network.agent_name(agent));
+    let is_switched =
+        |&agent: &AgentId| network.fixed_cost(agent) > Money::ZERO || network.minimum(agent) > 1;
+    let switched: Vec<_> = network.agents().filter(is_switched).collect();
+    // A solver takes a millionth for 0, so a loose limit would let a level through a closed switch.
+    let ceilings = if switched.is_empty() { Vec::new() } else { level_ceilings(network)? };
+
     let mut text = "\\ An agent's variable is the units that it makes or takes.\n".to_owned();
     text += "Maximize\n value:\n";
-    text.extend(network.agents().map(|agent| term((-network.unit_cost(agent)).to_string(), agent)));
+    text.extend(network.agents().map(|agent| term(&-network.unit_cost(agent), level(agent))));
+    text.extend(switched.iter().map(|&agent| term(&-network.fixed_cost(agent), switch(agent))));
     text += "Subject To\n";
-    for good in traded_goods(network) {
+    let flows = Flows::of(network);
+    for good in traded_goods(network, &flows) {
         text += &format!(" {}:\n", identifier('g', good.index(), network.good_name(good)));
-        text.extend(balance(network, good).map(|(agent, units)| term(units.to_string(), agent)));
-        text += "  = 0\n";
+        text.extend(flows.of_good(good).iter().map(|(agent, flow)| term(flow, level(*agent))));
+        text += if network.allows_surplus(good) { "  >= 0\n" } else { "  = 0\n" };
+    }
+    for &agent in &switched {
+        let limits =
+            [("most", ceilings[agent.index()], "<="), ("least", network.minimum(agent), ">=")];
+        for (side, limit, relation) in limits.into_iter().take(1 + usize::from(limits[1].1 > 1)) {
+            let (level, switch) = (level(agent), switch(agent));
+            text += &format!(" {side}_{level}: {level} - {limit} {switch} {relation} 0\n");
+        }
     }
     text += "Bounds\n";
-    for agent in network.agents() {
-        text += &format!(" 0 <= {} <= {}\n", variable(network, agent), network.quantity(agent));
-    }
+    text.extend(network.agents().map(|agent| match network.quantity(agent) {
+        UNLIMITED => format!(" {} >= 0\n", level(agent)),
+        most => format!(" 0 <= {} <= {most}\n", level(agent)),
+    }));
     text += "General\n";
-    text.extend(network.agents().map(|agent| format!(" {}\n", variable(network, agent))));
-    text + "End\n"
+    text.extend(network.agents().map(|agent| format!(" {}\n", level(agent))));
+    if !switched.is_empty() {
+        text += "Binary\n";
+        text.extend(switched.iter().map(|&agent| format!(" {}\n", switch(agent))));
+    }
+    Ok(text + "End\n")
 }
 
 /// A toulbar2 network whose least cost is minus the network's optimum.
 ///
 /// A balance is two linear constraints, where a table would be exponential in the good's traders.
-pub(super) fn cfn(network: &Network) -> Result<String, WriteError> {
-    check_cfn_size(network)?;
-    let levels = |agent| 0..=network.quantity(agent);
+pub(super) fn cfn(network: &Network) -> Result<String, String> {
+    let (flows, stated) = (Flows::of(network), &network.terms().quantities);
+    let limits =
+        if stated.contains(&UNLIMITED) { level_ceilings(network)? } else { stated.clone() };
+    check_cfn_size(network, &flows, &limits)?;
+    let levels = |agent: AgentId| 0..=limits[agent.index()];
     let variables = network
         .agents()
-        .map(|agent| format!("\"{}\": {}", variable(network, agent), network.quantity(agent) + 1));
+        .map(|agent| format!("\"{}\": {}", variable(network, agent), limits[agent.index()] + 1));
     let costs = network.agents().map(|agent| {
-        let costs = joined(levels(agent).map(|level| network.unit_cost(agent) * level), ", ");
+        let cost = |level| match level {
+            0 => Money::ZERO.to_string(),
+            _ if level < network.minimum(agent) => "\"inf\"".to_owned(),
+            _ => (network.unit_cost(agent) * level + network.fixed_cost(agent)).to_string(),
+        };
+        let costs = joined(levels(agent).map(cost), ", ");
         let name = variable(network, agent);
         format!("\"cost_{name}\": {{\"scope\": [\"{name}\"], \"costs\": [{costs}]}}")
     });
     let at_least_zero = |good: GoodId, side: &str, sign: i64| {
         let name = identifier('g', good.index(), network.good_name(good));
-        let scope = joined(balance(network, good).map(|(agent, _)| agent.index()), ", ");
-        let weights = balance(network, good).flat_map(|(agent, units)| {
+        let scope = joined(flows.of_good(good).iter().map(|(agent, _)| agent.index()), ", ");
+        let weights = flows.of_good(good).iter().flat_map(|&(agent, units)| {
             levels(agent).map(move |level| {
-                format!("[{}, {level}, {}]", agent.index(), sign * units * i64::from(level))
+                format!(
+                    "[{}, {level}, {}]",
+                    agent.index(),
+                    i128::from(sign * units) * i128::from(level)
+                )
             })
         });
         format!(
@@ -61,8 +98,10 @@ pub(super) fn cfn(network: &Network) -> Result<String, WriteError> {
             joined(weights, ", ")
         )
     };
-    let balances = traded_goods(network)
-        .flat_map(|good| [at_least_zero(good, "supplied", 1), at_least_zero(good, "used", -1)]);
+    let balances = traded_goods(network, &flows).flat_map(|good| {
+        let used = (!network.allows_surplus(good)).then(|| at_least_zero(good, "used", -1));
+        std::iter::once(at_least_zero(good, "supplied", 1)).chain(used)
+    });
     // The bound's decimals set toulbar2's precision. No trade costs 0, so the best is below it.
     Ok(format!(
         "{{\n  \"problem\": {{\"name\": \"{}\", \"mustbe\": \"<1.000000\"}},\n  \"variables\": \
@@ -73,30 +112,24 @@ pub(super) fn cfn(network: &Network) -> Result<String, WriteError> {
     ))
 }
 
-fn check_cfn_size(network: &Network) -> Result<(), WriteError> {
-    let entries_of = |agent| {
-        let goods = network.inputs(agent).len() as u64 + u64::from(network.is_producer(agent));
-        (u64::from(network.quantity(agent)) + 1) * (1 + 2 * goods)
+fn check_cfn_size(network: &Network, flows: &Flows, limits: &[u32]) -> Result<(), String> {
+    let entries_of = |agent: AgentId| {
+        (u64::from(limits[agent.index()]) + 1) * (1 + 2 * flows.of_agent(agent).len() as u64)
     };
     let entries: u64 = network.agents().map(entries_of).sum();
-    if entries <= MAX_CFN_ENTRIES {
-        return Ok(());
+    match network.agents().max_by_key(|&agent| entries_of(agent)) {
+        Some(largest) if entries > MAX_CFN_ENTRIES => Err(format!(
+            "a .cfn file lists every level of every agent, which here takes {entries} entries, \
+             most of all for {}; the limit is {MAX_CFN_ENTRIES}, so use larger lots or write .lp",
+            network.agent_name(largest)
+        )),
+        _ => Ok(()),
     }
-    Err(WriteError::Refused(format!(
-        "a .cfn file lists every level of every agent, which here takes {entries} entries; the \
-         limit is {MAX_CFN_ENTRIES}, so use larger lots or write .lp"
-    )))
 }
 
 /// A good outlives the last agent that traded it, if that agent was removed by a change.
-fn traded_goods(network: &Network) -> impl Iterator<Item = GoodId> {
-    network.goods().filter(|&good| balance(network, good).next().is_some())
-}
-
-/// The units of a good that each of its traders adds per unit of level.
-fn balance(network: &Network, good: GoodId) -> impl Iterator<Item = (AgentId, i64)> {
-    let sold = network.sellers(good).iter().map(|&seller| (seller, 1));
-    sold.chain(network.buyers(good).map(|(buyer, ratio)| (buyer, -i64::from(ratio))))
+fn traded_goods(network: &Network, flows: &Flows) -> impl Iterator<Item = GoodId> {
+    network.goods().filter(|&good| !flows.of_good(good).is_empty())
 }
 
 fn variable(network: &Network, agent: AgentId) -> String {

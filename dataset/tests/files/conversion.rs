@@ -6,7 +6,7 @@ use crate::{BAKERY_TOML, assert_mentions, bakery, read};
 
 const READABLE: [Format; 5] = [Format::Toml, Format::Json, Format::Csv, Format::Tsv, Format::Xlsx];
 
-fn assert_survives_every_format(template: &Template) {
+pub fn assert_survives_every_format(template: &Template) {
     for format in READABLE {
         let bytes =
             to_bytes(template, format).unwrap_or_else(|e| panic!("{e}\n{}", template.to_json()));

@@ -1,10 +1,12 @@
 //! Network and changes files, through the public API.
 
+mod boms;
 mod built_in;
 mod changes;
 mod conversion;
 mod documents;
 mod encodings;
+mod production;
 mod tables;
 mod workbooks;
 

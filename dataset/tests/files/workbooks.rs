@@ -78,3 +78,74 @@ fn one_long_string_in_many_cells_counts_each_time() {
     }
     assert_mentions(&refusal(saved([sheet]), "f.xlsx"), "unpacks to more than");
 }
+
+fn sheet_of(table: &str) -> Worksheet {
+    let mut sheet = Worksheet::new();
+    for (row, line) in (0..).zip(table.lines()) {
+        for (column, text) in (0..).zip(line.split(',')).filter(|(_, text)| !text.is_empty()) {
+            match text.parse::<f64>() {
+                Ok(number) => sheet.write(row, column, number).unwrap(),
+                Err(_) => sheet.write(row, column, text).unwrap(),
+            };
+        }
+    }
+    sheet
+}
+
+/// Merges each column's rows, which keep the text of the first.
+fn merged(table: &str, regions: &[(u16, u32, u32)]) -> Worksheet {
+    let mut sheet = sheet_of(table);
+    for &(column, first, last) in regions {
+        let text =
+            table.lines().nth(first as usize).unwrap().split(',').nth(column.into()).unwrap();
+        sheet.merge_range(first, column, last, column, text, &Format::new()).unwrap();
+    }
+    sheet
+}
+
+#[test]
+fn a_merged_cell_gives_its_value_to_each_row_and_to_each_agent_once() {
+    let table = "name,role,good,inputs,price,quantity,by-product
+        ,,,,EUR,,
+        Mill,producer,flour,,0.4,10,
+        A,,bread,flour:2,0.5,4,
+        B,,,,0.6,,crumbs
+        ,,,,,,heat
+        C,producer,cake,flour,1,2,
+        ,,,crumbs:3,,,";
+    let heading = (0..4).map(|column| (column, 0, 1));
+    let shared = [(1, 2, 5), (2, 3, 5), (3, 3, 5), (5, 3, 5), (0, 4, 5), (0, 6, 7), (4, 6, 7)];
+    let regions: Vec<_> = heading.chain(shared).collect();
+    let plain = "name,role,good,inputs,price,quantity,by-product
+        Mill,producer,flour,,0.4,10,
+        A,producer,bread,flour:2,0.5,4,
+        B,producer,bread,flour:2,0.6,4,crumbs | heat
+        C,producer,cake,flour | crumbs:3,1,2,";
+    let template = read(saved([merged(table, &regions)]), "f.xlsx");
+    assert_eq!(template.to_json(), read(plain, "f.csv").to_json());
+}
+
+#[test]
+fn a_formula_that_nobody_worked_out_is_refused() {
+    let mut sheet = bakery_sheet();
+    sheet.write(4, 5, Formula::new("1/2")).unwrap();
+    let error = refusal(saved([sheet]), "f.xlsx");
+    assert_mentions(&error, "cell F5: the formula has no saved result, or only a script's");
+    assert_mentions(&error, "recalculate");
+}
+
+#[test]
+fn a_second_sheet_is_the_bill_of_materials_and_any_other_gets_a_warning() {
+    let agents = || sheet_of(&BAKERY_CSV.replace("flour:2", ""));
+    let bill = |quantity: &str| {
+        let mut sheet = sheet_of(&format!("Parent,Component,Qty\nbread,flour,{quantity}"));
+        sheet.set_name("BOM").unwrap();
+        sheet
+    };
+    let prices = sheet_of("Supplier,Item,Cost,Qty\nMill,flour,0.3,5");
+    let template = read(saved([bill("2"), agents(), prices]), "bakery.xlsx");
+    assert_eq!(template.to_json(), bakery().to_json());
+    assert_mentions(&template.warnings().concat(), "the sheet \"Sheet3\" is not read");
+    let error = refusal(saved([agents(), bill("two")]), "f.xlsx");
+    assert_mentions(&error, "f.xlsx[BOM]:2: cell C2: bread's quantity of \"flour\"");
+}

@@ -95,6 +95,15 @@ impl<'a> Fitted<'a> {
     }
 }
 
+/// A level for each agent, within its quantity, such that some optimum is within them all.
+///
+/// # Errors
+/// If the value has no limit, or a level is beyond counting.
+#[doc(hidden)]
+pub fn level_ceilings(network: &Network) -> Result<Vec<u32>, String> {
+    ceilings::of(network).map(|ceilings| ceilings.levels)
+}
+
 /// Runs a method on the fitted instance, and gives its outcome for the original.
 pub(crate) fn solve(
     instance: &Instance,

@@ -7,13 +7,15 @@ use crate::{AgentId, Amount, GoodId};
 /// What each agent adds to each good per unit of its level: above 0 for what it makes, and below
 /// for what it uses. A good balances when flow x level adds up to 0, or to more where it
 /// [`allows_surplus`](Network::allows_surplus).
-pub(crate) struct Flows {
+#[doc(hidden)]
+pub struct Flows {
     by_agent: Lists<(GoodId, i64)>,
     by_good: Lists<(AgentId, i64)>,
     units: Vec<Amount>,
 }
 
 impl Flows {
+    /// The flows of a network.
     pub fn of(network: &Network) -> Self {
         let (mut entries, mut units) = (Vec::new(), Vec::with_capacity(network.good_count()));
         let mut row = Vec::new();

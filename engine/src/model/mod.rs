@@ -16,7 +16,7 @@ mod validate;
 pub(crate) use agents::Recipe;
 pub use agents::{Consumer, Input, NoSurplus, Output, Producer};
 pub use fault::{Fault, Field, InvalidNetwork};
-pub(crate) use flows::Flows;
+pub use flows::Flows;
 pub use network::Network;
 pub(crate) use structure::Structure;
 pub use terms::Terms;

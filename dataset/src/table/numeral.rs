@@ -1,10 +1,10 @@
 //! Numbers as spreadsheets show them: `€ 1.234,50`, `$0.40`, `(2.5)`, `1 000`.
 
 const CURRENCY_SIGNS: &str = "$€£¥￥₹₩₽₺₪₫₱฿₴₦";
-const CURRENCY_WORDS: [&str; 30] = [
+const CURRENCY_WORDS: [&str; 36] = [
     "US$", "R$", "A$", "C$", "zł", "Kč", "kr.", "kr", "Ft", "円", "元", "USD", "EUR", "GBP", "JPY",
     "CNY", "CHF", "CAD", "AUD", "NZD", "INR", "KRW", "BRL", "MXN", "SEK", "NOK", "DKK", "PLN",
-    "CZK", "ZAR",
+    "CZK", "ZAR", "IDR", "Rp.", "Rp", "VND", "Rs.", "Rs",
 ];
 /// Marks that only ever group thousands.
 const GROUP_MARKS: [char; 6] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\'', '’'];
@@ -21,14 +21,14 @@ pub(super) enum Mark {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Amount<'a> {
+pub(super) struct Numeral<'a> {
     /// The number with a decimal point and nothing else. Its digits are not yet checked.
     pub plain: String,
     pub mark: Mark,
     pub currency: Option<&'a str>,
 }
 
-impl<'a> Amount<'a> {
+impl<'a> Numeral<'a> {
     /// `None` if signs or groups are out of place.
     pub fn read(text: &'a str) -> Option<Self> {
         // The sign may stand outside the currency or inside it.
@@ -122,7 +122,7 @@ mod tests {
             ("$ −2", "-2", Mark::None, Some("$")),
             ("1,5E-03", "1.5E-03", Mark::Certain(','), None),
         ] {
-            assert_eq!(Amount::read(text), Some(Amount { plain: plain.into(), mark, currency }));
+            assert_eq!(Numeral::read(text), Some(Numeral { plain: plain.into(), mark, currency }));
         }
     }
 
@@ -130,7 +130,7 @@ mod tests {
     fn irregular_groups_and_double_signs_are_refused() {
         for text in ["1,2,3", "1 2", "12,34.5", "0,123.4", "1.10.2024", "(-1)", "--1", "1 234,5,6"]
         {
-            assert_eq!(Amount::read(text), None, "{text}");
+            assert_eq!(Numeral::read(text), None, "{text}");
         }
     }
 }

@@ -1,0 +1,158 @@
+//! A bill of materials, and how its lines become agents' inputs.
+
+use std::collections::{HashMap, HashSet};
+
+use chainsum_engine::Amount;
+use chainsum_engine::limits::MAX_INPUTS;
+
+use crate::draft::{Draft, DraftAgent, Item};
+use crate::origin::Notes;
+use crate::source::{MAX_FILE_BYTES, Place, Problems, nearest_name};
+
+/// Each guess at an unknown parent searches all names, so only so many get one.
+const GUESSED: usize = 10;
+
+/// A bill of materials: a table with a row per parent, component and quantity.
+///
+/// Each row gives an input to the agent that the parent names, or else to every producer of that
+/// good. [`load_with_bom`](crate::load_with_bom) joins it to a network.
+#[derive(Clone, Debug, Default)]
+pub struct Bom {
+    pub(crate) label: String,
+    pub(crate) parents: Vec<Parent>,
+    pub(crate) notes: Notes,
+}
+
+/// All the lines of one parent.
+#[derive(Clone, Debug)]
+pub(crate) struct Parent {
+    pub name: String,
+    pub place: Place,
+    pub components: Vec<Item>,
+}
+
+/// The agents that a name can stand for.
+#[derive(Default)]
+struct Meanings {
+    agent: Option<usize>,
+    makers: Vec<usize>,
+    by_product_makers: Vec<usize>,
+}
+
+impl Bom {
+    pub(crate) fn apply(&self, draft: &mut Draft, problems: &mut Problems) {
+        problems.set_bom_label(&self.label);
+        draft.without_bom = None;
+        let mut notes = self.notes.clone();
+        let recipients = self.recipients(draft, &mut notes, problems);
+        let (mut inputs, mut bytes) = (0_usize, 0_usize);
+        for (parent, agents) in self.parents.iter().zip(&recipients) {
+            inputs += parent.components.len() * agents.len();
+            bytes +=
+                parent.components.iter().map(|item| item.good.len()).sum::<usize>() * agents.len();
+        }
+        if inputs > MAX_INPUTS || bytes as u64 > MAX_FILE_BYTES {
+            let cause = format!(
+                "gives {inputs} inputs with {bytes} bytes of names; the limits are {MAX_INPUTS} \
+                 and {MAX_FILE_BYTES}"
+            );
+            return problems.add(Place::default().in_bom(), cause);
+        }
+        for (parent, agents) in self.parents.iter().zip(recipients) {
+            agents.into_iter().for_each(|agent| parent.give(&mut draft.agents[agent], &mut notes));
+        }
+        draft.notes.append(notes);
+    }
+
+    /// For each parent, the agents that get its components.
+    fn recipients(
+        &self,
+        draft: &Draft,
+        notes: &mut Notes,
+        problems: &mut Problems,
+    ) -> Vec<Vec<usize>> {
+        let mut names = HashMap::<&str, Meanings>::with_capacity(draft.agents.len());
+        for (index, agent) in draft.agents.iter().enumerate() {
+            names.entry(&agent.name).or_default().agent = Some(index);
+            for (position, output) in agent.outputs.iter().enumerate() {
+                let Meanings { makers, by_product_makers, .. } =
+                    names.entry(&output.good).or_default();
+                if position == 0 { makers } else { by_product_makers }.push(index);
+            }
+        }
+        let mut unknown = 0;
+        let find = |parent: &Parent| {
+            let Parent { name, place, .. } = parent;
+            if let Some(meanings) = names.get(&**name) {
+                return parent.choose(meanings, &draft.agents, notes);
+            }
+            unknown += 1;
+            let goods =
+                draft.agents.iter().flat_map(|agent| &agent.outputs).map(|item| &*item.good);
+            let known = draft.agents.iter().map(|agent| &*agent.name).chain(goods);
+            let cause = format_args!("the parent {name:?} is no agent, and nobody makes it");
+            if let Some(one) = draft.shared_names.get(name) {
+                let cause = format!(
+                    "{name} has several goods, and this could be for one of them or for all; name \
+                     the one, as in {one:?}"
+                );
+                problems.add(*place, cause);
+            } else if let Some(meant) =
+                (unknown <= GUESSED).then(|| nearest_name(name, known)).flatten()
+            {
+                problems.add(*place, format_args!("{cause}; did you mean {meant:?}?"));
+            } else {
+                notes.add_for_row(*place, || format!("{cause}, so its rows are not used"));
+            }
+            Vec::new()
+        };
+        self.parents.iter().map(find).collect()
+    }
+}
+
+impl Parent {
+    fn choose(&self, meanings: &Meanings, agents: &[DraftAgent], notes: &mut Notes) -> Vec<usize> {
+        let (Meanings { agent, makers, by_product_makers }, name) = (meanings, &self.name);
+        if let Some(agent) = *agent {
+            if let Some(&other) = makers.iter().find(|&&maker| maker != agent) {
+                notes.add_for_row(self.place, || {
+                    let other = &agents[other].name;
+                    format!(
+                        "the parent {name:?} is an agent and also a good; its components went to \
+                         that agent alone, and not to {other}, which makes the good"
+                    )
+                });
+            }
+            return vec![agent];
+        }
+        let makers = [&**makers, by_product_makers].concat();
+        let in_batches = |agent: &&DraftAgent| {
+            agent.outputs.len() > 1 || agent.outputs[0].amount != Some(Amount::ONE)
+        };
+        if let Some(agent) = makers.iter().map(|&maker| &agents[maker]).find(in_batches) {
+            notes.add_for_row(self.place, || {
+                format!(
+                    "{0} makes {name:?} in batches or beside another good, so these quantities \
+                     could be for a batch or for a unit; they were taken for a batch, which the \
+                     parent {0:?} would say",
+                    agent.name
+                )
+            });
+        }
+        makers
+    }
+
+    fn give(&self, agent: &mut DraftAgent, notes: &mut Notes) {
+        let own: HashSet<&str> = agent.inputs.iter().map(|item| &*item.good).collect();
+        if let Some(item) = self.components.iter().find(|item| own.contains(&*item.good)) {
+            notes.add_for_row(item.place, || {
+                format!(
+                    "{} has the input {:?} already; the two were added up",
+                    agent.name, item.good
+                )
+            });
+        }
+        agent.inputs.extend(self.components.iter().cloned());
+        agent.add_up_inputs();
+    }
+}

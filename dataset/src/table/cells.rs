@@ -1,0 +1,149 @@
+//! Names and numbers from cells. The whole table decides what `1,234` means.
+
+use std::fmt::Arguments;
+
+use chainsum_engine::limits::UNLIMITED;
+use chainsum_engine::{Amount, Money};
+
+use super::names::read_name;
+use super::numeral::{Mark, Numeral};
+use super::row::{Cell, Content};
+use crate::origin::Notes;
+use crate::source::{Place, Problems, number};
+
+/// Each method notes what is wrong with its cell, and then gives `None`.
+pub(super) struct Cells {
+    pub problems: Problems,
+    pub notes: Notes,
+    /// The decimal marks that the table is seen to use.
+    marks: Vec<char>,
+    /// Numbers like `1,234`, which stand only if the whole table bears their mark out.
+    doubtful: Vec<(Place, char, &'static str, String)>,
+    currency: Option<String>,
+    is_comma_separated: bool,
+}
+
+impl Cells {
+    pub fn new(label: &str, is_comma_separated: bool) -> Self {
+        Self {
+            problems: Problems::new(label),
+            notes: Notes::default(),
+            marks: Vec::new(),
+            doubtful: Vec::new(),
+            currency: None,
+            is_comma_separated,
+        }
+    }
+
+    pub fn finish(mut self) -> (Problems, Notes) {
+        if self.marks.is_empty() && self.is_comma_separated {
+            self.marks.push('.');
+        }
+        for (place, mark, noun, text) in &self.doubtful {
+            if self.marks != [*mark] {
+                let digits = text.trim_matches(|c: char| !c.is_ascii_digit());
+                let cause = format!(
+                    "the {noun} {text:?} is ambiguous: {mark:?} may mark thousands or decimals; \
+                     write {} or {digits}0",
+                    digits.replace(*mark, "")
+                );
+                self.problems.add(*place, cause);
+            }
+        }
+        (self.problems, self.notes)
+    }
+
+    pub fn accept<T>(&mut self, cell: Cell<'_>, read: Result<T, String>) -> Option<T> {
+        read.map_err(|cause| self.problems.add(cell.place, cause)).ok()
+    }
+
+    pub fn text<'a>(&mut self, cell: Cell<'a>) -> Option<&'a str> {
+        if let Content::Unusable(cause) = cell.content {
+            self.problems.add(cell.place, cause);
+            return None;
+        }
+        Some(cell.content.text())
+    }
+
+    pub fn name(&mut self, cell: Cell<'_>) -> Option<String> {
+        let name = read_name(self.text(cell)?);
+        self.accept(cell, name)
+    }
+
+    /// `noun` is what messages call it.
+    pub fn money(&mut self, cell: Cell<'_>, who: &str, noun: &'static str) -> Option<Money> {
+        let text = self.text(cell)?;
+        let numeral = Numeral::read(text);
+        let money = number::money(numeral.as_ref().map_or("", |numeral| &numeral.plain));
+        let money =
+            self.accept(cell, money.map_err(|cause| format!("{who}'s {noun} {text:?} {cause}")))?;
+        let Numeral { mark, currency, .. } = numeral?;
+        self.see_mark(cell, mark, noun, text);
+        if let Some(currency) = currency {
+            let first = self.currency.get_or_insert_with(|| currency.to_owned());
+            if first != currency {
+                let cause = format!("{who}'s {noun} is in {currency}, but one above is in {first}");
+                self.problems.add(cell.place, cause);
+            }
+        }
+        Some(money)
+    }
+
+    /// An amount of a good, from `text` in the cell.
+    pub fn amount(&mut self, cell: Cell<'_>, text: &str, what: Arguments<'_>) -> Option<Amount> {
+        let numeral = Numeral::read(text).filter(|numeral| numeral.currency.is_none());
+        let amount = number::amount(numeral.as_ref().map_or("", |numeral| &numeral.plain));
+        let amount =
+            self.accept(cell, amount.map_err(|cause| format!("{what} {text:?} {cause}")))?;
+        let mark = numeral?.mark;
+        // Programs write `2.0` whatever the table's mark is.
+        if !matches!(mark, Mark::Certain(_)) || !amount.micros().is_multiple_of(Amount::SCALE) {
+            self.see_mark(cell, mark, "amount", text);
+        }
+        Some(amount)
+    }
+
+    fn see_mark(&mut self, cell: Cell<'_>, mark: Mark, noun: &'static str, text: &str) {
+        match mark {
+            _ if matches!(cell.content, Content::Number(_)) => {}
+            Mark::Certain(mark) if !self.marks.contains(&mark) => self.marks.push(mark),
+            Mark::Doubtful(mark) => self.doubtful.push((cell.place, mark, noun, text.to_owned())),
+            _ => {}
+        }
+    }
+
+    /// A capacity or demand.
+    pub fn quantity(&mut self, cell: Cell<'_>, who: &str) -> Option<u32> {
+        if number::is_unlimited(cell.content.text()) {
+            return Some(UNLIMITED);
+        }
+        self.level(cell, format_args!("{who}'s quantity"), number::quantity)
+    }
+
+    pub fn minimum(&mut self, cell: Cell<'_>, who: &str) -> Option<u32> {
+        self.level(cell, format_args!("{who}'s minimum"), |text| Ok(number::whole(text)?))
+    }
+
+    /// `1.000` is never guessed at, since both readings are whole numbers.
+    fn level(
+        &mut self,
+        cell: Cell<'_>,
+        what: Arguments<'_>,
+        read: fn(&str) -> Result<u32, String>,
+    ) -> Option<u32> {
+        let text = self.text(cell)?;
+        let numeral = Numeral::read(text).filter(|numeral| numeral.currency.is_none());
+        let level = match (&numeral, cell.content) {
+            (Some(Numeral { mark: Mark::Doubtful(mark), .. }), Content::Text(_)) => {
+                let (whole, _) = text.split_once(*mark).unwrap_or_default();
+                Err(format!(
+                    "is ambiguous: {mark:?} may mark thousands or decimals; write a plain whole \
+                     number: {} for the one, or about {whole} for the other",
+                    text.replace(*mark, "")
+                ))
+            }
+            _ => read(numeral.as_ref().map_or("", |numeral| &numeral.plain)),
+        };
+        self.accept(cell, level.map_err(|cause| format!("{what} {text:?} {cause}")))
+    }
+}

@@ -1,0 +1,221 @@
+//! A table's agents, each of which may have several rows.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt::Display;
+
+use chainsum_engine::Amount;
+
+use super::agent_row::two_amounts;
+use super::cells::Cells;
+use super::names::multiple;
+use crate::draft::{Draft, DraftAgent, Item};
+use crate::source::Place;
+use crate::stated::{Role, quantity_text};
+
+/// A repeated row is compared with so many of its agent's latest inputs, to warn of a double.
+const COMPARED: usize = 64;
+/// Each repeated row is compared with all its agent's outputs.
+const MAX_OUTPUTS: usize = 1000;
+
+struct Entry {
+    agent: DraftAgent,
+    /// What its `good` cell says.
+    good: Option<String>,
+    /// Whether a consumer's first row has both a good and inputs.
+    has_both: bool,
+    /// Whether the cell for its price was filled in any row.
+    has_price: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Roster {
+    entries: Vec<Entry>,
+    /// For each name, its latest agent, and whether it has others.
+    by_name: HashMap<String, (usize, bool)>,
+    /// The agents whose name has others.
+    by_good: HashMap<(String, Role, Option<String>), usize>,
+    /// The agent of the row above.
+    pub previous: Option<usize>,
+}
+
+impl Roster {
+    /// The agent that a row with these cells goes on about, if it is no new one.
+    pub fn find(
+        &self,
+        name: Option<&str>,
+        role: Option<Role>,
+        good: Option<&str>,
+    ) -> Option<usize> {
+        let latest = match name {
+            Some(name) => self.by_name.get(name)?.0,
+            None => self.previous?,
+        };
+        let entry = &self.entries[latest];
+        let role = role.unwrap_or(entry.agent.role);
+        if role == entry.agent.role && good.is_none_or(|good| Some(good) == entry.good.as_deref()) {
+            return Some(latest);
+        }
+        self.by_good.get(&(name?.to_owned(), role, good.map(str::to_owned))).copied()
+    }
+
+    pub fn identity(&self, index: usize) -> (String, Role, Option<String>) {
+        let Entry { agent, good, .. } = &self.entries[index];
+        (agent.name.clone(), agent.role, good.clone())
+    }
+
+    pub fn add(&mut self, agent: DraftAgent, good: Option<String>, has_price: bool) {
+        let index = self.entries.len();
+        let namesake = self.by_name.get(&agent.name).map(|&(latest, _)| latest);
+        self.by_name.insert(agent.name.clone(), (index, namesake.is_some()));
+        let has_both = good.is_some() && !agent.inputs.is_empty();
+        self.entries.push(Entry { agent, good, has_both, has_price });
+        if let Some(namesake) = namesake {
+            self.by_good.extend([namesake, index].map(|index| (self.identity(index), index)));
+        }
+        self.previous = Some(index);
+    }
+
+    /// Adds what a further row says. `is_merged` if it shares a merged cell with the row above.
+    pub fn extend(&mut self, index: usize, more: DraftAgent, is_merged: bool, cells: &mut Cells) {
+        self.previous = Some(index);
+        let Entry { agent, has_price, .. } = &mut self.entries[index];
+        *has_price |= more.price.is_some();
+        if let Some((latest, _)) = self.by_name.get_mut(&agent.name) {
+            *latest = index;
+        }
+        let (name, at) = (&more.name, &more.places);
+        let mut repeat = Repeat { name, cells, agrees: true };
+        repeat.number(&mut agent.price, more.price, "price", at.price, |price| price);
+        repeat.number(&mut agent.quantity, more.quantity, "quantity", at.quantity, quantity_text);
+        repeat.number(
+            &mut agent.fixed_cost,
+            more.fixed_cost,
+            "fixed cost",
+            at.fixed_cost,
+            |cost| cost,
+        );
+        repeat.number(&mut agent.minimum, more.minimum, "minimum", at.minimum, |minimum| minimum);
+        let agrees = repeat.agrees;
+
+        let outputs_before = agent.outputs.len();
+        for output in more.outputs {
+            let is_full = agent.outputs.len() >= MAX_OUTPUTS;
+            match agent.outputs.iter().take(MAX_OUTPUTS).find(|known| known.good == output.good) {
+                Some(known) if output.is_bare || known.amount == output.amount => {}
+                Some(_) => cells.problems.add(output.place, two_amounts(name, &output.good)),
+                None if is_full => cells.problems.add(
+                    output.place,
+                    format_args!(
+                        "{name} has more than {MAX_OUTPUTS} outputs; list them in one row"
+                    ),
+                ),
+                None => agent.outputs.push(output),
+            }
+        }
+        if more.inputs.is_empty() && agent.outputs.len() == outputs_before && agrees && !is_merged {
+            let cause = format!(
+                "the name {name:?} is repeated, with no further input; if this is a second agent, \
+                 give it a name of its own, and if it is the same, delete the row"
+            );
+            cells.problems.add(at.name, cause);
+        }
+        let is_double = |item: &&Item| {
+            let mut known = agent.inputs.iter().rev().take(COMPARED);
+            known.any(|known| (&known.good, known.amount) == (&item.good, item.amount))
+        };
+        if let Some(item) = more.inputs.iter().find(is_double) {
+            cells.notes.add_for_row(item.place, || doubled(name, &item.good));
+        }
+        agent.inputs.extend(more.inputs);
+    }
+
+    /// Puts the agents in the draft, with what can be settled only when all rows are known.
+    pub fn finish(mut self, draft: &mut Draft, cells: &mut Cells) {
+        self.read_multiples();
+        for Entry { mut agent, good, has_both, has_price } in self.entries {
+            let (name, at) = (&agent.name, &agent.places);
+            if agent.role == Role::Consumer && !has_price {
+                cells.problems.add(at.price, format_args!("{name} has no price"));
+            }
+            if let Some(good) = good.as_ref().filter(|_| agent.role == Role::Consumer)
+                && agent.inputs.iter().all(|input| input.good != *good)
+            {
+                if has_both {
+                    cells.notes.add_for_row(at.good, || {
+                        format!(
+                            "{name} is a consumer with a good and inputs, so it takes {good:?} and \
+                             those as one bundle; if it makes {good:?} of them, it is a producer"
+                        )
+                    });
+                }
+                agent.inputs.insert(0, Item::new(good, Some(Amount::ONE), at.good));
+            }
+            agent.add_up_inputs();
+            let first = agent.outputs.first().or(agent.inputs.first()).map(|item| &item.good);
+            if let Some(good) = good.as_ref().or(first).filter(|_| self.by_name[&agent.name].1) {
+                let own = format!("{} ({good})", agent.name);
+                let shared = std::mem::replace(&mut agent.name, own.clone());
+                draft.shared_names.entry(shared).or_insert(own);
+            }
+            draft.agents.push(agent);
+        }
+    }
+
+    /// `3 x oak` is three of `oak`, if nobody makes a good of that whole name and somebody makes oak.
+    fn read_multiples(&mut self) {
+        let outputs = self.entries.iter().flat_map(|entry| &entry.agent.outputs);
+        let made: HashSet<&str> = outputs.map(|output| &*output.good).collect();
+        let mut found = Vec::new();
+        for (index, entry) in self.entries.iter().enumerate() {
+            for (position, input) in entry.agent.inputs.iter().enumerate() {
+                let Some((amount, good)) = multiple(&input.good).filter(|_| input.is_bare) else {
+                    continue;
+                };
+                if made.contains(good) && !made.contains(&*input.good) {
+                    found.push((index, position, Item::new(good, Some(amount), input.place)));
+                }
+            }
+        }
+        for (index, position, item) in found {
+            self.entries[index].agent.inputs[position] = item;
+        }
+    }
+}
+
+pub(super) fn doubled(name: &str, good: &str) -> String {
+    format!(
+        "{name} has the same amount of {good:?} in an earlier row, and the two were added up; if \
+         this row is only a copy, delete it"
+    )
+}
+
+/// A further row of an agent, which may restate its numbers or fill them in.
+struct Repeat<'a> {
+    name: &'a str,
+    cells: &'a mut Cells,
+    agrees: bool,
+}
+
+impl Repeat<'_> {
+    fn number<T: Copy + PartialEq, Shown: Display>(
+        &mut self,
+        known: &mut Option<T>,
+        new: Option<T>,
+        noun: &str,
+        place: Place,
+        show: fn(T) -> Shown,
+    ) {
+        let Some(new) = new else { return };
+        let old = *known.get_or_insert(new);
+        if old != new {
+            let (name, old, new) = (self.name, show(old), show(new));
+            let cause = format!(
+                "the name {name:?} is repeated with another {noun}, {new} after {old}; if this is \
+                 a second agent or offer, give it a name of its own, and if it is one more input, \
+                 repeat the agent's {noun} or leave it empty"
+            );
+            self.cells.problems.add(place, cause);
+            self.agrees = false;
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Warnings about columns whose data is not read, or not read as its heading says.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::headings::{Heading, scaling_unit};
+use super::row::Row;
+use crate::origin::Notes;
+use crate::source::Place;
+
+/// More columns than these are only counted.
+const NAMED: usize = 20;
+
+/// Watches the columns under one header.
+#[derive(Default)]
+pub(super) struct Unread {
+    /// The columns that are read, hold remarks, or have been noticed.
+    settled: BTreeSet<usize>,
+    headings: BTreeMap<usize, (Place, String)>,
+    noticed: Vec<(Place, String)>,
+}
+
+impl Unread {
+    /// `losers` are columns that another has won over, each with the winner's heading.
+    pub fn new(header: &Row<'_>, read: BTreeSet<usize>, losers: &BTreeMap<usize, String>) -> Self {
+        let mut unread = Self { settled: read, ..Self::default() };
+        for (column, cell) in &header.cells {
+            let (text, place) = (cell.text(), header.place(*column));
+            if unread.settled.contains(column) {
+                unread.noticed.extend(scaling_unit(text).map(|unit| {
+                    (
+                        place,
+                        format!(
+                            "the column {text:?} is read as it stands: {unit:?} scales nothing"
+                        ),
+                    )
+                }));
+            } else if text == "#" || Heading::new(text).is_over_remarks() {
+                unread.settled.insert(*column);
+            } else {
+                let reason = match losers.get(column) {
+                    Some(winner) => format!("since {winner:?} is read in its place"),
+                    None => "so it has no effect on the result".to_owned(),
+                };
+                let warning = format!("the column {text:?} is not read, {reason}");
+                unread.headings.insert(*column, (place, warning));
+            }
+        }
+        unread
+    }
+
+    /// Looks at a row that is read.
+    pub fn see(&mut self, row: &Row<'_>) {
+        for (column, cell) in &row.cells {
+            if self.settled.contains(column) {
+                continue;
+            }
+            // With no heading, the first column is likely to number the rows, and text to be a remark.
+            let unheaded = || {
+                let is_data = *column > 0 && cell.text().replace(',', ".").parse::<f64>().is_ok();
+                let warning = "this column has numbers and no heading, so it is not read";
+                is_data.then(|| (row.place(*column), warning.to_owned()))
+            };
+            if let Some(warning) = self.headings.remove(column).or_else(unheaded) {
+                self.settled.insert(*column);
+                self.noticed.push(warning);
+            }
+        }
+    }
+
+    /// Goes on under a new header, and keeps what was noticed.
+    pub fn follow_with(&mut self, mut next: Self) {
+        self.noticed.append(&mut next.noticed);
+        *self = Self { noticed: std::mem::take(&mut self.noticed), ..next };
+    }
+
+    pub fn tell(mut self, notes: &mut Notes, locate: impl Fn(Place) -> Place) {
+        let mut seen = BTreeSet::new();
+        self.noticed.sort();
+        self.noticed.retain(|(_, warning)| seen.insert(warning.clone()));
+        let more = self.noticed.len().saturating_sub(NAMED);
+        for (place, warning) in self.noticed.into_iter().take(NAMED) {
+            notes.add(locate(place), warning);
+        }
+        if more > 0 {
+            notes.add(locate(Place::default()), format!("and {more} more columns are not read"));
+        }
+    }
+}
