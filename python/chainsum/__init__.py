@@ -12,7 +12,7 @@ True
 from chainsum._archives import load, merge, replay, summary
 from chainsum._core import VERSION as _VERSION
 from chainsum._errors import ChainsumError, ChainsumWarning, InputError
-from chainsum._solution import Agent, DeadEnd, Solution, Trade
+from chainsum._solution import Agent, DeadEnd, Solution, Surplus, Trade
 from chainsum._solve import networks, solve
 from chainsum._sweep import sweep
 
@@ -25,6 +25,7 @@ __all__ = [
     "DeadEnd",
     "InputError",
     "Solution",
+    "Surplus",
     "Trade",
     "load",
     "merge",

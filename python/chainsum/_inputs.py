@@ -9,12 +9,17 @@ from numbers import Integral, Real
 from typing import Any
 
 from chainsum._errors import InputError
+from chainsum._frames import Frame, csv_bytes, is_frame
 
 StrPath = str | os.PathLike[str]
+Network = StrPath | Mapping[str, Any] | Frame
+Bom = StrPath | Frame
 
 _MAX_THREADS = 4096
 # Far more than any document needs. It ends the walk of a dict that holds itself.
 _MAX_DEPTH = 32
+# The entries that may be infinite.
+_LIMITS = ("['capacity']", "['demand']", "['to']")
 
 
 def source(given: StrPath | Mapping[str, Any], label: str) -> str | bytes:
@@ -30,6 +35,26 @@ def source(given: StrPath | Mapping[str, Any], label: str) -> str | bytes:
     raise TypeError(f"{label} must be a string, a path or a dict, not {type(given).__name__}")
 
 
+def network_source(network: Network) -> str | tuple[bytes, str]:
+    """A name or a path, or the bytes of a file with what messages call it."""
+    if is_frame(network):
+        return csv_bytes(network), "network.csv"
+    if not isinstance(network, str | os.PathLike | Mapping):
+        kind = type(network).__name__
+        raise TypeError(f"network must be a string, a path, a dict or a table, not {kind}")
+    found = source(network, "network")
+    return found if isinstance(found, str) else (found, "network")
+
+
+def bom_source(bom: Bom | None) -> str | tuple[bytes, str] | None:
+    """As `network_source`, for a bill of materials."""
+    if bom is None or isinstance(bom, str | os.PathLike):
+        return None if bom is None else os.fspath(bom)
+    if not is_frame(bom):
+        raise TypeError(f"bom must be a path or a table, not {type(bom).__name__}")
+    return csv_bytes(bom), "bom.csv"
+
+
 def json_bytes(value: object, label: str) -> bytes:
     """JSON, also of numpy's numbers and arrays. Messages call the value `label`."""
     return json.dumps(_plain(value, label, 0)).encode()
@@ -43,6 +68,8 @@ def _plain(value: Any, where: str, depth: int) -> object:
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real | Decimal):
+        if value == math.inf and where.endswith(_LIMITS):
+            return "unlimited"
         if not math.isfinite(value):
             raise InputError(f"{where} is {value}, which is not a finite number")
         return _digits(value)

@@ -13,8 +13,17 @@ class Trade(NamedTuple):
     seller: str
     buyer: str
     good: str
-    units: int
-    payment: float
+    units: float
+    """An `int` where it is whole."""
+    payment: float | None
+    """`None` where `Solution.no_payments` says why."""
+
+
+class Surplus(NamedTuple):
+    """What is made of a good and not sold."""
+
+    good: str
+    units: float
 
 
 class DeadEnd(NamedTuple):
@@ -30,7 +39,7 @@ class Agent(NamedTuple):
 
     name: str
     level: int
-    utility: float
+    utility: float | None
 
 
 class _CopiedViews(NamedTuple):
@@ -67,14 +76,19 @@ class Solution:
     bids: int | None
     """`None` except for the auctions, as is `quotes`."""
     quotes: int | None
-    individually_rational: bool
-    budget_balanced: bool
+    individually_rational: bool | None
+    budget_balanced: bool | None
     trades: tuple[Trade, ...]
     dead_ends: tuple[DeadEnd, ...]
     agents: tuple[Agent, ...]
     _views: _core.Views | _CopiedViews = field(compare=False)
     better: float | None = None
     """The value of a better plan, if the search for the optimum found one."""
+    surplus: tuple[Surplus, ...] = ()
+    no_payments: str | None = None
+    """Why payments, utilities and the two findings about them are `None`, if they are."""
+    no_plan: list[str] | None = field(default=None, hash=False)
+    """What stops the consumers, if no plan has a positive value."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `solve --format json` prints, as plain data."""
@@ -108,7 +122,8 @@ class Solution:
 def from_views(views: _core.Views) -> Solution:
     """Reads the JSON, so that Python and the command line cannot disagree."""
     data = json.loads(views.json)
-    for name, row_type in (("trades", Trade), ("dead_ends", DeadEnd), ("agents", Agent)):
+    row_types = {"trades": Trade, "dead_ends": DeadEnd, "agents": Agent, "surplus": Surplus}
+    for name, row_type in row_types.items():
         data[name] = tuple(row_type(**row) for row in data[name])
     data["_views"] = views
     return Solution(**{entry.name: data.get(entry.name) for entry in fields(Solution)})

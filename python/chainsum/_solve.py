@@ -9,16 +9,26 @@ from typing import Any, Literal
 
 from chainsum import _core
 from chainsum._errors import InputError
-from chainsum._inputs import StrPath, checked_threads, flags, json_bytes, source
+from chainsum._inputs import (
+    Bom,
+    Network,
+    StrPath,
+    bom_source,
+    checked_threads,
+    flags,
+    json_bytes,
+    network_source,
+)
 from chainsum._solution import Solution, from_views
 
 Changes = StrPath | Sequence[Mapping[str, Any]]
 
 
 def solve(
-    network: StrPath | Mapping[str, Any],
+    network: Network,
     method: str = "mediated",
     *,
+    bom: Bom | None = None,
     seed: int | None = None,
     ratio: str | int | None = None,
     optimum: bool = True,
@@ -42,8 +52,10 @@ def solve(
     The options are the flags of `chainsum solve`, and `None` gives a flag's default.
 
     Args:
-        network: A built-in name, a path, or a dict with the keys of a network file.
+        network: A built-in name, a path, a dict with the keys of a network file, or a pandas
+            DataFrame or pyarrow Table with the columns of a table.
         method: `mediated`, `lbp`, `lbp-d`, `samp-sb`, `samp-sb-d` or `optimum`.
+        bom: A bill of materials, as a path or a table.
         seed: Draws the costs, quantities and ratios that the network leaves out.
         ratio: The range of drawn ratios, such as `"1-2"`.
         optimum: Whether to compute the optimum for comparison.
@@ -87,7 +99,8 @@ def solve(
             "draw": draw,
             "save": save,
         }
-        views = _core.solve(source(network, "network"), flags(options), checked_threads(threads))
+        sources = network_source(network), bom_source(bom)
+        views = _core.solve(*sources, flags(options), checked_threads(threads))
     return from_views(views)
 
 

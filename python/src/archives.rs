@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use chainsum::dataset::source::suggestion;
 use chainsum::results::archive::{self, Archive};
 use chainsum::results::{CELL_COLUMNS, ExportFormat, Summary, export};
-use chainsum::{Error, Progress};
+use chainsum::{Error, Plan, Progress};
 use pyo3::prelude::*;
 
 use crate::job;
@@ -68,6 +68,9 @@ pub fn summary(
             return Err(job::bad_input(format!("unknown column {name:?}; {advice}")));
         }
         let archive = open(&folder, partial, progress)?;
+        if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
+            plan.idle_axes().iter().for_each(|warning| progress.notice(warning));
+        }
         let columns = match &by {
             Some(names) => names.iter().map(String::as_str).collect(),
             None => Summary::default_columns(archive.design()),

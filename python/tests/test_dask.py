@@ -3,6 +3,8 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -123,7 +125,7 @@ def test_a_hopeless_cell_is_given_up_and_the_others_finish(cli, client, plan):
 
 def test_runs_without_a_result_are_reported_once(client, plan):
     # lbp refuses so many quantities on so many links.
-    seller = {"output": "flour", "cost": 1, "capacity": 10**6}
+    seller = {"output": "flour", "capacity": 10**6}
     buyer = {"good": "flour", "value": 2, "demand": 10**6}
     vast = {
         "producers": [{"name": f"Mill {i}", **seller} for i in range(20)],
@@ -166,3 +168,20 @@ def test_a_batch_of_quick_runs_is_bounded_by_its_rows():
     batcher = Batcher(((0, first, 16_384) for first in range(0, 10**9, 16_384)), [4])
     batcher.record(Span(0, 0, 16_384), 1e-6)
     assert len(batcher.take(1.0)) * 16_384 * 4 == batches.MAX_ROWS
+
+
+def test_a_scheduler_without_the_package_is_named(plan):
+    hidden = "import sys; sys.modules['chainsum'] = None"
+    main = "from distributed.cli.dask_scheduler import main; main()"
+    where = ["--host=127.0.0.1", "--port=0", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
+    command = [sys.executable, "-c", f"{hidden}; {main}", *where, "--scheduler-file=at.json"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            with (
+                Client(scheduler_file="at.json") as client,
+                pytest.raises(ChainsumError, match="scheduler unpickles"),
+            ):
+                chainsum.sweep(plan, "runs", client=client)
+        finally:
+            scheduler.kill()
+    assert not Path("runs").exists()

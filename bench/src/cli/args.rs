@@ -139,6 +139,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 pub(super) struct SolveArgs {
     /// A .toml, .json, .csv, .tsv or .xlsx file, a built-in name, or - for standard input
     pub network: String,
+    /// A bill of materials: a table with a row per parent, component and quantity
+    #[arg(long, value_name = "FILE")]
+    pub bom: Option<PathBuf>,
     /// How to find the trades
     #[arg(long, default_value = "mediated", value_parser = one_of(Method::ALL, Method::name))]
     pub method: Method,
@@ -346,6 +349,9 @@ pub(super) struct GenerateArgs {
 pub(super) struct ConvertArgs {
     /// A network file, a built-in name, or - for standard input
     pub network: String,
+    /// A bill of materials: a table with a row per parent, component and quantity
+    #[arg(long, value_name = "FILE")]
+    pub bom: Option<PathBuf>,
     /// A .toml, .json, .csv, .tsv or .xlsx file, .lp for MILP solvers, or .cfn for toulbar2
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,

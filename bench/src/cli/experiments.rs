@@ -85,6 +85,9 @@ fn open(args: &ArchiveArgs) -> Result<Archive, Error> {
 
 pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
     let archive = open(&args.archive)?;
+    if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
+        plan.idle_axes().iter().for_each(|warning| warn(warning));
+    }
     let columns = match args.by.is_empty() {
         true => Summary::default_columns(archive.design()),
         false => args.by.iter().map(String::as_str).collect(),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use chainsum_dataset::draw::Ranges;
 use chainsum_dataset::{
-    self as dataset, BUILT_IN_NAMES, GenerateOptions, Template, changes_to_toml,
+    self as dataset, BUILT_IN_NAMES, Bom, GenerateOptions, Template, changes_to_toml,
 };
 use chainsum_engine::{
     Kernel, Method, Monitor, Network, Outcome, RoundTrace, Settings, tree_diameter,
@@ -23,8 +23,9 @@ use super::watch::watch;
 use crate::solution::{complete, trace_line};
 use crate::{Error, Progress, Solution, SolveOptions};
 
-fn load(network: &str) -> Result<Template, Error> {
-    let template = dataset::load(network, Path::new("."))?;
+pub(super) fn load(network: &str, bom: Option<&Path>) -> Result<Template, Error> {
+    let bom = bom.map(Bom::read).transpose()?;
+    let template = dataset::load_with_bom(network, Path::new("."), bom.as_ref())?;
     template.warnings().iter().for_each(|warning| warn(warning));
     Ok(template)
 }
@@ -56,7 +57,7 @@ fn solve_options(args: &SolveArgs) -> Result<SolveOptions, Error> {
 pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
     let options = solve_options(args)?;
     options.ignored_settings().iter().for_each(|warning| warn(warning));
-    let template = load(&args.network)?;
+    let template = load(&args.network, args.bom.as_deref())?;
     // The other methods have no best plan so far, so Ctrl-C just ends them.
     let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
     if can_stop {
@@ -83,6 +84,9 @@ pub fn solve_with_flags(
     progress: &dyn Progress,
 ) -> Result<Solution, Error> {
     let args = SolveArgs::from_flags(flags).map_err(Error::bad_input)?;
+    if args.bom.is_some() {
+        return Err(Error::bad_input("--bom is for reading a network, and this one has been read"));
+    }
     let options = solve_options(&args)?;
     options.ignored_settings().iter().for_each(|warning| progress.notice(warning));
     let monitor = options.settings.monitor.clone().unwrap_or_default();
@@ -190,7 +194,7 @@ pub(super) fn generate(args: &GenerateArgs) -> Result<(), Error> {
 }
 
 pub(super) fn convert(args: &ConvertArgs) -> Result<(), Error> {
-    let mut template = load(&args.network)?;
+    let mut template = load(&args.network, args.bom.as_deref())?;
     if args.seed.is_some() {
         template =
             complete(&template, &SolveOptions { seed: args.seed, ..SolveOptions::default() })?
@@ -223,7 +227,7 @@ pub(super) fn throughput(args: &ThroughputArgs) -> Result<(), Error> {
     } else {
         &args.networks
     };
-    let templates = names.iter().map(|name| load(name)).collect::<Result<Vec<_>, _>>()?;
+    let templates = names.iter().map(|name| load(name, None)).collect::<Result<Vec<_>, _>>()?;
     let mut thread_counts = vec![1, rayon::current_num_threads()];
     thread_counts.dedup();
     let (mut ranges, mut settings) = (Ranges::default(), Settings::default());

@@ -1,11 +1,11 @@
 //! Standard output, standard error and output files, none of which may panic.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use chainsum_results::text::printable;
-use tempfile::TempPath;
+use tempfile::Builder;
 
 use crate::Error;
 
@@ -26,40 +26,74 @@ pub(super) fn warn(message: &str) {
 }
 
 /// A file that is opened before the work begins, and takes the place of an older one only when
-/// it is whole.
+/// it is whole. Until then it has no name, so nothing is left behind however the program ends.
 pub(super) struct OutputFile {
     path: PathBuf,
     pub file: File,
-    /// `None` for a device, a pipe or a link, which is written directly.
-    draft: Option<TempPath>,
+    /// Not so for a device, a pipe or a link, which is written directly.
+    is_draft: bool,
 }
 
 impl OutputFile {
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let open = || {
-            if fs::symlink_metadata(path).is_ok_and(|found| !found.is_file()) {
-                return Ok((File::create(path)?, None));
-            }
-            let folder = path.parent().unwrap_or(Path::new(""));
-            let draft = folder.join(format!(
-                ".chainsum-{}-{}",
-                std::process::id(),
-                path.file_name().unwrap_or_default().display()
-            ));
-            Ok((File::create(&draft)?, Some(TempPath::try_from_path(draft)?)))
-        };
-        let (file, draft) = open().map_err(Error::output(path))?;
-        Ok(Self { path: path.to_owned(), file, draft })
+        let is_draft = !fs::symlink_metadata(path).is_ok_and(|found| !found.is_file());
+        let file = if is_draft { nameless_file(folder_of(path)) } else { File::create(path) };
+        Ok(Self { path: path.to_owned(), file: file.map_err(Error::output(path))?, is_draft })
     }
 
     pub fn finish(self) -> Result<(), Error> {
-        drop(self.file);
-        let Some(draft) = self.draft else { return Ok(()) };
-        draft.persist(&self.path).map_err(|failed| Error::output(&self.path)(failed.error))
+        if !self.is_draft {
+            return Ok(());
+        }
+        // Only a rename replaces a file at once, so the draft needs a name for a moment.
+        let named = Builder::new().prefix(".chainsum-").make_in(folder_of(&self.path), |name| {
+            link(&self.file, name).or_else(|_| copy(&self.file, name))
+        });
+        let persisted =
+            named.and_then(|named| named.persist(&self.path).map_err(|failed| failed.error));
+        persisted.map_err(Error::output(&self.path))
     }
 
     pub fn finish_with(mut self, contents: impl AsRef<[u8]>) -> Result<(), Error> {
         self.file.write_all(contents.as_ref()).map_err(Error::output(&self.path))?;
         self.finish()
     }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn nameless_file(folder: &Path) -> io::Result<File> {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::fs::{Mode, OFlags, open};
+        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
+        if let Ok(file) = open(folder, flags, Mode::from_raw_mode(0o666)) {
+            return Ok(file.into());
+        }
+    }
+    // Its error would name a random file, so the folder is looked at first.
+    fs::metadata(folder).and_then(|_| tempfile::tempfile_in(folder))
+}
+
+#[cfg(target_os = "linux")]
+fn link(file: &File, name: &Path) -> io::Result<()> {
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{AtFlags, CWD, linkat};
+    let own = format!("/proc/self/fd/{}", file.as_raw_fd());
+    Ok(linkat(CWD, own, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn link(_: &File, _: &Path) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+/// For systems that cannot give a name to a file that has none.
+fn copy(mut file: &File, name: &Path) -> io::Result<()> {
+    file.rewind()?;
+    let copied = io::copy(&mut file, &mut File::create_new(name)?);
+    copied.map(drop).inspect_err(|_| drop(fs::remove_file(name)))
 }

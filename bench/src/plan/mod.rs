@@ -2,6 +2,7 @@
 
 pub(crate) mod axes;
 pub(crate) mod file;
+mod idle;
 pub(crate) mod source;
 
 use std::path::Path;
@@ -48,8 +49,12 @@ impl Plan {
     pub(crate) fn from_axes(axes: Axes) -> Result<Self, Error> {
         let (design, left_out) = axes.expand().map_err(Error::bad_input)?;
         let templates: Vec<_> = axes.networks.into_iter().map(|(_, template)| template).collect();
-        let notices = templates.iter().flat_map(Template::warnings).chain(left_out).collect();
-        Ok(Self { notices, ..Self::new(Manifest::new(design, Shard::WHOLE), templates)? })
+        let mut notices: Vec<_> =
+            templates.iter().flat_map(Template::warnings).chain(left_out).collect();
+        let mut plan = Self::new(Manifest::new(design, Shard::WHOLE), templates)?;
+        notices.extend(plan.idle_axes());
+        plan.notices = notices;
+        Ok(plan)
     }
 
     /// The plan of an archive, or one that another process has sent. It needs no other file.
@@ -111,9 +116,14 @@ impl Plan {
         &self.manifest.design
     }
 
-    /// Warnings about the networks, and the combinations that were left out.
+    /// Warnings about the networks and the axes, and the combinations that were left out.
     pub fn notices(&self) -> &[String] {
         &self.notices
+    }
+
+    /// A warning for each axis that can have no effect on a network or a method.
+    pub fn idle_axes(&self) -> Vec<String> {
+        idle::idle_axes(self.design(), &self.templates, &self.draws)
     }
 
     pub(crate) fn source(&self, group: usize) -> Source<'_> {

@@ -1,18 +1,28 @@
 //! A solution and a trace as JSON. Money is written as its exact decimal.
 
-use chainsum_engine::{Ending, Money, RoundTrace};
+use chainsum_engine::{Amount, Ending, Money, RoundTrace};
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::Solution;
 
-struct Exact(Money);
+pub(crate) struct Exact(pub Money);
 
 impl Serialize for Exact {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         // A point makes every amount a float in languages that tell floats from integers.
-        let point = if self.0.micros() % Money::SCALE == 0 { ".0" } else { "" };
+        let point = if self.0.wide_micros() % i128::from(Money::SCALE) == 0 { ".0" } else { "" };
         let number = RawValue::from_string(format!("{}{point}", self.0));
+        number.map_err(serde::ser::Error::custom)?.serialize(serializer)
+    }
+}
+
+/// An integer where it is whole.
+struct Units(Amount);
+
+impl Serialize for Units {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let number = RawValue::from_string(self.0.to_string());
         number.map_err(serde::ser::Error::custom)?.serialize(serializer)
     }
 }
@@ -37,11 +47,22 @@ struct SolutionJson<'a> {
     bids: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     quotes: Option<u64>,
-    individually_rational: bool,
-    budget_balanced: bool,
+    individually_rational: Option<bool>,
+    budget_balanced: Option<bool>,
     trades: Vec<TradeJson<'a>>,
     dead_ends: Vec<DeadEndJson<'a>>,
     agents: Vec<AgentJson<'a>>,
+    surplus: Vec<SurplusJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    no_payments: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    no_plan: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct SurplusJson<'a> {
+    good: &'a str,
+    units: Units,
 }
 
 #[derive(Serialize)]
@@ -49,8 +70,8 @@ struct TradeJson<'a> {
     seller: &'a str,
     buyer: &'a str,
     good: &'a str,
-    units: u32,
-    payment: Exact,
+    units: Units,
+    payment: Option<Exact>,
 }
 
 #[derive(Serialize)]
@@ -64,19 +85,20 @@ struct DeadEndJson<'a> {
 struct AgentJson<'a> {
     name: &'a str,
     level: u32,
-    utility: Exact,
+    utility: Option<Exact>,
 }
 
 impl Solution {
     /// What `solve --format json` prints.
     pub fn to_json(&self) -> String {
         let (network, outcome, audit) = (self.instance.last(), &self.outcome, &self.audit);
+        let is_paid = audit.no_payments.is_none();
         let trades = outcome.trades.iter().map(|trade| TradeJson {
             seller: network.agent_name(trade.seller),
             buyer: network.agent_name(trade.buyer),
             good: network.good_name(trade.good),
-            units: trade.units,
-            payment: Exact(trade.payment),
+            units: Units(trade.amount()),
+            payment: is_paid.then_some(Exact(trade.payment)),
         });
         let dead_ends = audit.dead_ends.iter().map(|dead_end| DeadEndJson {
             agent: network.agent_name(dead_end.agent),
@@ -86,7 +108,11 @@ impl Solution {
         let agents = network.agents().map(|agent| AgentJson {
             name: network.agent_name(agent),
             level: audit.levels[agent.index()],
-            utility: Exact(audit.utilities[agent.index()]),
+            utility: is_paid.then_some(Exact(audit.utilities[agent.index()])),
+        });
+        let surplus = audit.surplus.iter().map(|left| SurplusJson {
+            good: network.good_name(left.good),
+            units: Units(left.amount),
         });
         let json = SolutionJson {
             network: network.name(),
@@ -110,11 +136,14 @@ impl Solution {
             control_messages: outcome.control_messages,
             bids: outcome.bids,
             quotes: outcome.bids.map(|bids| outcome.messages - bids),
-            individually_rational: audit.individually_rational,
-            budget_balanced: audit.budget_balanced,
+            individually_rational: is_paid.then_some(audit.individually_rational),
+            budget_balanced: is_paid.then_some(audit.budget_balanced),
             trades: trades.collect(),
             dead_ends: dead_ends.collect(),
             agents: agents.collect(),
+            surplus: surplus.collect(),
+            no_payments: audit.no_payments.as_deref(),
+            no_plan: self.why_no_plan(),
         };
         serde_json::to_string_pretty(&json).expect("a solution is plain data") + "\n"
     }

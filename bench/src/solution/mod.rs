@@ -244,8 +244,8 @@ impl Solution {
     /// The value's share of the optimum, which is 1 when both are 0.
     pub fn efficiency(&self) -> Option<f64> {
         let (value, optimum) = (self.outcome.value, self.optimum?);
-        let share =
-            (optimum > Money::ZERO).then(|| value.micros() as f64 / optimum.micros() as f64);
+        let share = (optimum > Money::ZERO)
+            .then(|| value.wide_micros() as f64 / optimum.wide_micros() as f64);
         if value == optimum { Some(1.0) } else { share }
     }
 }

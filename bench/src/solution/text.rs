@@ -1,6 +1,6 @@
 //! A solution for people.
 
-use chainsum_engine::{Ending, Method, Money};
+use chainsum_engine::{Ending, Method, Money, why_no_plan};
 use chainsum_results::text::{STAND_IN_NOTE, marked, printable, table};
 
 use super::Solution;
@@ -12,7 +12,8 @@ fn row<const N: usize>(cells: [&dyn ToString; N]) -> Vec<String> {
 impl Solution {
     /// What `solve` prints. The verdict comes last, where a long list leaves it on the screen.
     pub fn to_text(&self) -> String {
-        let mut sections = vec![self.trades(), self.dead_ends(), self.utilities(), self.verdict()];
+        let mut sections =
+            vec![self.trades(), self.dead_ends(), self.surplus(), self.utilities(), self.verdict()];
         sections.extend(self.stand_in.then(|| format!("{STAND_IN_NOTE}\n")));
         sections.retain(|section| !section.is_empty());
         sections.join("\n")
@@ -24,9 +25,39 @@ impl Solution {
         rows.extend(self.outcome.trades.iter().map(|trade| {
             let [seller, buyer] =
                 [trade.seller, trade.buyer].map(|agent| network.agent_name(agent));
-            row([&seller, &buyer, &network.good_name(trade.good), &trade.units, &trade.payment])
+            row([&seller, &buyer, &network.good_name(trade.good), &trade.amount(), &trade.payment])
         }));
-        if rows.len() == 1 { "No trades.\n".to_owned() } else { table(&rows, 3) }
+        if rows.len() > 1 {
+            return self.table_with_money(rows, 3);
+        }
+        let reasons =
+            self.why_no_plan().into_iter().map(|line| format!("  {}\n", printable(&line)));
+        match reasons.collect::<String>() {
+            none if none.is_empty() => "No trades.\n".to_owned(),
+            reasons => format!("No trades.\nNo plan has a positive value:\n{reasons}"),
+        }
+    }
+
+    /// What stops the consumers, if it is proven that nothing can be gained.
+    pub(super) fn why_no_plan(&self) -> Vec<String> {
+        let is_hopeless = [self.optimum, self.outcome.bound].contains(&Some(Money::ZERO));
+        if is_hopeless { why_no_plan(self.instance.last()) } else { Vec::new() }
+    }
+
+    /// The last column is left out if there are no payments.
+    fn table_with_money(&self, mut rows: Vec<Vec<String>>, text_columns: usize) -> String {
+        if self.audit.no_payments.is_some() {
+            rows.iter_mut().for_each(|row| drop(row.pop()));
+        }
+        table(&rows, text_columns)
+    }
+
+    fn surplus(&self) -> String {
+        let network = self.instance.last();
+        let mut rows = vec![row([&"left over", &"units"])];
+        let surplus = self.audit.surplus.iter();
+        rows.extend(surplus.map(|left| row([&network.good_name(left.good), &left.amount])));
+        if rows.len() == 1 { String::new() } else { table(&rows, 1) }
     }
 
     fn dead_ends(&self) -> String {
@@ -53,7 +84,7 @@ impl Solution {
                 rows.push(row([&network.agent_name(agent), &level, &utility]));
             }
         }
-        if rows.len() == 1 { String::new() } else { table(&rows, 1) }
+        if rows.len() == 1 { String::new() } else { self.table_with_money(rows, 1) }
     }
 
     fn verdict(&self) -> String {
@@ -75,7 +106,8 @@ impl Solution {
             (None, _, None) => format!("value {}", outcome.value),
         });
         if let Some(bound) = outcome.bound {
-            let gap = (bound - outcome.value).micros() as f64 / bound.micros().max(1) as f64;
+            let gap =
+                (bound - outcome.value).wide_micros() as f64 / bound.wide_micros().max(1) as f64;
             let percent = (gap * 10_000.0).ceil() / 100.0;
             lines.push(format!("within {percent}% of the best possible, by the bound {bound}"));
         }
@@ -90,11 +122,14 @@ impl Solution {
             _ => {}
         }
         let answer = |holds| if holds { "yes" } else { "no" };
-        lines.push(format!(
-            "individually rational: {}; budget balanced: {}",
-            answer(audit.individually_rational),
-            answer(audit.budget_balanced)
-        ));
+        lines.push(match &audit.no_payments {
+            Some(reason) => format!("no payments or utilities: {}", printable(reason)),
+            None => format!(
+                "individually rational: {}; budget balanced: {}",
+                answer(audit.individually_rational),
+                answer(audit.budget_balanced)
+            ),
+        });
         lines.join("\n") + "\n"
     }
 

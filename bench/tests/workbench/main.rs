@@ -1,6 +1,8 @@
 //! The `chainsum` program, as its users run it.
 
 mod archives;
+mod faults;
+mod folders;
 mod manual;
 mod paper;
 mod plans;

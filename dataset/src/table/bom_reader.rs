@@ -159,6 +159,9 @@ impl BomReader {
 
     pub fn finish(mut self, label: &str, mut notes: Notes) -> Bom {
         self.parents.retain(|parent| !parent.components.is_empty());
+        if self.parents.is_empty() {
+            notes.add(Place::default().in_bom(), "has no components, so it gives nobody an input");
+        }
         // A bill that is listed level by level repeats an assembly wherever that is used.
         for parent in &self.parents {
             let mut seen = HashSet::with_capacity(parent.components.len());

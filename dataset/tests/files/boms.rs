@@ -49,6 +49,7 @@ fn a_doubtful_row_is_refused_or_warned_of_in_the_bills_own_file() {
     }
     for (rows, expected) in [
         ("pretzel,flour,2,", "bom.csv:2: cell A2: the parent \"pretzel\" is no agent"),
+        ("bread,,,", "bom.csv: has no components"),
         ("bread,flur,2,", "bom.csv:2: cell B2: OvenA needs \"flur\", which nobody makes"),
         ("bread,flour,2,0.1", "bom.csv:1: cell D1: the column \"scrap\" is not read"),
         ("bread,flour,2,\nbread,flour,2,", "if this row is only a copy"),

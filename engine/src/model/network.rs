@@ -160,13 +160,17 @@ impl Network {
 
     /// All agents, in order.
     #[inline]
-    pub fn agents(&self) -> impl DoubleEndedIterator<Item = AgentId> + ExactSizeIterator + use<> {
+    pub fn agents(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = AgentId> + ExactSizeIterator + Clone + use<> {
         (0..self.agent_count()).map(AgentId::new)
     }
 
     /// All goods, in order of first mention.
     #[inline]
-    pub fn goods(&self) -> impl DoubleEndedIterator<Item = GoodId> + ExactSizeIterator + use<> {
+    pub fn goods(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = GoodId> + ExactSizeIterator + Clone + use<> {
         (0..self.good_count()).map(GoodId::new)
     }
 

@@ -12,7 +12,7 @@ from distributed import Client, as_completed
 from chainsum import _core
 from chainsum._dask import worker
 from chainsum._dask.batches import Batcher
-from chainsum._errors import InputError, warn
+from chainsum._errors import ChainsumError, InputError, warn
 from chainsum._inputs import StrPath
 
 # One task runs while the next waits, so that no thread waits for the driver.
@@ -32,6 +32,7 @@ def sweep(
     progress: Callable[[int, int], object] | None,
 ) -> None:
     """Computes on the cluster what is missing in `out`."""
+    _refuse_a_bare_scheduler(client)
     given_up: dict[int, str] = {}
     warned_groups: set[int] = set()
     report = progress or (lambda done, planned: None)
@@ -55,6 +56,20 @@ def sweep(
                 report(writer.stored_rows, writer.planned_rows)
     if given_up:
         raise InputError("\n".join(reason for _, reason in sorted(given_up.items())))
+
+
+def _refuse_a_bare_scheduler(client: Client) -> None:
+    # A nested function travels whole, so the scheduler can run it without this package.
+    def has_package() -> bool:
+        from importlib.util import find_spec
+
+        return find_spec("chainsum") is not None
+
+    if not client.run_on_scheduler(has_package):
+        raise ChainsumError(
+            "Dask's scheduler unpickles the tasks, and it does not have chainsum; install there "
+            "the version that the driver and the workers have"
+        )
 
 
 @contextmanager

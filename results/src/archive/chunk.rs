@@ -4,10 +4,11 @@ use chainsum_engine::Money;
 use rkyv::rancor::Failure;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{FORMAT_VERSION, Manifest};
+use super::ownership::CHUNK_MAGIC;
+use super::{FORMAT_VERSION, Manifest, word};
 use crate::{Record, Span, Status};
 
-const MAGIC: u64 = u64::from_le_bytes(*b"chainsum");
+const MAGIC: u64 = u64::from_le_bytes(CHUNK_MAGIC);
 const HEADER_LEN: usize = 64;
 /// The magic word and the checksum come before what the checksum covers.
 const CHECKED_FROM: usize = 16;
@@ -52,7 +53,7 @@ impl ChunkBuilder {
     /// Adds the next run's optimum, in a sweep that computes them. `None` if it is not proven.
     #[inline]
     pub fn push_optimum(&mut self, optimum: Option<Money>) {
-        self.columns.optima.push(optimum.map_or(NO_OPTIMUM, Money::micros));
+        self.columns.optima.push(optimum.and_then(word::encode).unwrap_or(NO_OPTIMUM));
     }
 
     /// Adds the next run of one of the group's solvers.
@@ -63,8 +64,9 @@ impl ChunkBuilder {
             cell.bids.resize(cell.values.len(), 0);
             cell.bids.push(record.bids);
         }
-        cell.statuses.push(record.status as u8);
-        cell.values.push(record.value.micros());
+        let value = word::encode(record.value);
+        cell.statuses.push(value.map_or(Status::Refused, |_| record.status) as u8);
+        cell.values.push(value.unwrap_or(0));
         cell.rounds.push(record.rounds);
         cell.messages.push(record.messages);
     }
@@ -156,7 +158,7 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub fn optimum(&self, run: usize) -> Option<Money> {
         let micros = self.columns.optima.get(run)?.to_native();
-        (micros != NO_OPTIMUM).then_some(Money::from_micros(micros))
+        (micros != NO_OPTIMUM).then(|| word::decode(micros))
     }
 
     /// Whether the sweep computes optima.
@@ -170,7 +172,7 @@ impl<'a> Chunk<'a> {
         let cell = &self.columns.cells[solver];
         Record {
             status: Status::from_code(cell.statuses[run]),
-            value: Money::from_micros(cell.values[run].to_native()),
+            value: word::decode(cell.values[run].to_native()),
             rounds: cell.rounds[run].to_native(),
             messages: cell.messages[run].to_native(),
             bids: cell.bids.get(run).map_or(0, |bids| bids.to_native()),

@@ -6,7 +6,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{ArchiveError, CHUNK_FOLDER, FORMAT_VERSION, MANIFEST_FILE};
+use super::ownership::{CHUNK_FOLDER, MANIFEST_FILE, MANIFEST_OPENING, has_remains};
+use super::{ArchiveError, FORMAT_VERSION};
 use crate::{Design, Shard};
 
 /// What an archive is of.
@@ -27,7 +28,7 @@ pub struct Manifest {
 
 /// The first two lines of the file. The checksum covers every byte after them.
 fn heading(body: &[u8]) -> String {
-    format!("{{\n  \"checksum\": \"{:016x}\",\n", xxh3_64(body))
+    format!("{MANIFEST_OPENING}{:016x}\",\n", xxh3_64(body))
 }
 
 impl Manifest {
@@ -79,11 +80,14 @@ impl Manifest {
     pub(super) fn read(folder: &Path) -> Result<Option<Self>, ArchiveError> {
         let path = folder.join(MANIFEST_FILE);
         match std::fs::read(&path) {
-            Ok(bytes) => Self::decode(&bytes, &path).map(Some),
+            Ok(bytes) => match Self::decode(&bytes, &path) {
+                Err(ArchiveError::Damaged { .. }) if !has_remains(folder) => Ok(None),
+                decoded => decoded.map(Some),
+            },
             Err(error)
                 if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
             {
-                if folder.join(CHUNK_FOLDER).is_dir() {
+                if folder.join(CHUNK_FOLDER).is_dir() && has_remains(folder) {
                     return Err(ArchiveError::damaged(&path, "the file is missing"));
                 }
                 Ok(None)

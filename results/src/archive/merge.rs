@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::ownership::chunk_path;
 use super::reader::StoredChunk;
-use super::{Archive, ArchiveError, Writer, chunk_path};
+use super::{Archive, ArchiveError, Writer};
 use crate::Shard;
 
 /// Copies the chunks of all shards into `out`, and opens the result. With `partial`, shards may

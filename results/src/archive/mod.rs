@@ -6,7 +6,9 @@
 mod chunk;
 mod manifest;
 mod merge;
+mod ownership;
 mod reader;
+mod word;
 mod writer;
 
 use std::io;
@@ -18,13 +20,8 @@ pub use merge::merge;
 pub use reader::{Archive, Coverage, StoredChunk};
 pub use writer::Writer;
 
-use crate::Span;
-
 /// The version of the archive format that this program writes.
 pub const FORMAT_VERSION: u32 = 1;
-
-const MANIFEST_FILE: &str = "archive.json";
-const CHUNK_FOLDER: &str = "chunks";
 
 /// Why an archive cannot be read or written.
 #[derive(Debug, thiserror::Error)]
@@ -59,8 +56,4 @@ impl ArchiveError {
     fn unfit(path: &Path, cause: impl Into<String>) -> Self {
         Self::Unfit { path: path.to_owned(), cause: cause.into() }
     }
-}
-
-fn chunk_path(folder: &Path, span: Span) -> PathBuf {
-    folder.join(CHUNK_FOLDER).join(format!("{:012}-{:05}.rkyv", span.first_run, span.group))
 }

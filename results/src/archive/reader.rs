@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use memmap2::Mmap;
 
-use super::{ArchiveError, CHUNK_FOLDER, Chunk, Manifest, chunk_path};
+use super::ownership::{CHUNK_FOLDER, chunk_path, first_run_of};
+use super::{ArchiveError, Chunk, Manifest};
 use crate::{Design, Shard, Span};
 
 /// Missing or damaged chunks named in one message.
@@ -213,6 +214,5 @@ pub(super) fn chunk_files(
 
 /// The highest first run in the name of any chunk file.
 pub(super) fn last_stored_wave(folder: &Path) -> Result<Option<u64>, ArchiveError> {
-    let first_run = |path: PathBuf| path.file_name()?.to_str()?.split_once('-')?.0.parse().ok();
-    Ok(chunk_files(folder)?.filter_map(first_run).max())
+    Ok(chunk_files(folder)?.filter_map(|path| first_run_of(&path)).max())
 }

@@ -1,18 +1,19 @@
 //! Starts, resumes, extends and mends an archive.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use rkyv::util::AlignedVec;
 
 use super::chunk::Header;
+use super::ownership::{
+    CHUNK_FOLDER, LOCK_FILE, MANIFEST_FILE, chunk_path, draft_path, entries, first_run_of,
+    has_remains, is_draft,
+};
 use super::reader::{StoredChunk, chunk_files, last_stored_wave, map_file};
-use super::{ArchiveError, CHUNK_FOLDER, Chunk, MANIFEST_FILE, Manifest, chunk_path};
+use super::{ArchiveError, Chunk, Manifest};
 use crate::{Design, Shard, Span};
-
-const LOCK_FILE: &str = ".lock";
-const UNFINISHED: &str = "tmp";
 
 /// The one process that may add chunks to a folder.
 #[derive(Debug)]
@@ -23,7 +24,8 @@ pub struct Writer {
     finished: Vec<bool>,
     stored_rows: u64,
     notices: Vec<String>,
-    _lock: Lock,
+    /// `None` where the file system has no locks.
+    lock: Option<Lock>,
 }
 
 /// The system drops a lock when its process ends, however it ends.
@@ -46,8 +48,8 @@ impl Writer {
     pub fn open(folder: &Path, design: &Design, shard: Shard) -> Result<Self, ArchiveError> {
         refuse_other_contents(folder)?;
         fs::create_dir_all(folder).map_err(ArchiveError::io(folder))?;
-        let lock = lock(folder)?;
         let mut notices = Vec::new();
+        let lock = lock(folder, File::try_lock, &mut notices)?;
         let fresh = Manifest::new(design.clone(), shard);
         let (manifest, is_stored) = match Manifest::read(folder) {
             Ok(Some(stored)) => {
@@ -76,14 +78,15 @@ impl Writer {
         fs::create_dir_all(&chunks).map_err(ArchiveError::io(&chunks))?;
         let folder = folder.to_owned();
         let mut writer =
-            Self { folder, manifest, finished: Vec::new(), stored_rows: 0, notices, _lock: lock };
+            Self { folder, manifest, finished: Vec::new(), stored_rows: 0, notices, lock };
         writer.take_stock()?;
         Ok(writer)
     }
 
     fn take_stock(&mut self) -> Result<(), ArchiveError> {
-        for path in chunk_files(&self.folder)? {
-            if path.extension().is_some_and(|extension| extension == UNFINISHED) {
+        for path in chunk_files(&self.folder)?.chain(entries(&self.folder)) {
+            // Without a lock, a draft may be that of a process that is still at work.
+            if self.lock.is_some() && is_draft(&path) {
                 fs::remove_file(&path).map_err(ArchiveError::io(&path))?;
             }
         }
@@ -158,7 +161,7 @@ impl Writer {
 
 /// Puts a whole file in place, or leaves what was there.
 fn replace(path: &Path, bytes: &[u8]) -> Result<(), ArchiveError> {
-    let unfinished = path.with_extension(format!("{}.{UNFINISHED}", std::process::id()));
+    let unfinished = draft_path(path);
     let write = || -> io::Result<()> {
         let mut file = File::create(&unfinished)?;
         file.write_all(bytes)?;
@@ -168,16 +171,26 @@ fn replace(path: &Path, bytes: &[u8]) -> Result<(), ArchiveError> {
     write().inspect_err(|_| drop(fs::remove_file(&unfinished))).map_err(ArchiveError::io(path))
 }
 
-fn lock(folder: &Path) -> Result<Lock, ArchiveError> {
+fn lock(
+    folder: &Path,
+    try_lock: impl FnOnce(&File) -> Result<(), TryLockError>,
+    notices: &mut Vec<String>,
+) -> Result<Option<Lock>, ArchiveError> {
     let path = folder.join(LOCK_FILE);
-    let file = File::create(&path).map_err(ArchiveError::io(&path))?;
-    match file.try_lock() {
+    let file =
+        File::options().append(true).create(true).open(&path).map_err(ArchiveError::io(&path))?;
+    match try_lock(&file) {
+        Ok(()) => Ok(Some(Lock(file))),
         Err(TryLockError::WouldBlock) => Err(ArchiveError::Busy { path: folder.to_owned() }),
-        // Some cluster file systems have no locks. Renames and fingerprints still hold there.
-        Err(TryLockError::Error(error)) if error.kind() != ErrorKind::Unsupported => {
-            Err(ArchiveError::io(&path)(error))
+        // NFS and Lustre without locks each have an error of their own for it. Renames and
+        // fingerprints still hold there.
+        Err(TryLockError::Error(cause)) => {
+            notices.push(format!(
+                "{} cannot be locked ({cause}), so nothing keeps a second sweep out of it; going on",
+                folder.display()
+            ));
+            Ok(None)
         }
-        _ => Ok(Lock(file)),
     }
 }
 
@@ -185,12 +198,7 @@ fn refuse_other_contents(folder: &Path) -> Result<(), ArchiveError> {
     if folder.is_file() {
         return Err(ArchiveError::unfit(folder, "this is a file, and an archive is a folder"));
     }
-    let is_empty = fs::read_dir(folder).map_or(true, |mut entries| entries.next().is_none());
-    let has = |name| folder.join(name).exists();
-    if is_empty
-        || has(LOCK_FILE)
-        || has(CHUNK_FOLDER)
-        || matches!(Manifest::read(folder), Ok(Some(_)))
+    if entries(folder).next().is_none() || has_remains(folder) || Manifest::read(folder)?.is_some()
     {
         return Ok(());
     }
@@ -223,7 +231,7 @@ fn refuse_other_plan(
 
 /// With the manifest lost, the chunks themselves say whether they are of this sweep.
 fn refuse_other_chunks(folder: &Path, wanted: &Manifest) -> Result<(), ArchiveError> {
-    for path in chunk_files(folder)? {
+    for path in chunk_files(folder)?.filter(|path| first_run_of(path).is_some()) {
         let Some(Ok(header)) = map_file(&path)?.map(|map| Header::verify(&map)) else { continue };
         let end = header.span.first_run.saturating_add(header.span.runs);
         if header.fingerprint != wanted.fingerprint || end > wanted.design.runs {
@@ -233,4 +241,21 @@ fn refuse_other_chunks(folder: &Path, wanted: &Manifest) -> Result<(), ArchiveEr
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_without_locks_gets_a_notice() {
+        let folder = tempfile::tempdir().unwrap();
+        let (no_locks, not_supported) = (37, 524);
+        for code in [no_locks, not_supported] {
+            let refuse = |_: &File| Err(TryLockError::Error(io::Error::from_raw_os_error(code)));
+            let mut notices = Vec::new();
+            assert!(lock(folder.path(), refuse, &mut notices).unwrap().is_none());
+            assert!(notices[0].contains("cannot be locked"));
+        }
+    }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::scene::Scene;
+use super::scene::{Kind, Scene};
 
 const SWEEPS: usize = 12;
 const BOX_GAP: f64 = 14.0;
@@ -57,8 +57,11 @@ impl Grid {
         let mut lanes = Vec::new();
         for arrow in &scene.arrows {
             let (mut lane, mut last) = (Vec::new(), arrow.from);
+            // A producer's outputs each have a lane of their own.
+            let owner =
+                (arrow.from, (scene.nodes[arrow.to].kind == Kind::Good).then_some(arrow.to));
             for column in scene.nodes[arrow.from].column + 1..scene.nodes[arrow.to].column {
-                last = *shared.entry((arrow.from, column)).or_insert_with(|| {
+                last = *shared.entry((owner, column)).or_insert_with(|| {
                     let slot = self.slots.len();
                     self.slots.push(Slot { height: LANE_HEIGHT, ..Slot::default() });
                     self.columns[column].push(slot);

@@ -2,13 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use chainsum_engine::{AgentId, Audit, GoodId, Network, Outcome, Trade, check};
+use chainsum_engine::limits::UNLIMITED;
+use chainsum_engine::{AgentId, Amount, Audit, GoodId, Money, Network, Outcome, Trade, check};
 
 /// A network with more agents or more inputs than these shows only its trades.
 const MAX_WHOLE_AGENTS: usize = 120;
 const MAX_WHOLE_INPUTS: usize = 300;
 /// The most trades in a picture.
 const MAX_TRADES: usize = 200;
+
+/// Amber, around a producer whose capacity costs value.
+pub(super) const BOTTLENECK: &str = "#e69f00";
 
 /// The part that a node or an arrow plays in the outcome.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,10 +57,11 @@ pub(super) enum Kind {
 pub(super) struct Node<'a> {
     pub kind: Kind,
     pub name: &'a str,
-    /// An agent's level and price.
+    /// An agent's level and prices, or what is left over of a good.
     pub detail: Option<String>,
     pub status: Status,
-    /// Agents stand in even columns and goods in odd ones. A seller is next to its good.
+    pub is_bottleneck: bool,
+    /// Agents stand in even columns and goods in odd ones. A seller is next to its earliest good.
     pub column: usize,
 }
 
@@ -74,47 +79,45 @@ pub(super) struct Arrow {
 pub(super) struct Scene<'a> {
     pub title: &'a str,
     pub caption: String,
-    /// The tier of each column of goods.
+    /// The tier of each column of goods. Tier 0 holds what loops bring back to the first.
     pub tiers: Vec<u32>,
     pub nodes: Vec<Node<'a>>,
     pub arrows: Vec<Arrow>,
 }
 
-/// The units left over, by buyer and good.
-type Unused = BTreeMap<(AgentId, GoodId), u64>;
+/// An agent's sales (`true`) or purchases of a good, with the trades that make them up.
+type Dealings = BTreeMap<(AgentId, GoodId, bool), Vec<Trade>>;
 
 impl<'a> Scene<'a> {
-    pub fn new(network: &'a Network, outcome: &Outcome) -> Self {
+    pub fn new(network: &'a Network, outcome: &Outcome, bottlenecks: &[AgentId]) -> Self {
         let is_whole = network.agent_count() <= MAX_WHOLE_AGENTS
-            && network.terms().ratios.len() <= MAX_WHOLE_INPUTS;
+            && network.terms().ratios.len() + by_products(network) <= MAX_WHOLE_INPUTS;
         let audit = check(network, outcome);
         let (trades, caption) = match &audit {
             Ok(audit) => {
-                let trades = foremost_trades(network, outcome, audit);
-                let caption = caption(network, outcome, trades.len(), is_whole);
+                let trades = foremost_trades(network, outcome, audit, bottlenecks);
+                let caption =
+                    caption(network, outcome, trades.len(), is_whole, !bottlenecks.is_empty());
                 (trades, caption)
             }
             Err(violation) => (Vec::new(), format!("No trades are shown, because {violation}.")),
         };
         let audit = audit.ok();
 
-        // Each agent's dealings in each good, with the trades that make them up.
-        let mut dealings = BTreeMap::<(AgentId, GoodId), Vec<Trade>>::new();
-        if is_whole {
-            for agent in network.agents() {
-                let goods =
-                    network.inputs(agent).map(|(good, _)| good).chain(network.output(agent));
-                dealings.extend(goods.map(|good| ((agent, good), Vec::new())));
-            }
+        let mut dealings = Dealings::new();
+        for agent in network.agents().filter(|_| is_whole) {
+            let purchases = network.inputs(agent).map(|(good, _)| (agent, good, false));
+            let sales = network.outputs(agent).map(|(good, _)| (agent, good, true));
+            dealings.extend(purchases.chain(sales).map(|dealing| (dealing, Vec::new())));
         }
         for trade in trades {
-            for agent in [trade.seller, trade.buyer] {
-                dealings.entry((agent, trade.good)).or_default().push(trade);
+            for (agent, is_sale) in [(trade.seller, true), (trade.buyer, false)] {
+                dealings.entry((agent, trade.good, is_sale)).or_default().push(trade);
             }
         }
         let (nodes, arrows) = (Vec::new(), Vec::new());
         let mut scene = Self { title: network.name(), caption, tiers: Vec::new(), nodes, arrows };
-        scene.populate(network, audit.as_ref(), &dealings);
+        scene.populate(network, audit.as_ref(), &dealings, bottlenecks);
         scene
     }
 
@@ -122,54 +125,70 @@ impl<'a> Scene<'a> {
         &mut self,
         network: &'a Network,
         audit: Option<&Audit>,
-        dealings: &BTreeMap<(AgentId, GoodId), Vec<Trade>>,
+        dealings: &Dealings,
+        bottlenecks: &[AgentId],
     ) {
         let dead_ends = audit.iter().flat_map(|audit| &audit.dead_ends);
-        let unused: Unused = dead_ends.map(|end| ((end.agent, end.good), end.units)).collect();
-        let outputs = dealings.keys().filter_map(|&(agent, _)| network.output(agent));
-        let goods = dealings.keys().map(|&(_, good)| good).chain(outputs);
-        self.tiers = Vec::from_iter(goods.map(|good| network.tier(good)).collect::<BTreeSet<_>>());
+        let unused: BTreeMap<_, _> =
+            dead_ends.map(|end| ((end.agent, end.good), end.units)).collect();
+        let surplus = audit.iter().flat_map(|audit| &audit.surplus);
+        let surplus: BTreeMap<_, _> = surplus.map(|left| (left.good, left.amount)).collect();
+        let agents: BTreeSet<_> = dealings.keys().map(|&(agent, ..)| agent).collect();
+        let tiers: BTreeMap<_, _> =
+            agents.into_iter().map(|agent| (agent, tier(network, agent))).collect();
+        // A good that a loop brings back is drawn a second time, in the tier before its buyer.
+        let tier_in = |&(agent, good, is_sale): &(AgentId, GoodId, bool)| {
+            let is_back =
+                !is_sale && network.is_producer(agent) && network.tier(good) >= tiers[&agent];
+            if is_back { tiers[&agent] - 1 } else { network.tier(good) }
+        };
+        let all_tiers = dealings.keys().map(tier_in).chain(tiers.values().copied());
+        self.tiers = Vec::from_iter(all_tiers.collect::<BTreeSet<_>>());
 
         let (mut agent_nodes, mut good_nodes) = (BTreeMap::new(), BTreeMap::new());
-        for (&(agent, good), trades) in dealings {
-            let level = audit.map_or(0, |audit| audit.levels[agent.index()]);
-            let agent_node = *agent_nodes
-                .entry(agent)
-                .or_insert_with(|| self.add_agent(network, agent, good, level));
-            let good_node = *good_nodes.entry(good).or_insert_with(|| self.add_good(network, good));
+        for (dealing @ &(agent, good, is_sale), trades) in dealings {
+            let agent_node = *agent_nodes.entry(agent).or_insert_with(|| {
+                let level = audit.map_or(0, |audit| audit.levels[agent.index()]);
+                self.add_agent(network, agent, tiers[&agent], level, bottlenecks.contains(&agent))
+            });
+            let tier = tier_in(dealing);
+            let good_node = *good_nodes.entry((good, tier)).or_insert_with(|| {
+                let detail = match tier == network.tier(good) {
+                    true => surplus.get(&good).map(|amount| format!("{amount} left over")),
+                    false => Some(format!("back from tier {}", network.tier(good))),
+                };
+                self.add_good(network.good_name(good), detail, tier)
+            });
 
-            let units: u64 = trades.iter().map(|trade| u64::from(trade.units)).sum();
+            let units = trades.iter().map(Trade::amount).fold(Amount::ZERO, Amount::saturating_add);
             let (status, label) = match unused.get(&(agent, good)) {
-                _ if units == 0 => (Status::Idle, String::new()),
+                _ if units == Amount::ZERO => (Status::Idle, String::new()),
                 None => (Status::Trading, units.to_string()),
-                Some(&left) if left >= units => (Status::DeadEnd, format!("{units} unused")),
+                Some(left) if left * Amount::SCALE >= units.micros() => {
+                    (Status::DeadEnd, format!("{units} unused"))
+                }
                 Some(left) => (Status::DeadEnd, format!("{units}, {left} unused")),
             };
-            for (node, status) in [(agent_node, status), (good_node, Status::trading_if(units > 0))]
-            {
+            let traded = Status::trading_if(units > Amount::ZERO);
+            for (node, status) in [(agent_node, status), (good_node, traded)] {
                 self.nodes[node].status = self.nodes[node].status.max(status);
             }
-            let is_sale = network.output(agent) == Some(good);
             let (from, to) =
                 if is_sale { (agent_node, good_node) } else { (good_node, agent_node) };
-            let trades = trades.iter().map(|trade| describe(network, trade)).collect();
+            let is_paid = audit.is_some_and(|audit| audit.no_payments.is_none());
+            let trades = trades.iter().map(|trade| describe(network, trade, is_paid)).collect();
             self.arrows.push(Arrow { from, to, status, label, trades });
         }
     }
 
-    fn column_of(&self, network: &Network, good: GoodId) -> usize {
-        2 * self.tiers.partition_point(|&tier| tier < network.tier(good)) + 1
+    /// The column of a tier's goods.
+    fn column_of(&self, tier: u32) -> usize {
+        2 * self.tiers.partition_point(|&other| other < tier) + 1
     }
 
-    fn add_good(&mut self, network: &'a Network, good: GoodId) -> usize {
-        let (name, column) = (network.good_name(good), self.column_of(network, good));
-        self.nodes.push(Node {
-            kind: Kind::Good,
-            name,
-            detail: None,
-            status: Status::Idle,
-            column,
-        });
+    fn add_good(&mut self, name: &'a str, detail: Option<String>, tier: u32) -> usize {
+        let (kind, status, column) = (Kind::Good, Status::Idle, self.column_of(tier));
+        self.nodes.push(Node { kind, name, detail, status, is_bottleneck: false, column });
         self.nodes.len() - 1
     }
 
@@ -177,32 +196,62 @@ impl<'a> Scene<'a> {
         &mut self,
         network: &'a Network,
         agent: AgentId,
-        good: GoodId,
+        tier: u32,
         level: u32,
+        is_bottleneck: bool,
     ) -> usize {
-        let (kind, column, price) = match network.output(agent) {
-            Some(output) => (Kind::Producer, self.column_of(network, output) - 1, "cost"),
-            None => (Kind::Consumer, self.column_of(network, good) + 1, "value"),
+        let (kind, column, price) = match network.is_producer(agent) {
+            true => (Kind::Producer, self.column_of(tier) - 1, "cost"),
+            false => (Kind::Consumer, self.column_of(tier) + 1, "value"),
         };
-        let (most, amount) = (network.quantity(agent), network.price(agent));
-        let detail = Some(format!("{level} of {most} · {price} {amount}"));
-        let name = network.agent_name(agent);
-        self.nodes.push(Node { kind, name, detail, status: Status::Idle, column });
+        let mut detail = match network.quantity(agent) {
+            UNLIMITED => format!("{level}, no limit"),
+            most => format!("{level} of {most}"),
+        };
+        detail += &format!(" · {price} {}", network.price(agent));
+        if network.fixed_cost(agent) > Money::ZERO {
+            detail += &format!(" · fixed {}", network.fixed_cost(agent));
+        }
+        if network.minimum(agent) > 1 {
+            detail += &format!(" · min {}", network.minimum(agent));
+        }
+        let (name, status) = (network.agent_name(agent), Status::trading_if(level > 0));
+        self.nodes.push(Node { kind, name, detail: Some(detail), status, is_bottleneck, column });
         self.nodes.len() - 1
     }
 }
 
-fn describe(network: &Network, trade: &Trade) -> String {
-    let [seller, buyer] =
-        [trade.seller, trade.buyer].map(|agent| super::label::shortened(network.agent_name(agent)));
-    format!("{seller} sells {} to {buyer} for {}", trade.units, trade.payment)
+fn by_products(network: &Network) -> usize {
+    network.agents().map(|agent| network.outputs(agent).skip(1).count()).sum()
 }
 
-fn caption(network: &Network, outcome: &Outcome, shown: usize, is_whole: bool) -> String {
+/// A producer stands before its earliest output, and a consumer after its latest input.
+fn tier(network: &Network, agent: AgentId) -> u32 {
+    let earliest = network.outputs(agent).map(|(good, _)| network.tier(good)).min();
+    earliest
+        .or_else(|| network.inputs(agent).map(|(good, _)| network.tier(good)).max())
+        .unwrap_or(1)
+}
+
+fn describe(network: &Network, trade: &Trade, is_paid: bool) -> String {
+    let [seller, buyer] =
+        [trade.seller, trade.buyer].map(|agent| super::label::shortened(network.agent_name(agent)));
+    let payment = if is_paid { format!(" for {}", trade.payment) } else { String::new() };
+    format!("{seller} sells {} to {buyer}{payment}", trade.amount())
+}
+
+fn caption(
+    network: &Network,
+    outcome: &Outcome,
+    shown: usize,
+    is_whole: bool,
+    has_bottlenecks: bool,
+) -> String {
     let (count, agents) = (outcome.trades.len(), network.agent_count());
     let plural = if count == 1 { "" } else { "s" };
     let scope = if shown < count {
-        format!(" Only {shown} are shown: dead ends first, then the most valuable chains.")
+        let first = if has_bottlenecks { "bottlenecks" } else { "dead ends" };
+        format!(" Only {shown} are shown: {first} first, then the most valuable chains.")
     } else if is_whole {
         String::new()
     } else {
@@ -213,7 +262,12 @@ fn caption(network: &Network, outcome: &Outcome, shown: usize, is_whole: bool) -
 }
 
 /// Up to [`MAX_TRADES`], found by walking upstream so that what is shown forms chains.
-fn foremost_trades(network: &Network, outcome: &Outcome, audit: &Audit) -> Vec<Trade> {
+fn foremost_trades(
+    network: &Network,
+    outcome: &Outcome,
+    audit: &Audit,
+    bottlenecks: &[AgentId],
+) -> Vec<Trade> {
     if outcome.trades.len() <= MAX_TRADES {
         return outcome.trades.clone();
     }
@@ -226,13 +280,16 @@ fn foremost_trades(network: &Network, outcome: &Outcome, audit: &Audit) -> Vec<T
     buyers.sort_by_key(|&buyer| network.price(buyer) * audit.levels[buyer.index()]);
     buyers.extend(audit.dead_ends.iter().rev().map(|end| end.agent));
 
-    let mut shown = Vec::new();
+    let sale =
+        |&agent: &AgentId| outcome.trades.iter().find(|trade| trade.seller == agent).copied();
+    let mut shown: Vec<_> = bottlenecks.iter().take(MAX_TRADES / 4).filter_map(sale).collect();
+    let sales = shown.clone();
     while shown.len() < MAX_TRADES
         && let Some(buyer) = buyers.pop()
     {
         let bought = purchases.remove(&buyer).unwrap_or_default();
         buyers.extend(bought.iter().map(|trade| trade.seller));
-        shown.extend(bought);
+        shown.extend(bought.into_iter().filter(|trade| !sales.contains(trade)));
     }
     shown.truncate(MAX_TRADES);
     shown

@@ -6,7 +6,7 @@
 
 use super::label::{shortened, width, wrapped};
 use super::layout::Layout;
-use super::scene::{Arrow, Kind, Node, Scene, Status};
+use super::scene::{Arrow, BOTTLENECK, Kind, Node, Scene, Status};
 
 const MARGIN: f64 = 20.0;
 /// The title, caption, legend and tier headings stand above this.
@@ -84,7 +84,13 @@ impl Shape {
 
 impl<'a> Drawing<'a> {
     fn new(scene: &'a Scene<'a>) -> Self {
-        let ports = |node| scene.arrows.iter().filter(|arrow| arrow.to == node).count();
+        let ports = |node: usize| {
+            let count = |end: fn(&Arrow) -> usize| {
+                scene.arrows.iter().filter(|arrow| end(arrow) == node).count()
+            };
+            let most = count(|arrow| arrow.to).max(count(|arrow| arrow.from));
+            if scene.nodes[node].kind == Kind::Good { 0 } else { most }
+        };
         let shape = |(index, node)| Shape::new(node, ports(index));
         let shapes: Vec<_> = scene.nodes.iter().enumerate().map(shape).collect();
         let layout = Layout::new(scene, shapes.iter().map(|shape| shape.height));
@@ -122,7 +128,11 @@ impl<'a> Drawing<'a> {
     /// A band behind a tier's producers and goods.
     fn tier(&self, index: usize) -> String {
         let (left, right) = (self.columns[2 * index].left - 6.0, self.columns[2 * index + 1].exit);
-        let (top, name) = (TOP - 30.0, format!("Tier {}", self.scene.tiers[index]));
+        let name = match self.scene.tiers[index] {
+            0 => "From loops".to_owned(),
+            tier => format!("Tier {tier}"),
+        };
+        let top = TOP - 30.0;
         format!(
             "<rect x=\"{left:.1}\" y=\"{top}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"6\" \
              fill=\"#f5f7f9\"/>\n{}",
@@ -137,6 +147,9 @@ impl<'a> Drawing<'a> {
         let (Column { left, right, .. }, y) = (self.columns[node.column], self.centre(index));
         let (x, ink) = (left.midpoint(right), node.status.ink());
         let mut svg = format!("<g><title>{}</title>\n", escaped(&shortened(node.name)));
+        if node.is_bottleneck {
+            svg += &halo(left, y, right - left, shape.height);
+        }
         svg += &outline(node.kind, node.status, left, y, right - left, shape.height);
 
         let detail_height = if node.detail.is_some() { DETAIL_LINE } else { 0.0 };
@@ -166,10 +179,25 @@ impl<'a> Drawing<'a> {
         self.centre(target) + (above as f64 - (siblings.count() - 1) as f64 / 2.0) * PORT_PITCH
     }
 
+    /// The height at which an arrow leaves. A producer's ports are in the order of their targets.
+    fn exit(&self, index: usize) -> f64 {
+        let Scene { nodes, arrows, .. } = self.scene;
+        let source = arrows[index].from;
+        if nodes[source].kind == Kind::Good {
+            return self.centre(source);
+        }
+        let target = |arrow: usize| {
+            self.centre(self.layout.lanes[arrow].first().copied().unwrap_or(arrows[arrow].to))
+        };
+        let siblings = (0..arrows.len()).filter(|&arrow| arrows[arrow].from == source);
+        let above = siblings.clone().filter(|&arrow| target(arrow) < target(index)).count();
+        self.centre(source) + (above as f64 - (siblings.count() - 1) as f64 / 2.0) * PORT_PITCH
+    }
+
     fn arrow(&self, index: usize) -> String {
         let arrow = &self.scene.arrows[index];
         let [from, to] = [arrow.from, arrow.to].map(|node| self.scene.nodes[node].column);
-        let (start, end) = (self.centre(arrow.from), self.port(index));
+        let (start, end) = (self.exit(index), self.port(index));
         let (tail, tip) = (self.columns[from].right, self.columns[to].left);
 
         let mut path = format!("M{tail:.1} {start:.1}");
@@ -224,6 +252,12 @@ fn heading(scene: &Scene<'_>) -> (String, f64) {
     for status in [Status::Trading, Status::Idle, Status::DeadEnd] {
         entry(&|x| line(&format!("M{x:.1} {Y}"), x + 26.0, Y, status), status.meaning());
     }
+    if scene.nodes.iter().any(|node| node.is_bottleneck) {
+        let marked = |x| {
+            halo(x, Y, 26.0, 14.0) + &outline(Kind::Producer, Status::Trading, x, Y, 26.0, 14.0)
+        };
+        entry(&marked, "bottleneck");
+    }
     let widest = (1.1 * width(&title, TITLE_SIZE)).max(width(&caption, NAME_SIZE));
     (svg, (x - MARGIN).max(MARGIN + widest))
 }
@@ -245,6 +279,17 @@ fn outline(kind: Kind, status: Status, left: f64, centre: f64, wide: f64, high: 
         )
     };
     if kind == Kind::Consumer { rectangle(0.0) + &rectangle(2.5) } else { rectangle(0.0) }
+}
+
+/// The mark behind a bottleneck's box.
+fn halo(left: f64, centre: f64, wide: f64, high: f64) -> String {
+    format!(
+        "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"6\" fill=\"{BOTTLENECK}\"/>\n",
+        left - 4.0,
+        centre - high / 2.0 - 4.0,
+        wide + 8.0,
+        high + 8.0
+    )
 }
 
 /// Continues a path to the right, up to an arrowhead with its tip at (`tip`, `y`).

@@ -113,10 +113,51 @@ fn tangle(seed: u64) -> (Network, Outcome) {
     (network, outcome)
 }
 
+/// Producers with several outputs and any inputs, all at level 1, beside a source of every good.
+fn plant_with_loops(seed: u64) -> (Network, Outcome) {
+    let random = &mut Random::new(&[seed]);
+    let (mut goods, half) = (["a", "b", "c", "d", "e", "f"], "0.5".parse().unwrap());
+    let source =
+        |good: &str| Producer::new(format!("S{good}"), good, ONE, 1).with_output_amount(20.into());
+    let mut producers: Vec<_> = goods.map(source).into();
+    for n in 0..2 + random.index(6) {
+        random.shuffle(&mut goods);
+        let producer = Producer::new(format!("P{n}"), goods[0], ONE, 1).with_fixed_cost(ONE);
+        let producer = goods[1..=random.index(4)]
+            .iter()
+            .fold(producer, |p, &good| p.with_by_product(good, half));
+        random.shuffle(&mut goods);
+        producers.push(
+            goods[..=random.index(2)]
+                .iter()
+                .fold(producer, |p, &good| p.with_input_amount(good, half)),
+        );
+    }
+    producers.reverse();
+    let consumer = Consumer::new("C", "a", ONE, 1).with_input_amount("f", half);
+    let network = Network::new("plant", &producers, &[consumer]).unwrap();
+    let outcome = Outcome::from_levels(&network, &vec![1; network.agent_count()]);
+    (network, outcome)
+}
+
+#[test]
+fn loops_and_surplus_are_told() {
+    let (network, outcome) =
+        (0..).map(plant_with_loops).find(|(network, _)| network.has_loop()).unwrap();
+    for picture in [svg(&network, &outcome), dot(&network, &outcome)] {
+        assert!(
+            ["back from tier", "left over", "fixed 1", "0.5"]
+                .iter()
+                .all(|part| picture.contains(part))
+        );
+    }
+}
+
 #[test]
 fn labels_stay_apart_and_inside_the_picture() {
-    for seed in 0..30 {
-        let (network, outcome) = tangle(seed);
+    for seed in 0..60 {
+        let (network, outcome) = if seed < 30 { tangle(seed) } else { plant_with_loops(seed) };
+        dot(&network, &outcome);
         let picture = svg(&network, &outcome);
         assert!(picture.contains("Value"), "seed {seed}");
         let document = Document::parse(&picture).unwrap();

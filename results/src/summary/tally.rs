@@ -49,7 +49,7 @@ impl Tally {
                 continue;
             }
             rows += 1;
-            value += i128::from(record.value.micros());
+            value += record.value.wide_micros();
             rounds += i128::from(record.rounds);
             messages += i128::from(record.messages);
             bids += i128::from(record.bids);
@@ -65,7 +65,7 @@ impl Tally {
             return;
         }
         (self.rows, self.converged) = (self.rows + rows as u64, self.converged + converged as u64);
-        if let Some(optimum) = optimum.map(|optimum| i128::from(optimum.micros()) * rows) {
+        if let Some(optimum) = optimum.map(|optimum| optimum.wide_micros() * rows) {
             self.loss.add(optimum - value, optimum);
         } else if chunk.has_optima() {
             self.unproven += rows as u64;
@@ -165,13 +165,13 @@ impl PairedTally {
                 let [first, second] = pair.map(|solver| chunk.record(solver, run));
                 if first.status.has_result() && second.status.has_result() {
                     rows += 1;
-                    gain += i128::from(first.value.micros()) - i128::from(second.value.micros());
+                    gain += first.value.wide_micros() - second.value.wide_micros();
                 }
             }
             if rows > 0 {
                 tally.value.add(gain, rows);
                 if let Some(optimum) = chunk.optimum(run) {
-                    tally.efficiency.add(gain, i128::from(optimum.micros()) * rows);
+                    tally.efficiency.add(gain, optimum.wide_micros() * rows);
                 }
             }
         }
