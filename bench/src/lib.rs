@@ -1,6 +1,7 @@
 //! The chainsum workbench: single solves, sweeps, and the experiments of Chli and Winsper (2015).
 //!
-//! [`solve`] runs one method on one network and gives a [`Solution`]. A [`Plan`] describes many
+//! [`solve`] runs one method on one network and gives a [`Solution`], and [`explain()`] answers an
+//! analyst's questions about its best plan. A [`Plan`] describes many
 //! runs, and [`sweep`] stores them in an archive, which [`results`] reads. [`reproduce`] is a set
 //! of such plans. The `chainsum` program is [`cli::main`].
 //!
@@ -18,6 +19,7 @@
 
 pub mod cli;
 mod error;
+mod explain;
 mod plan;
 mod reproduce;
 mod runner;
@@ -25,6 +27,7 @@ mod solution;
 mod throughput;
 
 pub use error::{Error, ErrorKind};
+pub use explain::{ExplainOptions, explain, explanation_json};
 pub use plan::Plan;
 pub use reproduce::{ReproduceOptions, reproduce};
 pub use runner::{Progress, Silent, sweep};

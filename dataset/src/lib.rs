@@ -35,6 +35,7 @@ pub mod source;
 mod stated;
 mod table;
 mod template;
+mod what_if;
 mod write;
 
 pub use bom::Bom;
@@ -46,4 +47,5 @@ pub use published::{PublishedCell, published};
 pub use read::{built_in, load, load_with_bom, parse, parse_with_bom};
 pub use source::ReadError;
 pub use template::{OpenTerms, Template};
+pub use what_if::edited;
 pub use write::{WriteError, to_bytes, write};

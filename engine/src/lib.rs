@@ -52,7 +52,9 @@ pub use change::{Change, ChangeError};
 pub use check::{Audit, Auditor, DeadEnd, Surplus, Violation, check};
 pub use decimal::MoneyError;
 pub(crate) use decommitment::DeadEnds;
-pub use explain::why_no_plan;
+pub use explain::{
+    Bottleneck, Explanation, Failure, LevelChange, Reason, Unserved, WhatIf, explain, why_no_plan,
+};
 pub use fit::level_ceilings;
 pub use ids::{AgentId, GoodId};
 pub use instance::Instance;

@@ -1,7 +1,8 @@
 """Supply chain formation by max-sum belief propagation.
 
-`solve` runs one method on one network and gives a `Solution`. `sweep` runs a plan into an archive,
-on this machine or on a Dask cluster, and `load`, `summary` and `replay` read the archive.
+`solve` runs one method on one network and gives a `Solution`, and `explain` says why its best plan
+is as it is. `sweep` runs a plan into an archive, on this machine or on a Dask cluster, and
+`load`, `summary` and `replay` read the archive.
 
 >>> import chainsum
 >>> solution = chainsum.solve("simple", method="lbp", seed=1)
@@ -12,6 +13,16 @@ True
 from chainsum._archives import load, merge, replay, summary
 from chainsum._core import VERSION as _VERSION
 from chainsum._errors import ChainsumError, ChainsumWarning, InputError
+from chainsum._explain import (
+    Bottleneck,
+    Explanation,
+    Failure,
+    LevelChange,
+    Price,
+    Unserved,
+    WhatIf,
+    explain,
+)
 from chainsum._solution import Agent, DeadEnd, Solution, Surplus, Trade
 from chainsum._solve import networks, solve
 from chainsum._sweep import sweep
@@ -20,13 +31,21 @@ __version__: str = _VERSION
 
 __all__ = [
     "Agent",
+    "Bottleneck",
     "ChainsumError",
     "ChainsumWarning",
     "DeadEnd",
+    "Explanation",
+    "Failure",
     "InputError",
+    "LevelChange",
+    "Price",
     "Solution",
     "Surplus",
     "Trade",
+    "Unserved",
+    "WhatIf",
+    "explain",
     "load",
     "merge",
     "networks",

@@ -69,7 +69,9 @@ class Solution:
     bound: float | None
     """No allocation is worth more. `None` if the method gives no bound."""
     converged: bool
-    ending: Literal["converged", "round-limit", "time-limit", "diverged", "work-limit", "interrupted"]
+    ending: Literal[
+        "converged", "round-limit", "time-limit", "diverged", "work-limit", "interrupted"
+    ]
     rounds: int
     messages: int
     control_messages: int

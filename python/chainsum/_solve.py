@@ -38,11 +38,13 @@ def solve(
     step: float | None = None,
     time_limit: float | None = None,
     optimum_time_limit: float | None = None,
-    stop: Literal["detector", "coordinator"] | None = None,
+    stop: Literal["detector", "coordinator", "settled"] | None = None,
+    rules: Literal["stated", "inferred"] | None = None,
     kernel: Literal["auto", "masks", "factored", "lanes"] | None = None,
     changes: Changes | None = None,
     restart: bool = False,
     trace: StrPath | None = None,
+    out: StrPath | None = None,
     draw: StrPath | None = None,
     save: StrPath | None = None,
     threads: int | None = None,
@@ -66,11 +68,13 @@ def solve(
         step: The auctions' bid increment.
         time_limit: Seconds after which to stop with the best allocation so far.
         optimum_time_limit: Seconds that the optimum may take, in place of about a second's work.
-        stop: Who decides that `lbp` has converged.
+        stop: Who decides that `lbp` has converged. `settled` waits for its messages too.
+        rules: Which rules `lbp` follows: those that the paper states, or the inferred ones.
         kernel: How `lbp` computes its messages. It never changes a result.
         changes: What happens during the run: a changes file, or a list of its entries.
         restart: After the last change, go on for more than the new network's D rounds.
         trace: A file for a JSON line per round.
+        out: An `.xlsx` file for the plan, or a `.csv` file for its trades.
         draw: An `.svg` or `.dot` file for the picture.
         save: A file for the network with its drawn numbers.
         threads: All cores by default, or one for a small network. It never changes a result.
@@ -92,10 +96,12 @@ def solve(
             "time_limit": time_limit,
             "optimum_time_limit": optimum_time_limit,
             "stop": stop,
+            "rules": rules,
             "kernel": kernel,
             "changes": changes_file,
             "restart": bool(restart),
             "trace": trace,
+            "out": out,
             "draw": draw,
             "save": save,
         }

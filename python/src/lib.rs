@@ -4,6 +4,7 @@
 //! signatures. All work goes through [`job::run`], which releases the GIL.
 
 mod archives;
+mod explanations;
 mod job;
 mod solutions;
 mod sweeps;
@@ -16,6 +17,8 @@ mod _core {
 
     #[pymodule_export]
     use crate::archives::{merge, parquet, replay, summary};
+    #[pymodule_export]
+    use crate::explanations::explain;
     #[pymodule_export]
     use crate::solutions::{Views, networks, solve};
     #[pymodule_export]

@@ -17,12 +17,14 @@
 
 pub mod archive;
 mod design;
+pub mod explanation;
 mod export;
 mod page;
 pub mod picture;
 mod plot;
 mod record;
 mod report;
+pub mod sheets;
 mod statistics;
 mod summary;
 pub mod tables;

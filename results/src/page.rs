@@ -12,6 +12,13 @@ th,td{padding:3px 9px;text-align:right;border-bottom:1px solid #e4e8ec;white-spa
 .plots{display:flex;flex-wrap:wrap;gap:6px;align-items:flex-start;margin:.5em 0}
 .key{margin-right:1.5em}.key b{font-size:20px;vertical-align:-1px}";
 
+/// Only the pages that rank carry this.
+const RANKING_STYLE: &str = "\
+.ranking td{font-size:14px}.ranking .label{white-space:normal;overflow-wrap:anywhere}
+.bar{width:280px}.bar div{height:12px;min-width:1px;background:#0b62b0}";
+/// A picture shrinks to fit the page, but not below this share of its size. It then scrolls.
+const SMALLEST_SCALE: f64 = 0.6;
+
 /// Everything added is text, and is escaped here.
 pub(crate) struct Page(String);
 
@@ -60,6 +67,45 @@ impl Page {
             self.0 += "</tr>\n";
         }
         self.0 += "</table></div>\n";
+    }
+
+    /// A header row and its rows, each with a bar of so much of the full length, if there are `bars`.
+    pub fn ranking(
+        &mut self,
+        rows: &[Vec<String>],
+        is_label: impl Fn(usize) -> bool,
+        bars: &[f64],
+    ) {
+        if !self.0.contains(RANKING_STYLE) {
+            self.0 = self.0.replacen("</style>", &format!("{RANKING_STYLE}\n</style>"), 1);
+        }
+        self.0 += "<div class=\"scroll\"><table class=\"ranking\">\n";
+        for (index, row) in rows.iter().enumerate() {
+            let tag = if index == 0 { "th" } else { "td" };
+            self.0 += "<tr>";
+            for (column, cell) in row.iter().enumerate() {
+                let class = if is_label(column) { " class=\"label\"" } else { "" };
+                self.0 += &format!("<{tag}{class}>{}</{tag}>", escape(cell));
+            }
+            if let Some(share) = index.checked_sub(1).and_then(|index| bars.get(index)) {
+                self.0 += &format!(
+                    "<td class=\"bar\"><div style=\"width:{:.1}%\"></div></td>",
+                    100.0 * share
+                );
+            }
+            self.0 += "</tr>\n";
+        }
+        self.0 += "</table></div>\n";
+    }
+
+    /// One of our own pictures, in which names are escaped already.
+    pub fn picture(&mut self, svg: &str) {
+        let width =
+            svg.split_once(" width=\"").and_then(|(_, rest)| rest.split('"').next()?.parse().ok());
+        let least = SMALLEST_SCALE * width.unwrap_or(0.0_f64);
+        let fitted = format!("<svg style=\"max-width:max(100%,{least:.0}px);height:auto\" ");
+        self.0 += "<div style=\"overflow:auto;max-height:85vh\">\n";
+        self.0 += &(svg.replacen("<svg ", &fitted, 1) + "</div>\n");
     }
 
     /// Panels under the key to their series.

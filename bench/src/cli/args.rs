@@ -37,6 +37,10 @@ pub(super) enum Command {
     #[command(after_help = "Examples:\n  chainsum solve plant.csv --draw plant.svg\n  \
                             chainsum solve bigger --seed 1 --method lbp --format json")]
     Solve(Box<SolveArgs>),
+    /// Say why demand is unserved, what limits the value, and what a failure would cost
+    #[command(after_help = "Examples:\n  chainsum explain plant.xlsx --out report.html\n  \
+                            chainsum explain plant.xlsx --without Mill --set Oven.capacity=20")]
+    Explain(ExplainArgs),
     /// Compute the paper's Tables II to X, beside the published figures
     #[command(
         after_help = "Example:\n  chainsum reproduce --tables II,III --runs 3000 --out tables"
@@ -211,7 +215,40 @@ impl SolveArgs {
 }
 
 #[derive(Args)]
+pub(super) struct ExplainArgs {
+    /// A .toml, .json, .csv, .tsv or .xlsx file, a built-in name, or - for standard input
+    pub network: String,
+    /// A bill of materials: a table with a row per parent, component and quantity
+    #[arg(long, value_name = "FILE")]
+    pub bom: Option<PathBuf>,
+    /// What if this agent were not there; give it any number of times
+    #[arg(long, value_name = "AGENT")]
+    pub without: Vec<String>,
+    /// What if it had this cost, capacity, value, demand, fixed_cost, minimum, inputs.GOOD or outputs.GOOD
+    #[arg(long, value_name = "AGENT.FIELD=NUMBER")]
+    pub set: Vec<String>,
+    /// Text for people, or JSON
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// Write a report too, as .html or .xlsx
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Draw the costs, quantities and ratios that the network leaves out
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// How much work may go into proofs: N for N times the default
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub effort: u32,
+    /// Stop after this long, and say what was left out
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+}
+
+#[derive(Args)]
 pub(super) struct SolutionFiles {
+    /// Write the plan as .xlsx, with its trades, agents and goods, or its trades as .csv
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
     /// Draw the network and its trades, as .svg or .dot
     #[arg(long, value_name = "FILE")]
     pub draw: Option<PathBuf>,

@@ -2,6 +2,7 @@
 
 mod args;
 mod experiments;
+mod explain;
 mod networks;
 mod output;
 mod progress;
@@ -11,6 +12,7 @@ use std::ffi::OsString;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
+pub use explain::explain_to_file;
 pub use networks::solve_with_flags;
 use output::{print, tell};
 
@@ -42,6 +44,7 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
 fn run(command: Command) -> Result<(), Error> {
     match command {
         Command::Solve(args) => networks::solve(&args),
+        Command::Explain(args) => explain::explain(args),
         Command::Generate(args) => networks::generate(&args),
         Command::Convert(args) => networks::convert(&args),
         Command::Networks => networks::list(),

@@ -11,8 +11,8 @@ use chainsum_dataset::{
 use chainsum_engine::{
     Kernel, Method, Monitor, Network, Outcome, RoundTrace, Settings, tree_diameter,
 };
-use chainsum_results::picture;
 use chainsum_results::text::{STAND_IN_NOTE, marked, table};
+use chainsum_results::{picture, sheets};
 
 use super::args::{
     ConvertArgs, Format, GenerateArgs, KernelName, SolutionFiles, SolveArgs, ThroughputArgs,
@@ -130,8 +130,9 @@ fn solve_with_trace(
 
 type Painter = fn(&Network, &Outcome) -> String;
 
-/// The files of `--draw` and `--save`, opened before the work.
+/// The files of `--out`, `--draw` and `--save`, opened before the work.
 pub(super) struct SolutionOutputs {
+    plan: Option<(OutputFile, &'static str)>,
     picture: Option<(OutputFile, Painter)>,
     network: Option<(OutputFile, dataset::Format, PathBuf)>,
 }
@@ -161,11 +162,24 @@ impl SolutionOutputs {
             })?;
             Ok::<_, Error>((OutputFile::create(path)?, format, path.with_extension("changes.toml")))
         });
-        Ok(Self { picture: picture.transpose()?, network: network.transpose()? })
+        let plan =
+            files.out.as_ref().map(|path| OutputFile::of_kind("--out", path, &["xlsx", "csv"]));
+        Ok(Self {
+            plan: plan.transpose()?,
+            picture: picture.transpose()?,
+            network: network.transpose()?,
+        })
     }
 
     pub fn write(self, solution: &Solution, saves_changes: bool) -> Result<(), Error> {
         let instance = &solution.instance;
+        if let Some((file, kind)) = self.plan {
+            let plan = sheets::plan(instance.last(), &solution.outcome, &solution.audit);
+            match kind {
+                "xlsx" => file.finish_with(sheets::workbook(&plan).map_err(Error::bad_input)?)?,
+                _ => file.finish_with(plan[0].to_csv())?,
+            }
+        }
         if let Some((file, painter)) = self.picture {
             file.finish_with(painter(instance.last(), &solution.outcome))?;
         }

@@ -41,6 +41,20 @@ impl OutputFile {
         Ok(Self { path: path.to_owned(), file: file.map_err(Error::output(path))?, is_draft })
     }
 
+    /// The file of a flag that takes only these extensions, with the one that it has.
+    pub fn of_kind(
+        flag: &str,
+        path: &Path,
+        kinds: &[&'static str],
+    ) -> Result<(Self, &'static str), Error> {
+        let extension = path.extension().unwrap_or_default();
+        let Some(kind) = kinds.iter().find(|kind| extension.eq_ignore_ascii_case(kind)) else {
+            let (path, kinds) = (path.display(), kinds.join(" or ."));
+            return Err(Error::bad_input(format!("{flag} {path}: the name must end in .{kinds}")));
+        };
+        Ok((Self::create(path)?, kind))
+    }
+
     pub fn finish(self) -> Result<(), Error> {
         if !self.is_draft {
             return Ok(());

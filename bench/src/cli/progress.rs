@@ -11,7 +11,7 @@ use super::output::{tell, warn};
 use crate::Progress;
 
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
-const TEMPLATE: &str = "{wide_bar} {human_pos}/{human_len} rows, {rate} a second, {eta} left";
+const TEMPLATE: &str = "{wide_bar} {human_pos}/{human_len} {prefix}, {rate} a second, {eta} left";
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -37,12 +37,22 @@ pub(super) struct Meter {
 
 impl Meter {
     pub fn new() -> Self {
+        Self::counting("rows")
+    }
+
+    /// One more is done, of a total that may have grown.
+    pub fn count_one_of(&self, total: u64) {
+        self.bar.set_length(total);
+        self.advance(1);
+    }
+
+    pub fn counting(things: &'static str) -> Self {
         catch_interrupts();
         let rate = |state: &ProgressState, text: &mut dyn std::fmt::Write| {
             _ = write!(text, "{:.0}", state.per_sec());
         };
         let style = ProgressStyle::with_template(TEMPLATE).expect("the template is valid");
-        let bar = ProgressBar::new(0).with_style(style.with_key("rate", rate));
+        let bar = ProgressBar::new(0).with_prefix(things).with_style(style.with_key("rate", rate));
         Self { bar, last_line: (!stderr().is_terminal()).then(|| Mutex::new(Instant::now())) }
     }
 }
@@ -64,7 +74,8 @@ impl Progress for Meter {
             *last_line = Instant::now();
             let (done, total) = (self.bar.position(), self.bar.length().unwrap_or(0));
             let (rate, left) = (self.bar.per_sec(), HumanDuration(self.bar.eta()));
-            tell(&format!("{done} of {total} rows, {rate:.0} a second, {left} left"));
+            let things = self.bar.prefix();
+            tell(&format!("{done} of {total} {things}, {rate:.0} a second, {left} left"));
         }
     }
 

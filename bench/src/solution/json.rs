@@ -18,7 +18,7 @@ impl Serialize for Exact {
 }
 
 /// An integer where it is whole.
-struct Units(Amount);
+pub(crate) struct Units(pub Amount);
 
 impl Serialize for Units {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

@@ -13,7 +13,7 @@ use chainsum_engine::{
     Settings, SolveError, Tracer, check,
 };
 use chainsum_results::archive::Archive;
-pub(crate) use json::trace_line;
+pub(crate) use json::{Exact, Units, trace_line};
 
 use crate::plan::source::{has_open_terms, sweep_settings};
 use crate::{Error, Plan};

@@ -1,6 +1,7 @@
 //! The `chainsum` program, as its users run it.
 
 mod archives;
+mod explain;
 mod faults;
 mod folders;
 mod manual;

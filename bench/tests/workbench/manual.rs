@@ -15,7 +15,7 @@ fn run_examples(page: &str) -> usize {
 
 #[test]
 fn the_manuals_examples_run_and_print_what_they_show() {
-    for page in ["README.md", "docs/methods.md", "docs/sweeps.md"] {
+    for page in ["README.md", "docs/methods.md", "docs/sweeps.md", "docs/planning.md"] {
         assert!(run_examples(page) >= 2, "{page}");
     }
 }
@@ -35,7 +35,7 @@ fn every_command_has_an_example_and_completions() {
     let listed =
         help.split("Commands:\n").nth(1).unwrap().lines().take_while(|line| !line.is_empty());
     let commands: Vec<_> = listed.filter_map(|line| line.split_whitespace().next()).collect();
-    assert_eq!(commands.len(), 14);
+    assert_eq!(commands.len(), 15);
     for command in commands.into_iter().filter(|&command| command != "help") {
         let help = desk.run(&format!("{command} --help"));
         let (_, examples) = help.split_once("\nExample").unwrap();

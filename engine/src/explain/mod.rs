@@ -1,6 +1,57 @@
-//! Why a plan is as it is.
+//! Why a plan is as it is. Each question is answered by solving again, from the plan at hand.
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | [`findings`] | the answers |
+//! | [`inquiry`] | the plan at hand, and how much work each question gets |
+//! | [`failures`], [`bottlenecks`], [`unserved`] | one kind of question each |
+//! | [`chains`], [`words`] | the cheapest chain for a good, and what stops it, in the user's names |
 
+mod bottlenecks;
 mod chains;
+mod failures;
+mod findings;
+mod inquiry;
+mod unserved;
 mod words;
 
+pub use findings::{Bottleneck, Explanation, Failure, LevelChange, Reason, Unserved, WhatIf};
+use inquiry::Inquiry;
 pub use words::why_no_plan;
+
+use crate::{Network, Settings, SolveError};
+
+/// Finds the best plan, why demand is unserved in it, what limits its value, what each failure
+/// would cost, and what the plan would be in a `changed` network, whose agents go by their names.
+///
+/// It works on the current rayon pool, and tells `progress` the questions answered and asked. Of
+/// the `settings`, it heeds the effort, the time limit and the monitor.
+///
+/// # Errors
+/// If the value of either network has no limit, or a level would be too large to count.
+pub fn explain(
+    network: &Network,
+    changed: Option<&Network>,
+    settings: &Settings,
+    progress: &(dyn Fn(u64, u64) + Sync),
+) -> Result<Explanation, SolveError> {
+    let inquiry = Inquiry::open(network, settings, progress)?;
+    let what_if = changed.map(|changed| inquiry.what_if(changed)).transpose()?;
+    let prices = inquiry.prices();
+    let mut left_out = Vec::new();
+    let unserved = unserved::find(&inquiry, &mut left_out);
+    let bottlenecks = bottlenecks::find(&inquiry, &mut left_out);
+    let failures = failures::find(&inquiry, &mut left_out);
+    Ok(Explanation {
+        network: network.clone(),
+        outcome: inquiry.best.outcome(network),
+        proven: inquiry.best.proven().is_some(),
+        levels: inquiry.levels,
+        unserved,
+        bottlenecks,
+        failures,
+        prices,
+        what_if,
+        left_out,
+    })
+}

@@ -1,6 +1,7 @@
 //! Why a consumer goes without, in the user's names.
 
 use super::chains::{Chains, Step};
+use crate::limits::UNLIMITED;
 use crate::{AgentId, Amount, Money, Network};
 
 /// So many consumers get a line each.
@@ -110,7 +111,7 @@ impl Chains<'_> {
     }
 
     /// What makes the cheapest chain dearer than its costs per unit.
-    fn lumps(&self, consumer: AgentId) -> Option<String> {
+    pub fn lumps(&self, consumer: AgentId) -> Option<String> {
         let network = self.network;
         let steps = self.steps(consumer);
         let agents = || std::iter::once(consumer).chain(steps.iter().map(|step| step.agent));
@@ -133,6 +134,53 @@ impl Chains<'_> {
             Some(format!("{name}'s batches with {amount} of {good}{rule}"))
         };
         agents().find_map(own).or_else(|| agents().find_map(batch))
+    }
+
+    /// How much more of each good its producers have room to make.
+    pub fn slack(&self, levels: &[u32]) -> Vec<Amount> {
+        let network = self.network;
+        let room = |(agent, amount): (AgentId, Amount)| {
+            let is_able = self.has_room(agent) && self.lacks[agent.index()].is_none();
+            amount.times((network.quantity(agent) - levels[agent.index()]) * u32::from(is_able))
+        };
+        let of_good = |good| {
+            network.seller_amounts(good).map(room).fold(Amount::ZERO, Amount::saturating_add)
+        };
+        network.goods().map(of_good).collect()
+    }
+
+    /// A good of the cheapest chain that nobody has room to make, or else a producer on it that is full.
+    pub fn scarce(&self, consumer: AgentId, levels: &[u32], slack: &[Amount]) -> String {
+        let (network, steps) = (self.network, self.steps(consumer));
+        let least =
+            if levels[consumer.index()] == 0 { network.minimum(consumer).max(1) } else { 1 };
+        let room = |agent: AgentId| network.quantity(agent) - levels[agent.index()];
+        let is_full = |step: &&Step| {
+            network.quantity(step.agent) != UNLIMITED
+                && step.levels.saturating_mul(least) > room(step.agent)
+        };
+        let is_spent = |step: &&Step| step.needed.times(least) > slack[step.good.index()];
+        let spent = steps.iter().filter(is_full).find(is_spent);
+        let Some(&Step { agent, good, .. }) = spent.or_else(|| steps.iter().find(is_full)) else {
+            let lumps =
+                self.lumps(consumer).unwrap_or_else(|| "what else the chain serves".to_owned());
+            return format!(
+                "the capacity left for {} does not pay, given {lumps}",
+                self.wants(consumer)
+            );
+        };
+        let (name, most) = (network.agent_name(agent), network.quantity(agent));
+        let state = match room(agent) {
+            0 => format!("{name} is at its capacity of {most}"),
+            left => {
+                format!("{name} has {left} left of its capacity of {most}, which is too little")
+            }
+        };
+        match (network.good_name(good), network.sellers(good).len() - 1, spent) {
+            (good, 0, _) => format!("{good} is short: {state}"),
+            (good, _, Some(_)) => format!("{good} is short: {state}, and no other maker has room"),
+            (good, _, None) => format!("cheap {good} is short: {state}, and no other way pays"),
+        }
     }
 
     /// A capacity on the cheapest chain that does not cover the least that the consumer takes.

@@ -15,6 +15,8 @@ const OPEN: u128 = u128::MAX;
 const MAX_PASSES: usize = 8;
 /// A message names so many agents.
 const NAMED: usize = 8;
+/// How the refusal of an endless gain begins.
+pub(super) const ENDLESS: &str = "the value has no limit";
 
 pub(super) struct Ceilings {
     pub levels: Vec<u32>,
@@ -179,7 +181,7 @@ impl Bounds<'_> {
                 more => format!(" and {more} more"),
             };
             return Err(format!(
-                "the value has no limit: {}{more} can gain without end, and nothing limits them; \
+                "{ENDLESS}: {}{more} can gain without end, and nothing limits them; \
                  state a capacity or demand for one of these unlimited agents",
                 names.join(", ")
             ));

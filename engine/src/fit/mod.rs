@@ -104,6 +104,11 @@ pub fn level_ceilings(network: &Network) -> Result<Vec<u32>, String> {
     ceilings::of(network).map(|ceilings| ceilings.levels)
 }
 
+/// Whether some unlimited agents can gain without end.
+pub(crate) fn has_endless_gain(network: &Network) -> bool {
+    ceilings::of(network).is_err_and(|cause| cause.starts_with(ceilings::ENDLESS))
+}
+
 /// Runs a method on the fitted instance, and gives its outcome for the original.
 pub(crate) fn solve(
     instance: &Instance,

@@ -16,12 +16,14 @@ mod branching;
 mod congruence;
 mod cuts;
 mod outside;
+mod prices;
 mod proof;
 mod relaxation;
 mod search;
 mod simplex;
 mod tree;
 
+pub(crate) use prices::prices;
 use search::Goal;
 
 use crate::budget::{Alarm, Budget};

@@ -1,0 +1,82 @@
+//! An explanation as JSON. A number that has no limit is `null`.
+
+use chainsum_engine::Explanation;
+use chainsum_results::explanation::findings;
+use chainsum_results::sheets::{Field, Sheet};
+use serde::{Serialize, Serializer};
+
+use crate::solution::{Exact, Units};
+
+struct Rows<'a>(&'a Sheet);
+struct Row<'a>(&'a [&'a str], &'a [Field]);
+struct Cell<'a>(&'a Field);
+
+impl Serialize for Rows<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.rows.iter().map(|row| Row(self.0.columns, row)))
+    }
+}
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().zip(self.1.iter().map(Cell)))
+    }
+}
+
+impl Serialize for Cell<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Field::Text(text) => text.serialize(serializer),
+            Field::Money(money) => Exact(*money).serialize(serializer),
+            Field::Amount(amount) => Units(*amount).serialize(serializer),
+            Field::Flag(flag) => flag.serialize(serializer),
+            _ => serializer.serialize_none(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct ExplanationJson<'a> {
+    network: &'a str,
+    value: Exact,
+    proven: bool,
+    bound: Exact,
+    unserved: Rows<'a>,
+    bottlenecks: Rows<'a>,
+    failures: Rows<'a>,
+    prices: Rows<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    what_if: Option<WhatIfJson<'a>>,
+    left_out: &'a [String],
+}
+
+#[derive(Serialize)]
+struct WhatIfJson<'a> {
+    value: Exact,
+    proven: bool,
+    changed: Rows<'a>,
+}
+
+/// What `explain --format json` prints.
+pub fn explanation_json(explanation: &Explanation) -> String {
+    let (sheets, outcome) = (findings(explanation), &explanation.outcome);
+    let [unserved, bottlenecks, failures, prices, changed] = sheets.each_ref().map(Rows);
+    let what_if = explanation.what_if.as_ref();
+    let json = ExplanationJson {
+        network: explanation.network.name(),
+        value: Exact(outcome.value),
+        proven: explanation.proven,
+        bound: Exact(outcome.bound.unwrap_or(outcome.value)),
+        unserved,
+        bottlenecks,
+        failures,
+        prices,
+        what_if: what_if.map(|found| WhatIfJson {
+            value: Exact(found.value),
+            proven: found.proven,
+            changed,
+        }),
+        left_out: &explanation.left_out,
+    };
+    serde_json::to_string_pretty(&json).expect("an explanation is plain data") + "\n"
+}

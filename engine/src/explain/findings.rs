@@ -1,0 +1,113 @@
+//! What [`explain`](super::explain) finds.
+
+use crate::{AgentId, Money, Network, Outcome};
+
+/// A plan, with the answers to an analyst's questions about it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The network as it is, to which all ids belong.
+    pub network: Network,
+    /// The best plan that was found.
+    pub outcome: Outcome,
+    /// Each agent's level in it.
+    pub levels: Vec<u32>,
+    /// Whether no plan is better. If that is not proven, no gain or loss is either.
+    pub proven: bool,
+    /// Each consumer below its demand, those with the most value missing first.
+    pub unserved: Vec<Unserved>,
+    /// Each producer whose capacity costs value, largest gain first.
+    pub bottlenecks: Vec<Bottleneck>,
+    /// Each producer in the plan, largest loss first.
+    pub failures: Vec<Failure>,
+    /// For each good, the price of a unit. What all agents could gain at these bounds the optimum.
+    pub prices: Vec<Money>,
+    /// The plan of the changed network, if there was one.
+    pub what_if: Option<WhatIf>,
+    /// The questions that a limit left open, in words.
+    pub left_out: Vec<String>,
+}
+
+/// A consumer that gets less than its demand.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unserved {
+    /// Who it is.
+    pub consumer: AgentId,
+    /// Its demand less its level, or `None` if its demand is unlimited.
+    pub missing: Option<u32>,
+    /// Why.
+    pub reason: Reason,
+    /// The good or the agent that is the cause, in words.
+    pub detail: String,
+}
+
+/// Why a consumer gets no more.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// No chain can deliver more, at any price and with any capacities.
+    NoSupply,
+    /// More would cost at least its value, even if no capacity were short.
+    TooDear,
+    /// More would pay, but a capacity is short or better used.
+    Scarce,
+}
+
+impl Reason {
+    /// The name in reports.
+    pub fn name(self) -> &'static str {
+        ["no-supply", "too-dear", "scarce"][self as usize]
+    }
+}
+
+/// A producer whose capacity costs value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bottleneck {
+    /// Who it is.
+    pub agent: AgentId,
+    /// The value gained if it alone were unlimited, or `None` if the value would have no limit.
+    pub gain: Option<Money>,
+    /// How far its level would then be above its capacity.
+    pub extra: Option<u32>,
+    /// If not, this is the gain of the best plan that was found.
+    pub proven: bool,
+}
+
+/// What it costs to lose a producer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Failure {
+    /// Who it is.
+    pub agent: AgentId,
+    /// The value lost if it fails and all others plan again. It could gain no more than this by
+    /// overcharging (section VI-F).
+    pub loss: Money,
+    /// If not, this is the loss of the best plan that was found.
+    pub proven: bool,
+}
+
+/// The best plan of a changed network.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WhatIf {
+    /// Its value.
+    pub value: Money,
+    /// Whether no plan of that network is better.
+    pub proven: bool,
+    /// The agents whose levels differ, the largest difference first.
+    pub changed: Vec<LevelChange>,
+}
+
+/// An agent's level in two plans. It is 0 in a network that lacks the agent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LevelChange {
+    /// Its name.
+    pub agent: String,
+    /// In the network as it is.
+    pub before: u32,
+    /// In the changed network.
+    pub after: u32,
+}

@@ -1,0 +1,214 @@
+//! The plan at hand, and the limits within which questions about it are answered.
+//!
+//! Limits count work, so the answers are the same on every machine and with any number of threads,
+//! unless the time limit or the user ends the inquiry.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::findings::{LevelChange, WhatIf};
+use crate::budget::{Alarm, Budget};
+use crate::optimum::prices;
+use crate::{
+    AgentId, Ending, Money, Network, Optimum, Outcome, Settings, SolveError, check, level_ceilings,
+};
+
+/// The steps for each kind of question at the default effort: some ten seconds on one thread.
+const WORK: u64 = 8_000_000_000;
+/// No one question takes more than this share of it.
+const LARGEST_SHARE: u64 = 8;
+/// The steps that any question takes, for each agent and input of the network.
+const STEPS_PER_ITEM: u64 = 300;
+
+pub(super) struct Inquiry<'a> {
+    pub network: &'a Network,
+    pub best: Optimum,
+    pub levels: Vec<u32>,
+    settings: &'a Settings,
+    alarm: Alarm<'a>,
+    work: u64,
+    progress: &'a (dyn Fn(u64, u64) + Sync),
+    answered: AtomicU64,
+    asked: AtomicU64,
+}
+
+/// The best plan of a changed network.
+pub(super) struct Answer {
+    pub value: Money,
+    pub levels: Vec<u32>,
+    pub proven: bool,
+}
+
+impl<'a> Inquiry<'a> {
+    pub fn open(
+        network: &'a Network,
+        settings: &'a Settings,
+        progress: &'a (dyn Fn(u64, u64) + Sync),
+    ) -> Result<Self, SolveError> {
+        let mut inquiry = Self {
+            network,
+            best: Optimum::default(),
+            levels: Vec::new(),
+            settings,
+            alarm: Alarm::new(settings),
+            work: WORK.saturating_mul(settings.effort.into()).max(WORK / 10),
+            progress,
+            answered: AtomicU64::new(0),
+            asked: AtomicU64::new(0),
+        };
+        inquiry.best = Optimum::find(network, &inquiry.long_search())?;
+        inquiry.levels = levels_of(network, &inquiry.best)?;
+        Ok(inquiry)
+    }
+
+    /// The settings of a search that the rest builds on. It leaves half the time for that rest.
+    fn long_search(&self) -> Settings {
+        let time_limit = self.alarm.time_left().map(|left| left / 2);
+        Settings { time_limit, work_limit: Some(self.work / 4), ..self.settings.clone() }
+    }
+
+    /// The work for each of so many searches.
+    pub fn share(&self, searches: usize) -> u64 {
+        self.work / LARGEST_SHARE.max(searches as u64)
+    }
+
+    /// How many searches the work allows for, however easy they are.
+    pub fn affordable(&self) -> usize {
+        let items = self.network.agent_count() + self.network.terms().ratios.len();
+        (self.work / (STEPS_PER_ITEM * items.max(1) as u64)).max(LARGEST_SHARE) as usize
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.alarm.ringing().is_some()
+    }
+
+    /// What to say of questions that were left open.
+    pub fn limit(&self) -> &'static str {
+        match self.alarm.ringing() {
+            Some(Ending::TimeLimit) => "the time limit came first",
+            Some(_) => "the run was interrupted",
+            None => "the effort was spent; a higher --effort goes further",
+        }
+    }
+
+    /// Searches a changed network from these levels, which stay if nothing beats them.
+    pub fn solve(&self, changed: &Network, start: &[u32], work: u64) -> Result<Answer, SolveError> {
+        let settings = Settings {
+            time_limit: self.alarm.time_left(),
+            work_limit: Some(work),
+            ..self.settings.clone()
+        };
+        Answer::new(changed, &Optimum::find_from(changed, start, &settings)?, start)
+    }
+
+    /// Asks a question about each item, on all threads. `None` where the inquiry was over first.
+    pub fn ask_all<Item: Sync, Found: Send>(
+        &self,
+        items: &[Item],
+        ask: impl Fn(&Item) -> Found + Sync,
+    ) -> Vec<Option<Found>> {
+        self.asked.fetch_add(items.len() as u64, Relaxed);
+        let answer = |item| {
+            let found = (!self.is_over()).then(|| ask(item));
+            (self.progress)(self.answered.fetch_add(1, Relaxed) + 1, self.asked.load(Relaxed));
+            found
+        };
+        items.par_iter().with_max_len(1).map(answer).collect()
+    }
+
+    /// [`ask_all`](Self::ask_all) with a share of the work each. What is then not settled is asked
+    /// again with the larger share that the others have left it.
+    pub fn settle_all<Item: Sync, Found: Send>(
+        &self,
+        items: &[Item],
+        ask: impl Fn(&Item, u64) -> Found + Sync,
+        is_settled: impl Fn(&Found) -> bool,
+    ) -> Vec<Option<Found>> {
+        let first_share = self.share(items.len());
+        let mut all = self.ask_all(items, |item| ask(item, first_share));
+        let is_open = |&index: &usize| all[index].as_ref().is_some_and(|found| !is_settled(found));
+        let open: Vec<_> = (0..items.len()).filter(is_open).collect();
+        let share = self.share(open.len());
+        if share >= 2 * first_share {
+            for (&index, found) in
+                open.iter().zip(self.ask_all(&open, |&index| ask(&items[index], share)))
+            {
+                // A search that was cut short may have found less than the first.
+                if found.as_ref().is_some_and(|found| is_settled(found) || !self.is_over()) {
+                    all[index] = found;
+                }
+            }
+        }
+        all
+    }
+
+    /// The same network with these agents' quantities replaced.
+    pub fn with_quantities(&self, quantities: impl Iterator<Item = (AgentId, u32)>) -> Network {
+        with_quantities(self.network, quantities)
+    }
+
+    pub fn prices(&self) -> Vec<Money> {
+        let network = self.network;
+        let ceilings = level_ceilings(network).unwrap_or_else(|_| self.levels.clone());
+        prices(network, &ceilings, &mut Budget::new(self.work / 4, self.alarm))
+    }
+
+    pub fn what_if(&self, changed: &Network) -> Result<WhatIf, SolveError> {
+        let names = self.network.agents().map(|agent| self.network.agent_name(agent));
+        let mut levels: HashMap<_, _> =
+            names.clone().zip(self.levels.iter().map(|&l| (l, 0))).collect();
+        let start =
+            changed.agents().map(|agent| levels.get(changed.agent_name(agent)).map_or(0, |l| l.0));
+        let start: Vec<_> = start.collect();
+        // The change may be large, so the search is as thorough as the first.
+        let after = Answer::new(changed, &Optimum::find(changed, &self.long_search())?, &start)?;
+        let mut names: Vec<_> = names.collect();
+        for (agent, level) in changed.agents().zip(after.levels) {
+            let name = changed.agent_name(agent);
+            levels
+                .entry(name)
+                .or_insert_with(|| {
+                    names.push(name);
+                    (0, 0)
+                })
+                .1 = level;
+        }
+        let change = |name: &str| {
+            let (before, after) = levels[name];
+            (before != after).then(|| LevelChange { agent: name.to_owned(), before, after })
+        };
+        let mut changed: Vec<_> = names.into_iter().filter_map(change).collect();
+        changed.sort_by_key(|change| Reverse(change.before.abs_diff(change.after)));
+        Ok(WhatIf { value: after.value, proven: after.proven, changed })
+    }
+}
+
+impl Answer {
+    fn new(network: &Network, found: &Optimum, start: &[u32]) -> Result<Self, SolveError> {
+        let kept = Outcome::from_levels(network, start);
+        let (value, levels) = match kept.value >= found.value && check(network, &kept).is_ok() {
+            true => (kept.value, start.to_vec()),
+            false => (found.value, levels_of(network, found)?),
+        };
+        Ok(Self { value, levels, proven: value == found.bound })
+    }
+}
+
+/// Every plan passes the checker before a figure is taken from it.
+fn levels_of(network: &Network, found: &Optimum) -> Result<Vec<u32>, SolveError> {
+    let outcome = Outcome { value: found.value, ..found.outcome(network) };
+    let audit = check(network, &outcome);
+    audit.map(|audit| audit.levels).map_err(|violation| SolveError::Failed(violation.to_string()))
+}
+
+pub(super) fn with_quantities(
+    network: &Network,
+    quantities: impl Iterator<Item = (AgentId, u32)>,
+) -> Network {
+    let mut terms = network.terms().clone();
+    quantities.for_each(|(agent, quantity)| terms.quantities[agent.index()] = quantity);
+    network.with_terms(terms).expect("a level, or no limit, is a valid quantity")
+}

@@ -1,0 +1,44 @@
+//! An analyst's questions about one network.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use chainsum::results::explanation;
+use chainsum::{ExplainOptions, cli, explanation_json};
+use pyo3::prelude::*;
+
+use crate::job;
+use crate::solutions::{File, read};
+
+/// The keywords of `chainsum.explain`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Keywords {
+    without: Vec<String>,
+    set: Vec<String>,
+    seed: Option<u64>,
+    effort: u32,
+    time_limit: Option<f64>,
+    out: Option<PathBuf>,
+    threads: Option<usize>,
+}
+
+/// An explanation as JSON, text and a page.
+#[pyfunction]
+pub fn explain(
+    py: Python<'_>,
+    network: File,
+    bom: Option<File>,
+    keywords: Keywords,
+) -> PyResult<(String, String, String)> {
+    let Keywords { without, set, seed, effort, time_limit, out, threads } = keywords;
+    let template = read(py, &network, bom.as_ref())?;
+    job::run(py, threads, None, |progress| {
+        let mut options = ExplainOptions::default();
+        (options.without, options.set, options.seed, options.effort) = (without, set, seed, effort);
+        let limit = time_limit.map(Duration::try_from_secs_f64).transpose();
+        options.time_limit = limit.map_err(|_| job::bad_input("time_limit must be 0 or more seconds"))?;
+        let found = cli::explain_to_file(&template, options, out.as_deref(), &|_, _| (), progress)?;
+        Ok((explanation_json(&found), explanation::text(&found), explanation::page(&found)))
+    })
+}

@@ -1,0 +1,9 @@
+//! Plans and explanations as tables of typed cells, for spreadsheets and other programs.
+
+mod plan;
+mod sheet;
+mod workbook;
+
+pub use plan::plan;
+pub use sheet::{Field, Sheet};
+pub use workbook::workbook;

@@ -1,0 +1,100 @@
+//! A table whose cells know whether they are names or numbers.
+
+use std::fmt;
+
+use chainsum_engine::limits::UNLIMITED;
+use chainsum_engine::{Amount, Money};
+
+use crate::text::{csv, spreadsheet_safe};
+
+/// One cell.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Field {
+    /// A name or a remark, which stays text whatever it looks like.
+    Text(String),
+    /// Money.
+    Money(Money),
+    /// A level, or an amount of a good.
+    Amount(Amount),
+    /// Yes or no.
+    Flag(bool),
+    /// A number that has no limit.
+    Unlimited,
+    /// A number that has no meaning here.
+    Empty,
+}
+
+/// A named table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sheet {
+    /// Its name in a workbook, and its key in JSON.
+    pub name: &'static str,
+    /// The headings.
+    pub columns: &'static [&'static str],
+    /// A field for each column in each row.
+    pub rows: Vec<Vec<Field>>,
+}
+
+impl Sheet {
+    pub(crate) fn new<const N: usize>(
+        name: &'static str,
+        columns: &'static [&'static str; N],
+        rows: impl IntoIterator<Item = [Field; N]>,
+    ) -> Self {
+        Self { name, columns, rows: rows.into_iter().map(Vec::from).collect() }
+    }
+
+    /// The headings, and then the first so many rows, as people read them.
+    pub(crate) fn texts(&self, rows: usize) -> Vec<Vec<String>> {
+        let header = self.columns.iter().map(|&column| column.to_owned()).collect();
+        let rows =
+            self.rows.iter().take(rows).map(|row| row.iter().map(Field::to_string).collect());
+        std::iter::once(header).chain(rows).collect()
+    }
+
+    /// The table as CSV, in which no name is a formula.
+    pub fn to_csv(&self) -> String {
+        let mut texts = self.texts(usize::MAX);
+        for (text, field) in texts[1..].iter_mut().flatten().zip(self.rows.iter().flatten()) {
+            if matches!(field, Field::Text(_)) {
+                *text = spreadsheet_safe(text).into_owned();
+            }
+        }
+        let text = csv(texts);
+        // Without a byte-order mark, Excel takes UTF-8 for its own code page.
+        if text.is_ascii() { text } else { format!("\u{FEFF}{text}") }
+    }
+}
+
+impl fmt::Display for Field {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text(text) => text.fmt(formatter),
+            Self::Money(money) => money.fmt(formatter),
+            Self::Amount(amount) => amount.fmt(formatter),
+            Self::Flag(flag) => if *flag { "yes" } else { "no" }.fmt(formatter),
+            Self::Unlimited => "unlimited".fmt(formatter),
+            Self::Empty => Ok(()),
+        }
+    }
+}
+
+impl From<&str> for Field {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<Money> for Field {
+    fn from(money: Money) -> Self {
+        Self::Money(money)
+    }
+}
+
+impl From<u32> for Field {
+    fn from(level: u32) -> Self {
+        if level == UNLIMITED { Self::Unlimited } else { Self::Amount(level.into()) }
+    }
+}
