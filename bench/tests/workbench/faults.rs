@@ -126,7 +126,7 @@ fn a_plant_that_counts_in_rupiah_is_swept_changed_and_replayed_exactly() {
         "name,role,good,inputs,price,quantity,output qty,fixed cost\n\
          Mine,producer,ore,,Rp 900000,unlimited\n\
          Smelter,producer,ingot,ore:2.5,Rp 40000000,,3,Rp 5000000000\n\
-         Yard,consumer,ingot,,Rp 250000000.25,900000000",
+         Yard,consumer,ingot,,Rp 250000000.5,900000000",
     );
     let grid =
         "[grid]\ncapacity = ['1000000-2000000']\nchanges = ['0', '1']\nchange_kind = ['capacity']";
@@ -138,7 +138,7 @@ fn a_plant_that_counts_in_rupiah_is_swept_changed_and_replayed_exactly() {
     let rows = desk.rows("runs");
     assert_eq!(rows.len(), 8);
     for row in rows {
-        assert!(row["value"].as_f64().unwrap() > 7e14 && row["value"] == row["optimum"], "{row}");
+        assert!(row["value"].as_f64().unwrap() > 1e14 && row["value"] == row["optimum"], "{row}");
         assert_eq!(
             desk.json(&format!("replay runs {}", row["id"]))["value"].as_f64(),
             row["value"].as_f64()

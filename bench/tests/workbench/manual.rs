@@ -21,11 +21,30 @@ fn the_manuals_examples_run_and_print_what_they_show() {
 }
 
 #[test]
-fn the_readmes_picture_is_current() {
+fn the_manuals_pictures_are_current() {
     let desk = Desk::new();
-    desk.run("solve greedy-bad --seed 1 --draw chain.svg");
-    let committed = std::fs::read_to_string(repository().join("docs/greedy-bad.svg")).unwrap();
-    assert!(desk.read("chain.svg") == committed, "draw docs/greedy-bad.svg again");
+    for (network, picture) in [
+        ("greedy-bad --seed 1", "docs/greedy-bad.svg"),
+        ("examples/joinery.xlsx", "docs/joinery.svg"),
+    ] {
+        desk.run(&format!("solve {network} --draw chain.svg"));
+        let committed = std::fs::read_to_string(repository().join(picture)).unwrap();
+        assert!(desk.read("chain.svg") == committed, "draw {picture} again");
+    }
+}
+
+#[test]
+fn the_joinerys_decision_is_as_the_manual_says() {
+    let (desk, page) =
+        (Desk::new(), std::fs::read_to_string(repository().join("docs/planning.md")).unwrap());
+    let edits = ["--set", "Paint shop.capacity=24", "--set", "Paint shop.cost=18"];
+    let output = desk.command("explain examples/joinery.xlsx").args(edits).output().unwrap();
+    assert!(page.contains(String::from_utf8(output.stdout).unwrap().lines().nth(1).unwrap()));
+    for table in ["examples/joinery.csv", "examples/joinery-bom.csv"] {
+        assert!(page.contains(&desk.read(table)));
+    }
+    let from_csv = desk.run("solve examples/joinery.csv --bom examples/joinery-bom.csv");
+    assert_eq!(desk.run("solve examples/joinery.xlsx"), from_csv);
 }
 
 #[test]

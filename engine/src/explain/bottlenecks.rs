@@ -11,7 +11,7 @@ use super::findings::Bottleneck;
 use super::inquiry::Inquiry;
 use crate::fit::has_endless_gain;
 use crate::limits::UNLIMITED;
-use crate::{AgentId, Money, SolveError};
+use crate::{AgentId, Money, SolveError, level_ceilings};
 
 /// The producers start in so many groups, which are tried side by side.
 const GROUPS: usize = 8;
@@ -19,7 +19,13 @@ const GROUPS: usize = 8;
 pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Bottleneck> {
     let network = inquiry.network;
     let producers = network.agents().take(network.producer_count());
-    let limited: Vec<_> = producers.filter(|&agent| network.quantity(agent) != UNLIMITED).collect();
+    let mut limited: Vec<_> =
+        producers.filter(|&agent| network.quantity(agent) != UNLIMITED).collect();
+    // Those who would have no use for more, even if all had more, need no search.
+    let freed = inquiry.with_quantities(limited.iter().map(|&agent| (agent, UNLIMITED)));
+    if let Ok(ceilings) = level_ceilings(&freed) {
+        limited.retain(|&agent| ceilings[agent.index()] > network.quantity(agent));
+    }
     let (mut suspects, mut open) = sift(inquiry, limited);
     let asked = suspects.len().min(inquiry.affordable());
     open += suspects.drain(asked..).count();
