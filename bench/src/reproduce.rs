@@ -1,21 +1,24 @@
 //! The paper's experiments as ordinary plans, and its tables from their summaries.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use chainsum_dataset::draw::{ChangeKind, Range};
+use chainsum_dataset::draw::ChangeKind;
 use chainsum_dataset::{BUILT_IN_NAMES, built_in, published};
-use chainsum_engine::Method;
+use chainsum_engine::{Algorithm, Method, Rules, Setting};
 use chainsum_results::archive::Archive;
 use chainsum_results::tables::{Figure, Reproduction, Table};
 use chainsum_results::{Class, Estimate, Shard, Summary, Tally};
 
-use crate::plan::axes::Axes;
-use crate::plan::file::choose;
+use crate::plan::grid::Grid;
+use crate::plan::values::choose;
 use crate::runner::fill;
-use crate::{Error, Plan, Progress};
+use crate::{Error, Methods, Plan, Progress};
 
 /// The key of the table that sets `mediated` beside the paper's methods.
 const OWN_TABLE: &str = "mediated";
+
+const BASELINES: [Method; 3] = [Method::Greedy, Method::Chainme, Method::RbLbp];
 
 const TITLES: [(&str, &str); 10] = [
     ("II", "Table II: efficiency"),
@@ -27,7 +30,7 @@ const TITLES: [(&str, &str); 10] = [
     ("VIII", "Table VIII: efficiency after 2-5 changes"),
     ("IX", "Table IX: classes after 6-10 changes"),
     ("X", "Table X: efficiency after 6-10 changes"),
-    (OWN_TABLE, "Beyond the paper: mediated beside the paper's methods"),
+    (OWN_TABLE, "Beyond the paper: mediated and the baselines beside the paper's methods"),
 ];
 
 /// What [`reproduce`] computes.
@@ -42,15 +45,25 @@ pub struct ReproduceOptions {
     pub tables: Vec<String>,
     /// Where to keep the archives, one per experiment. By default they are temporary.
     pub archives: Option<PathBuf>,
+    /// Leave out the [inferred rules](Rules::Inferred).
+    pub stated_only: bool,
 }
+
+chainsum_engine::builders!(ReproduceOptions {
+    with_runs(runs: u64),
+    with_seed(seed: u64),
+    with_tables(tables: Vec<String>),
+    with_archives(archives: PathBuf),
+    with_stated_only(stated_only: bool),
+});
 
 impl Default for ReproduceOptions {
     fn default() -> Self {
-        Self { runs: 100, seed: 1, tables: Vec::new(), archives: None }
+        Self { runs: 100, seed: 1, tables: Vec::new(), archives: None, stated_only: false }
     }
 }
 
-/// One plan. Every cell of every table is a line in the summary of one of them.
+/// A way to draw instances.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Experiment {
     NoRatios,
@@ -65,6 +78,34 @@ struct Origin {
     experiment: Experiment,
     method: Method,
     kind: ChangeKind,
+}
+
+/// Each experiment is a plan for each of these. Every figure is a line in the summary of one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Stated,
+    Inferred,
+    Baselines,
+}
+
+impl Part {
+    const ALL: [Self; 3] = [Self::Stated, Self::Inferred, Self::Baselines];
+
+    /// What follows the experiment's name in that of its archive.
+    fn suffix(self) -> &'static str {
+        ["", "-inferred", "-baselines"][self as usize]
+    }
+
+    fn has(self, cell: &Wanted) -> bool {
+        let is_baseline = BASELINES.contains(&cell.origin.method);
+        match self {
+            Self::Stated => !is_baseline,
+            Self::Inferred => {
+                cell.table != OWN_TABLE && cell.origin.method.scope().reads(Setting::Rules)
+            }
+            Self::Baselines => is_baseline,
+        }
+    }
 }
 
 impl Origin {
@@ -91,25 +132,39 @@ impl Experiment {
         ["no-ratios", "static", "one-change", "2-5-changes", "6-10-changes"][self as usize]
     }
 
-    /// The plan for those of the cells that come from this experiment, if any do.
-    fn plan(self, cells: &[Wanted], options: &ReproduceOptions) -> Result<Option<Plan>, Error> {
-        let cells: Vec<_> = cells.iter().filter(|cell| cell.origin.experiment == self).collect();
-        let mut axes = Axes { seed: options.seed, runs: options.runs, ..Axes::default() };
+    /// The plan for those of the cells that come from this part of this experiment, if any do.
+    fn plan(
+        self,
+        part: Part,
+        cells: &[Wanted],
+        options: &ReproduceOptions,
+    ) -> Result<Option<Plan>, Error> {
+        let cells: Vec<_> =
+            cells.iter().filter(|cell| cell.origin.experiment == self && part.has(cell)).collect();
+        let mut grid =
+            Grid { seed: options.seed, runs: options.runs, optimum: true, ..Grid::default() };
         let networks = BUILT_IN_NAMES
             .into_iter()
             .filter(|name| cells.iter().any(|cell| cell.figure.network == *name));
-        axes.networks =
-            networks.filter_map(|name| Some((name.to_owned(), built_in(name)?))).collect();
-        axes.methods = Method::ALL.to_vec();
-        axes.methods.retain(|&method| cells.iter().any(|cell| cell.origin.method == method));
-        axes.change_kinds = ChangeKind::ALL.to_vec();
-        axes.change_kinds.retain(|&kind| cells.iter().any(|cell| cell.origin.kind == kind));
-        let changes = ["0", "0", "1", "2-5", "6-10"][self as usize];
-        axes.changes = vec![Range::parse_whole(changes, 0, 10).map_err(Error::failure)?];
+        grid.networks =
+            networks.filter_map(|name| Some((name.to_owned(), built_in(name)?.into()))).collect();
+        let methods = Method::ALL
+            .iter()
+            .filter(|&&method| cells.iter().any(|cell| cell.origin.method == method));
+        grid.methods = methods.map(|&method| Arc::new(method) as Arc<dyn Algorithm>).collect();
+        let kinds = ChangeKind::ALL
+            .iter()
+            .filter(|&&kind| cells.iter().any(|cell| cell.origin.kind == kind));
+        grid.values.insert("change_kind", kinds.map(|kind| kind.name().to_owned()).collect());
+        let mut set = |axis, label: &str| grid.values.insert(axis, vec![label.to_owned()]);
+        set("changes", ["0", "0", "1", "2-5", "6-10"][self as usize]);
         if self == Self::NoRatios {
-            axes.ratios = vec![Range::only(1)];
+            set("ratio", "1");
         }
-        (!cells.is_empty()).then(|| Plan::from_axes(axes)).transpose()
+        if part == Part::Inferred {
+            set("rules", Rules::Inferred.name());
+        }
+        (!cells.is_empty()).then(|| Plan::from_grid(grid, &Methods::default())).transpose()
     }
 }
 
@@ -145,16 +200,22 @@ fn all_cells() -> Vec<Wanted> {
         let origin = Origin::of_published_row(&cell.row);
         let mut wanted =
             Wanted::new(&cell.table, [&cell.network, &cell.row, &cell.measure], origin);
+        // The rules were picked on the static results and on greedy-bad's rows of Table V.
+        wanted.figure.fitted = Part::Inferred.has(&wanted)
+            && (matches!(&*cell.table, "II" | "III")
+                || (cell.table == "V" && cell.network == "greedy-bad"));
         wanted.figure.published = cell.text;
         cells.push(wanted);
     }
-    // The auctions take neither ratios nor changes, so they meet the others without ratios.
-    let methods = [Method::Mediated, Method::Lbp, Method::LbpD, Method::SampSbD];
+    // Some methods take neither ratios nor changes, so they meet the others without ratios.
+    let methods =
+        [&[Method::Mediated, Method::Lbp, Method::LbpD, Method::SampSbD][..], &BASELINES].concat();
     for network in BUILT_IN_NAMES {
         for experiment in [Experiment::NoRatios, Experiment::Static, Experiment::ManyChanges] {
             for method in methods
-                .into_iter()
-                .filter(|m| !m.is_auction() || experiment == Experiment::NoRatios)
+                .iter()
+                .copied()
+                .filter(|m| m.scope().ratios || experiment == Experiment::NoRatios)
             {
                 let row = format!("{method}/{}", experiment.name());
                 for measure in ["efficiency", "optimal", "messages"] {
@@ -190,25 +251,36 @@ pub fn reproduce(
         }
     };
     let mut jobs = Vec::new();
-    for experiment in Experiment::ALL {
-        if let Some(plan) = experiment.plan(&cells, options)? {
-            let (plan, writer) = plan.open(&folder.join(experiment.name()), Shard::WHOLE)?;
-            writer.notices().iter().for_each(|notice| progress.notice(notice));
-            jobs.push((experiment, plan, writer));
+    for part in Part::ALL.into_iter().filter(|&part| part != Part::Inferred || !options.stated_only)
+    {
+        for experiment in Experiment::ALL {
+            if let Some(plan) = experiment.plan(part, &cells, options)? {
+                let folder = folder.join(format!("{}{}", experiment.name(), part.suffix()));
+                let (plan, writer) = plan.open(&folder, Shard::WHOLE)?;
+                writer.notices().iter().for_each(|notice| progress.notice(notice));
+                jobs.push((experiment, part, folder, plan, writer));
+            }
         }
     }
-    let total = jobs.iter().map(|(_, plan, _)| options.runs * plan.design().cell_count() as u64);
+    let total = jobs.iter().map(|(.., writer)| writer.planned_rows());
     progress.start(jobs.iter().map(|(.., writer)| writer.stored_rows()).sum(), total.sum());
-    for (experiment, plan, writer) in jobs {
-        fill(&plan, &writer, progress)?;
-        let archive = Archive::open(&folder.join(experiment.name()))?;
-        let summary = Summary::new(&archive, &["network", "method", "change_kind"])?;
-        for cell in cells.iter_mut().filter(|cell| cell.origin.experiment == experiment) {
+    for (experiment, part, folder, plan, writer) in jobs {
+        fill(&plan, writer, progress)?;
+        let summary =
+            Summary::new(&Archive::open(&folder)?, &["network", "method", "change_kind"])?;
+        for cell in
+            cells.iter_mut().filter(|cell| cell.origin.experiment == experiment && part.has(cell))
+        {
             let labels = [&cell.figure.network, cell.origin.method.name(), cell.origin.kind.name()];
             let tally = summary.find(&labels).filter(|tally| tally.failed() == 0);
             let tally =
                 tally.ok_or_else(|| Error::failure(format!("runs of {labels:?} failed")))?;
-            cell.figure.ours = cell.measure(tally);
+            let estimate = cell.measure(tally);
+            *(if part == Part::Inferred {
+                &mut cell.figure.inferred
+            } else {
+                &mut cell.figure.ours
+            }) = estimate;
         }
     }
     Ok(assemble(&cells, options))

@@ -7,8 +7,10 @@
 
 use std::ops::Range;
 
-use chainsum_engine::limits::MAX_AGENTS;
+use chainsum_engine::limits::{MAX_AGENTS, MAX_PRICE};
 use chainsum_engine::{Consumer, InvalidNetwork, Money, Network, Producer, Random};
+
+use crate::draw::Ranges;
 
 const AGENTS_PER_GOOD: usize = 5;
 const AGENTS_PER_CONSUMER: usize = 5;
@@ -16,7 +18,7 @@ const DEFAULT_TIERS: usize = 4;
 const MAX_TIERS: usize = 1_000;
 const MAX_CAPACITY: u64 = 10_000;
 /// Drawn prices are multiples of 0.00001, as in the paper's experiments.
-const PRICE_STEP: u64 = 10;
+const PRICE_STEP: i64 = 10;
 const ONE: u64 = Money::SCALE as u64;
 
 /// The size of a network to [`generate`].
@@ -33,10 +35,23 @@ pub struct GenerateOptions {
     pub seed: u64,
 }
 
+chainsum_engine::builders!(GenerateOptions {
+    with_goods(goods: usize),
+    with_tiers(tiers: usize),
+});
+
 impl GenerateOptions {
     /// The default goods and tiers for so many agents.
     pub fn new(agents: usize, seed: u64) -> Self {
         Self { agents, goods: None, tiers: None, seed }
+    }
+
+    /// Checks that some network has this size.
+    ///
+    /// # Errors
+    /// As [`generate`].
+    pub fn check(&self) -> Result<(), GenerateError> {
+        Tiering::new(self).map(drop)
     }
 }
 
@@ -66,12 +81,41 @@ pub enum GenerateError {
 /// # Errors
 /// If a number is out of range, or there are too few agents for the goods or goods for the tiers.
 pub fn generate(options: &GenerateOptions) -> Result<Network, GenerateError> {
-    let layout = Layout::new(options)?;
+    let tiering = Tiering::new(options)?;
     let mut random = Random::new(&[options.seed]);
-    let mut makers = draw_makers(&layout, &mut random);
-    let consumers = draw_consumers(&layout, &makers, &mut random);
+    let mut makers = draw_makers(&tiering, &mut random);
+    let consumers = draw_consumers(&tiering, &makers, &mut random);
     draw_capacities(&mut makers, &consumers, &mut random);
+    assemble(options, &makers, &consumers)
+}
 
+/// The topology and values of [`generate`], with costs, capacities, demands and ratios from these
+/// ranges. All is drawn from `random`, and not from the options' seed.
+///
+/// # Errors
+/// As [`generate`], or if the ranges break a network's limits.
+pub fn generate_within(
+    options: &GenerateOptions,
+    ranges: &Ranges,
+    random: &mut Random,
+) -> Result<Network, GenerateError> {
+    let tiering = Tiering::new(options)?;
+    let mut makers = draw_makers(&tiering, random);
+    for maker in makers.iter_mut().flatten() {
+        (maker.cost, maker.capacity) =
+            (ranges.cost.draw(random).micros(), ranges.capacity.draw(random));
+        maker.inputs.iter_mut().for_each(|input| input.1 = ranges.ratio.draw(random));
+    }
+    let mut consumers = draw_consumers(&tiering, &makers, random);
+    consumers.iter_mut().for_each(|taker| taker.demand = ranges.demand.draw(random));
+    assemble(options, &makers, &consumers)
+}
+
+fn assemble(
+    options: &GenerateOptions,
+    makers: &[Vec<Maker>],
+    consumers: &[Taker],
+) -> Result<Network, GenerateError> {
     let good_name = |good: usize| format!("G{}", good + 1);
     let all_makers = makers
         .iter()
@@ -94,7 +138,7 @@ pub fn generate(options: &GenerateOptions) -> Result<Network, GenerateError> {
 }
 
 /// Validated counts.
-struct Layout {
+struct Tiering {
     producers: usize,
     consumers: usize,
     goods: usize,
@@ -103,17 +147,17 @@ struct Layout {
 
 struct Maker {
     inputs: Vec<(usize, u32)>,
-    cost: u64,
+    cost: i64,
     capacity: u32,
 }
 
 struct Taker {
     good: usize,
-    value: u64,
+    value: i64,
     demand: u32,
 }
 
-impl Layout {
+impl Tiering {
     fn new(options: &GenerateOptions) -> Result<Self, GenerateError> {
         let agents = options.agents;
         if !(2..=MAX_AGENTS).contains(&agents) {
@@ -148,20 +192,20 @@ impl Layout {
 }
 
 /// Each good's producers, with no capacities yet.
-fn draw_makers(layout: &Layout, random: &mut Random) -> Vec<Vec<Maker>> {
+fn draw_makers(tiering: &Tiering, random: &mut Random) -> Vec<Vec<Maker>> {
     // Second inputs and ratios multiply the quantities at every tier, so with more tiers they
     // must be rarer.
-    let steps = layout.tiers.max(DEFAULT_TIERS) as u64 - 1;
+    let steps = tiering.tiers.max(DEFAULT_TIERS) as u64 - 1;
     let draw_ratio = |random: &mut Random| 1 + u32::from(random.below(steps) == 0);
-    let mut makers = Vec::with_capacity(layout.goods);
-    for tier in 0..layout.tiers {
+    let mut makers = Vec::with_capacity(tiering.goods);
+    for tier in 0..tiering.tiers {
         let mut sources: Vec<usize> =
-            tier.checked_sub(1).map_or(0..0, |t| layout.tier(t)).collect();
+            tier.checked_sub(1).map_or(0..0, |t| tiering.tier(t)).collect();
         random.shuffle(&mut sources);
         // First inputs go round the tier before, so that each of its goods has a buyer.
         let mut firsts = sources.iter().copied().cycle();
-        for good in layout.tier(tier) {
-            let count = (layout.producers + good) / layout.goods;
+        for good in tiering.tier(tier) {
+            let count = (tiering.producers + good) / tiering.goods;
             let draw_maker = |_| {
                 let mut inputs = Vec::new();
                 if let Some(first) = firsts.next() {
@@ -171,7 +215,7 @@ fn draw_makers(layout: &Layout, random: &mut Random) -> Vec<Vec<Maker>> {
                         inputs.push((second, draw_ratio(random)));
                     }
                 }
-                Maker { inputs, cost: random.below(ONE), capacity: 0 }
+                Maker { inputs, cost: random.below(ONE) as i64, capacity: 0 }
             };
             makers.push((0..count).map(draw_maker).collect());
         }
@@ -180,21 +224,27 @@ fn draw_makers(layout: &Layout, random: &mut Random) -> Vec<Vec<Maker>> {
 }
 
 /// A consumer's value is 0.6 to 1.6 times the mean cost of its good, inputs included.
-fn draw_consumers(layout: &Layout, makers: &[Vec<Maker>], random: &mut Random) -> Vec<Taker> {
-    let mut mean_costs: Vec<u64> = Vec::with_capacity(makers.len());
+fn draw_consumers(tiering: &Tiering, makers: &[Vec<Maker>], random: &mut Random) -> Vec<Taker> {
+    // High ratios compound over many tiers, until no price could cover them.
+    let most = i128::from(MAX_PRICE.micros());
+    let mut mean_costs: Vec<i64> = Vec::with_capacity(makers.len());
     for rivals in makers {
         let full_cost = |maker: &Maker| {
-            let inputs =
-                maker.inputs.iter().map(|&(good, ratio)| mean_costs[good] * u64::from(ratio));
-            maker.cost + inputs.sum::<u64>()
+            let inputs = maker
+                .inputs
+                .iter()
+                .map(|&(good, ratio)| i128::from(mean_costs[good]) * i128::from(ratio));
+            i128::from(maker.cost) + inputs.sum::<i128>()
         };
-        mean_costs.push(rivals.iter().map(full_cost).sum::<u64>() / rivals.len() as u64);
+        let mean = rivals.iter().map(full_cost).sum::<i128>() / rivals.len() as i128;
+        mean_costs.push(mean.clamp(-most, most) as i64);
     }
     let draw_taker = |good: usize| {
-        let value = mean_costs[good] * 6 / 10 + random.below(mean_costs[good]);
+        let value =
+            mean_costs[good] * 6 / 10 + random.below(mean_costs[good].unsigned_abs()) as i64;
         Taker { good, value, demand: random.between(1, 5) }
     };
-    layout.tier(layout.tiers - 1).cycle().take(layout.consumers).map(draw_taker).collect()
+    tiering.tier(tiering.tiers - 1).cycle().take(tiering.consumers).map(draw_taker).collect()
 }
 
 /// Works upstream, sharing each good's planned load among its producers. A capacity is 0.5 to 2
@@ -216,6 +266,6 @@ fn draw_capacities(makers: &mut [Vec<Maker>], consumers: &[Taker], random: &mut 
     }
 }
 
-fn money(micros: u64) -> Money {
-    Money::from_micros((micros - micros % PRICE_STEP) as i64)
+fn money(micros: i64) -> Money {
+    Money::from_micros(micros - micros % PRICE_STEP)
 }

@@ -31,6 +31,7 @@ mod origin;
 mod orphans;
 mod published;
 mod read;
+#[doc(hidden)]
 pub mod source;
 mod stated;
 mod table;
@@ -45,7 +46,10 @@ pub use format::Format;
 pub use generate::{GenerateError, GenerateOptions, generate};
 pub use published::{PublishedCell, published};
 pub use read::{built_in, load, load_with_bom, parse, parse_with_bom};
-pub use source::ReadError;
+#[doc(inline)]
+pub use source::{Place, ReadError};
 pub use template::{OpenTerms, Template};
-pub use what_if::edited;
 pub use write::{WriteError, to_bytes, write};
+// For chainsum's other crates.
+#[doc(hidden)]
+pub use {generate::generate_within, what_if::edited};

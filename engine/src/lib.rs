@@ -3,6 +3,7 @@
 //! A [`Network`] of [`Producer`]s and [`Consumer`]s is validated once, when it is built. An
 //! [`Instance`] adds any [`Change`]s that happen during a run. [`solve`] runs a [`Method`] on it
 //! under some [`Settings`] and returns an [`Outcome`], which [`check()`] audits independently.
+//! A method of your own is an [`Algorithm`]. [`explain()`] says what limits a best plan.
 //! [`Money`] and each [`Amount`] of a good are exact. The crate touches no file and prints nothing.
 //!
 //! ```
@@ -15,16 +16,19 @@
 //! let cafe = Consumer::new("Cafe", "bread", "2.5".parse()?, 3);
 //! let network = Network::new("bakery", &producers, &[cafe])?;
 //!
-//! let outcome = solve(Method::Lbp, &network.clone().into(), &Settings::default())?;
+//! let outcome = solve(Method::Lbp, &network.clone().into(), &Settings::default().with_max_rounds(20))?;
 //! assert_eq!(outcome.value.to_string(), "3.6");
 //! assert!(check(&network, &outcome)?.dead_ends.is_empty());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod algorithm;
 mod allocation;
 mod amount;
 mod auction;
+mod baselines;
 mod budget;
+mod builders;
 mod candidates;
 mod change;
 mod check;
@@ -47,22 +51,21 @@ mod program;
 mod random;
 mod settings;
 
+pub use algorithm::{Algorithm, Scope, Setting};
 pub use amount::Amount;
 pub use change::{Change, ChangeError};
-pub use check::{Audit, Auditor, DeadEnd, Surplus, Violation, check};
+pub use check::{Audit, DeadEnd, Surplus, Violation, check};
 pub use decimal::MoneyError;
 pub(crate) use decommitment::DeadEnds;
 pub use explain::{
     Bottleneck, Explanation, Failure, LevelChange, Reason, Unserved, WhatIf, explain, why_no_plan,
 };
-pub use fit::level_ceilings;
 pub use ids::{AgentId, GoodId};
 pub use instance::Instance;
-pub use lbp::{probe, tree_depth, tree_diameter};
+pub use lbp::{tree_depth, tree_diameter};
 pub use method::{Method, UnknownMethod, solve, solve_many, solve_traced};
 pub use model::{
-    Consumer, Fault, Field, Flows, Input, InvalidNetwork, Network, NoSurplus, Output, Producer,
-    Terms,
+    Consumer, Fault, Field, Input, InvalidNetwork, Network, NoSurplus, Output, Producer, Terms,
 };
 pub use money::Money;
 pub use monitor::{Monitor, Standing};
@@ -70,3 +73,6 @@ pub use optimum::{Optimum, has_positive_optimum, optimum_value};
 pub use outcome::{Ending, Outcome, RoundTrace, SolveError, Tracer, Trade};
 pub use random::Random;
 pub use settings::{Kernel, Rules, Settings, StopRule};
+// For chainsum's other crates and its tests.
+#[doc(hidden)]
+pub use {check::Auditor, fit::level_ceilings, lbp::probe, method::solve_twins, model::Flows};

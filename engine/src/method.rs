@@ -3,19 +3,25 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::DeadEnds::{Cancelled, Stand};
+use crate::DeadEnds::{self, Cancelled, Stand};
 use crate::fit;
-use crate::{Instance, Network, Outcome, Settings, SolveError, Tracer, auction, lbp};
+use crate::{
+    Algorithm, Instance, Network, Outcome, Scope, Setting, Settings, SolveError, Tracer, auction,
+    baselines, lbp,
+};
 
 type Entry = fn(&Instance, &Settings, Tracer<'_>) -> Result<Outcome, SolveError>;
 
 macro_rules! methods {
-    ($($(#[$doc:meta])* $variant:ident, $name:literal => $entry:expr;)*) => {
-        /// A way to find trades.
+    ($($(#[$doc:meta])* $variant:ident, $name:literal, $scope:expr => $entry:expr;)*) => {
+        /// One of our ways to find trades.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Method {
             $($(#[$doc])* $variant,)*
+            /// Stands for a user's own [`Algorithm`] where a result names its method. It cannot
+            /// be run, and is not among [`ALL`](Self::ALL).
+            Own,
         }
 
         impl Method {
@@ -24,33 +30,54 @@ macro_rules! methods {
 
             /// The name used in commands, plans and archives.
             pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
+                self.details().0
             }
 
-            fn entry(self) -> Entry {
+            fn details(self) -> (&'static str, Scope, Entry) {
                 match self {
-                    $(Self::$variant => $entry,)*
+                    $(Self::$variant => ($name, $scope, $entry),)*
+                    Self::Own => ("own", Scope::ANY, |_, _, _| {
+                        Err(SolveError::Refused("a user's own method runs as its Algorithm".to_owned()))
+                    }),
                 }
             }
         }
     };
 }
 
+const ROUNDS: &[Setting] = &[Setting::MaxRounds, Setting::Damping];
+const LBP: Scope = Scope::ANY.without_production().reading(&[
+    Setting::MaxRounds,
+    Setting::Damping,
+    Setting::Stop,
+    Setting::Kernel,
+    Setting::Restart,
+    Setting::Rules,
+]);
+const SINGLE_UNITS: Scope = Scope::ANY.without_changes().without_ratios();
+const AUCTION: Scope = SINGLE_UNITS.without_production().reading(&[Setting::Step]);
+
 methods! {
     /// Max-sum between agents and a mediator per good. Always feasible, and with a bound.
-    Mediated, "mediated" => crate::mediated::solve;
+    Mediated, "mediated", Scope::ANY.reading(&[Setting::MaxRounds, Setting::Damping, Setting::Effort])
+        => crate::mediated::solve;
     /// The paper's max-sum between sellers and buyers.
-    Lbp, "lbp" => |instance, settings, tracer| lbp::solve(instance, settings, Stand, tracer);
+    Lbp, "lbp", LBP => |instance, settings, tracer| lbp::solve(instance, settings, Stand, tracer);
     /// `lbp`, with dead-end purchases cancelled afterwards.
-    LbpD, "lbp-d" => |instance, settings, tracer| lbp::solve(instance, settings, Cancelled, tracer);
+    LbpD, "lbp-d", LBP => |instance, settings, tracer| lbp::solve(instance, settings, Cancelled, tracer);
     /// Ascending auctions, one per good.
-    SampSb, "samp-sb" => |instance, settings, tracer| auction::solve(instance, settings, Stand, tracer);
+    SampSb, "samp-sb", AUCTION => |instance, settings, tracer| auction::solve(instance, settings, Stand, tracer);
     /// `samp-sb`, with unused inputs given back afterwards.
-    SampSbD, "samp-sb-d" => |instance, settings, tracer| auction::solve(instance, settings, Cancelled, tracer);
+    SampSbD, "samp-sb-d", AUCTION
+        => |instance, settings, tracer| auction::solve(instance, settings, Cancelled, tracer);
     /// The best possible allocation, found centrally.
-    Optimum, "optimum" => crate::optimum::solve;
+    Optimum, "optimum", Scope::ANY.reading(&[Setting::Effort]) => crate::optimum::solve;
+    /// Serves the most profitable chain that has capacity left, again and again.
+    Greedy, "greedy", Scope::ANY => baselines::greedy::solve;
+    /// CHAINME: max-sum between single-unit copies and a mediator per good.
+    Chainme, "chainme", SINGLE_UNITS.reading(ROUNDS) => baselines::chainme::solve;
+    /// RB-LBP: max-sum between single-unit copies, over a binary choice per link.
+    RbLbp, "rb-lbp", SINGLE_UNITS.without_production().reading(ROUNDS) => baselines::rb_lbp::solve;
 }
 
 impl Method {
@@ -59,15 +86,47 @@ impl Method {
         matches!(self, Self::SampSb | Self::SampSbD)
     }
 
-    /// Whether the method takes networks [beyond the paper's](Network::beyond_paper).
-    pub fn takes_production(self) -> bool {
-        matches!(self, Self::Mediated | Self::Optimum)
+    /// The method that differs from this one only in decommitment.
+    #[doc(hidden)]
+    pub fn twin(self) -> Option<Self> {
+        let pairs = [[Self::Lbp, Self::LbpD], [Self::SampSb, Self::SampSbD]];
+        pairs
+            .into_iter()
+            .find(|pair| pair.contains(&self))?
+            .into_iter()
+            .find(|&other| other != self)
+    }
+
+    fn dead_ends(self) -> DeadEnds {
+        if matches!(self, Self::LbpD | Self::SampSbD) { Cancelled } else { Stand }
+    }
+}
+
+impl Algorithm for Method {
+    fn name(&self) -> &str {
+        Method::name(*self)
+    }
+
+    fn scope(&self) -> Scope {
+        self.details().1
+    }
+
+    fn solve(&self, instance: &Instance, settings: &Settings) -> Result<Outcome, SolveError> {
+        solve(*self, instance, settings)
+    }
+
+    fn solve_many(
+        &self,
+        instances: &[&Instance],
+        settings: &Settings,
+    ) -> Vec<Result<Outcome, SolveError>> {
+        solve_many(*self, instances, settings)
     }
 }
 
 impl fmt::Display for Method {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(self.name())
+        formatter.pad(Method::name(*self))
     }
 }
 
@@ -80,7 +139,7 @@ impl FromStr for Method {
     type Err = UnknownMethod;
 
     fn from_str(name: &str) -> Result<Self, UnknownMethod> {
-        let known = Self::ALL.iter().copied().find(|method| method.name() == name);
+        let known = Self::ALL.iter().copied().find(|&method| method.name() == name);
         known.ok_or_else(|| UnknownMethod(name.to_owned()))
     }
 }
@@ -109,16 +168,17 @@ pub fn solve_traced(
     tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
     settings.validate()?;
+    let (_, scope, entry) = method.details();
     if is_papers(instance) {
-        return method.entry()(instance, settings, tracer);
+        return entry(instance, settings, tracer);
     }
-    if !method.takes_production() {
+    if !scope.production {
         let feature = instance.networks().find_map(Network::beyond_paper).unwrap_or_default();
         return Err(SolveError::Refused(format!(
             "{method} cannot take this network: {feature}; use the method mediated or optimum"
         )));
     }
-    fit::solve(instance, tracer, |instance, tracer| method.entry()(instance, settings, tracer))
+    fit::solve(instance, tracer, |instance, tracer| entry(instance, settings, tracer))
 }
 
 fn is_papers(instance: &Instance) -> bool {
@@ -132,10 +192,33 @@ pub fn solve_many(
     instances: &[&Instance],
     settings: &Settings,
 ) -> Vec<Result<Outcome, SolveError>> {
+    let [outcomes] = solve_together([method], instances, settings);
+    outcomes
+}
+
+/// [`solve_many`] for a method and for its [twin](Method::twin), which share their rounds.
+pub fn solve_twins(
+    method: Method,
+    instances: &[&Instance],
+    settings: &Settings,
+) -> [Vec<Result<Outcome, SolveError>>; 2] {
+    solve_together([method, method.twin().unwrap_or(method)], instances, settings)
+}
+
+fn solve_together<const TWINS: usize>(
+    methods: [Method; TWINS],
+    instances: &[&Instance],
+    settings: &Settings,
+) -> [Vec<Result<Outcome, SolveError>>; TWINS] {
     let is_fit = settings.validate().is_ok() && instances.iter().all(|one| is_papers(one));
-    match method {
-        Method::Lbp if is_fit => lbp::solve_many(instances, settings, Stand),
-        Method::LbpD if is_fit => lbp::solve_many(instances, settings, Cancelled),
-        _ => instances.iter().map(|instance| solve(method, instance, settings)).collect(),
+    let dead_ends = methods.map(Method::dead_ends);
+    match methods[0] {
+        Method::Lbp | Method::LbpD if is_fit => lbp::solve_many(instances, settings, dead_ends),
+        Method::SampSb | Method::SampSbD if is_fit => {
+            auction::solve_many(instances, settings, dead_ends)
+        }
+        _ => {
+            methods.map(|method| instances.iter().map(|one| solve(method, one, settings)).collect())
+        }
     }
 }

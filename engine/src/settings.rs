@@ -38,6 +38,20 @@ pub struct Settings {
     pub monitor: Option<Monitor>,
 }
 
+crate::builders!(Settings {
+    with_max_rounds(max_rounds: u32),
+    with_damping(damping: f64),
+    with_step(step: Money),
+    with_time_limit(time_limit: Duration),
+    with_stop(stop: StopRule),
+    with_kernel(kernel: Kernel),
+    with_restart(restart: bool),
+    with_rules(rules: Rules),
+    with_effort(effort: u32),
+    with_work_limit(work_limit: u64),
+    with_monitor(monitor: Monitor),
+});
+
 /// Which rules `lbp` and `lbp-d` follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

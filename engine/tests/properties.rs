@@ -3,7 +3,7 @@
 mod common;
 
 use chainsum_engine::*;
-use common::{Recipe, bakery};
+use common::{Recipe, bakery, is_forest};
 
 fn price(text: &str) -> Money {
     text.parse().unwrap()
@@ -11,23 +11,6 @@ fn price(text: &str) -> Money {
 
 fn run(method: Method, instance: &Instance) -> Outcome {
     solve(method, instance, &Settings::default()).unwrap()
-}
-
-/// Whether the links form no loop.
-fn is_forest(network: &Network) -> bool {
-    let mut piece: Vec<usize> = (0..network.agent_count()).collect();
-    for good in network.goods() {
-        for seller in network.sellers(good) {
-            for (buyer, _) in network.buyers(good) {
-                let (kept, merged) = (piece[seller.index()], piece[buyer.index()]);
-                if kept == merged {
-                    return false;
-                }
-                piece.iter_mut().filter(|piece| **piece == merged).for_each(|piece| *piece = kept);
-            }
-        }
-    }
-    true
 }
 
 /// Random instances that end as trees with something to gain.
@@ -52,6 +35,17 @@ fn on_trees_lbp_is_optimal_under_both_stop_rules() {
         let outcome = run(Method::Lbp, &instance);
         assert_eq!(outcome.value, optimum);
         assert_eq!(solve(Method::Lbp, &instance, &coordinated).unwrap().trades, outcome.trades);
+    }
+}
+
+#[test]
+fn a_damped_tree_that_settles_is_optimal_but_for_rounding() {
+    let mut settings = Settings::default();
+    settings.stop = StopRule::Settled;
+    for ((instance, optimum), damping) in trees(6, 0).zip([0.1, 0.5, 0.9].into_iter().cycle()) {
+        settings.damping = Some(damping);
+        let outcome = solve(Method::Lbp, &instance, &settings).unwrap();
+        assert!(outcome.converged() && optimum - outcome.value <= price("0.0001"), "{damping}");
     }
 }
 

@@ -1,8 +1,12 @@
 //! A sweep's plan, spelt out cell by cell as an archive keeps it.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Mutex, PoisonError};
+
 use serde::{Deserialize, Serialize};
 
-/// The columns that tell cells apart, in the order of an export.
+/// The columns that tell cells apart in every sweep, in the order of an export. A plan may set
+/// further [`axes`](Design::axes).
 pub const CELL_COLUMNS: [&str; 10] = [
     "network",
     "method",
@@ -15,6 +19,9 @@ pub const CELL_COLUMNS: [&str; 10] = [
     "damping",
     "max_rounds",
 ];
+
+const MAX_AXES: usize = 64;
+const MAX_NAME_LEN: usize = 32;
 
 /// Everything that decides a sweep's results.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +39,47 @@ pub struct Design {
     pub groups: Vec<Group>,
     /// Runs in the largest chunk, a power of two.
     pub chunk_runs: u64,
+    /// The axes that the plan sets beyond [`CELL_COLUMNS`].
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub axes: Vec<Column>,
+}
+
+/// A column of an export.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Column {
+    /// Small letters and underscores.
+    pub name: String,
+    /// What it holds.
+    pub kind: ColumnKind,
+}
+
+impl Column {
+    /// A column.
+    pub fn new(name: &str, kind: ColumnKind) -> Self {
+        Self { name: name.to_owned(), kind }
+    }
+
+    /// A name that lasts, as a summary's columns do. Each is kept once.
+    fn lasting_name(&self) -> &'static str {
+        static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+        let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+        let name = names.get(&*self.name).copied().unwrap_or_else(|| self.name.clone().leak());
+        names.insert(name);
+        name
+    }
+}
+
+/// The type of a column in the formats that have types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum ColumnKind {
+    Text,
+    Whole,
+    Number,
+    Flag,
 }
 
 /// A network as a plan named it and as it was read.
@@ -42,7 +90,7 @@ pub struct StoredNetwork {
     pub label: String,
     /// Whether it stands in for a network of the paper whose drawing is lost.
     pub stand_in: bool,
-    /// The network as a JSON file.
+    /// The network as a JSON file. It is empty for the generator, which draws one for every run.
     pub json: String,
 }
 
@@ -56,6 +104,9 @@ pub struct Group {
     pub draws: [String; 6],
     /// One per cell.
     pub solvers: Vec<Solver>,
+    /// The values of those of [`Design::axes`] that shape the instances.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub axes: BTreeMap<String, String>,
 }
 
 /// A method with its settings.
@@ -71,6 +122,9 @@ pub struct Solver {
     /// `mediated`'s effort. `None` means 0, as in every archive from before it had any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub effort: Option<u32>,
+    /// The values of those of [`Design::axes`] that are settings.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub axes: BTreeMap<String, String>,
 }
 
 /// A cell, by its group and its solver in that group.
@@ -146,6 +200,12 @@ impl Design {
         self.groups.iter().enumerate().flat_map(cells_of)
     }
 
+    pub(crate) fn has_inferred_rules(&self) -> bool {
+        let mut solvers = self.groups.iter().flat_map(|group| &group.solvers);
+        let inferred = chainsum_engine::Rules::Inferred.name();
+        solvers.any(|solver| solver.axes.get("rules").is_some_and(|rules| rules == inferred))
+    }
+
     /// The number of cells.
     pub fn cell_count(&self) -> usize {
         self.groups.iter().map(|group| group.solvers.len()).sum()
@@ -177,10 +237,24 @@ impl Design {
         ]
     }
 
-    /// The values that the cells take in one of [`CELL_COLUMNS`], in order of first use.
+    /// [`CELL_COLUMNS`], then the further axes.
+    pub fn columns(&self) -> Vec<&'static str> {
+        CELL_COLUMNS.into_iter().chain(self.axes.iter().map(Column::lasting_name)).collect()
+    }
+
+    /// A cell's value in each of the [`columns`](Self::columns).
+    pub fn all_labels(&self, cell: Cell) -> Vec<String> {
+        let (group, solver) = (&self.groups[cell.group], self.solver(cell));
+        let label = |axis: &Column| {
+            group.axes.get(&axis.name).or(solver.axes.get(&axis.name)).cloned().unwrap_or_default()
+        };
+        self.labels(cell).into_iter().chain(self.axes.iter().map(label)).collect()
+    }
+
+    /// The values that the cells take in one of the [`columns`](Self::columns), in order of first use.
     pub fn values(&self, column: usize) -> Vec<String> {
         let mut seen = std::collections::HashSet::new();
-        let values = self.cells().map(|cell| std::mem::take(&mut self.labels(cell)[column]));
+        let values = self.cells().map(|cell| std::mem::take(&mut self.all_labels(cell)[column]));
         values.filter(|value| seen.insert(value.clone())).collect()
     }
 
@@ -231,7 +305,13 @@ impl Design {
                 && (1..=Self::MAX_SOLVERS).contains(&group.solvers.len())
                 && group.solvers.len() as u64 * self.chunk_runs <= Self::MAX_CHUNK_ROWS
         };
+        let is_name = |axis: &Column| {
+            (1..=MAX_NAME_LEN).contains(&axis.name.len())
+                && axis.name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_')
+        };
         (1..=Self::MAX_RUNS).contains(&self.runs)
+            && self.axes.len() <= MAX_AXES
+            && self.axes.iter().all(is_name)
             && self.chunk_runs.is_power_of_two()
             && self.chunk_runs <= Self::MAX_CHUNK_RUNS
             && (1..=Self::MAX_CELLS).contains(&self.cell_count())
@@ -243,7 +323,13 @@ impl Design {
         let differ = |what: &str, here: String, there: String| {
             (here != there).then(|| format!("{what} is {here} there and {there} here"))
         };
-        let columns = CELL_COLUMNS.iter().enumerate().map(|(column, name)| {
+        if self.axes != other.axes {
+            let [here, there] =
+                [self, other].map(|d| format!("{:?}", &d.columns()[CELL_COLUMNS.len()..]));
+            return differ("the list of further axes", here, there)
+                .or(Some("the axes differ".to_owned()));
+        }
+        let columns = self.columns().into_iter().enumerate().map(|(column, name)| {
             differ(
                 name,
                 format!("{:?}", self.values(column)),

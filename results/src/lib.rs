@@ -1,8 +1,8 @@
 //! Where outcomes go: records, archives, statistics, tables and plots.
 //!
-//! A [`Design`] spells a sweep out cell by cell and cuts it into [`Span`]s of runs. The
-//! [`Record`]s of a span make one chunk, which an [`archive::Writer`] stores. An
-//! [`archive::Archive`] maps the chunks again for a [`Summary`], an [`export()`] or a [`report()`].
+//! Open a sweep as an [`archive::Archive`], and take a [`Summary`], an [`export()`] or a
+//! [`report()`] of it. Its [`Design`] lists the cells, and each run of a cell is a [`Record`].
+//! [`picture`] draws a network with its trades, and [`explanation`] renders what `explain` finds.
 //!
 //! ```
 //! use chainsum_results::Summary;
@@ -24,15 +24,20 @@ pub mod picture;
 mod plot;
 mod record;
 mod report;
+#[doc(hidden)]
 pub mod sheets;
 mod statistics;
 mod summary;
+#[doc(hidden)]
 pub mod tables;
+#[doc(hidden)]
 pub mod text;
 
-pub use design::{CELL_COLUMNS, Cell, Design, Group, Shard, Solver, Span, StoredNetwork};
+pub use design::{
+    CELL_COLUMNS, Cell, Column, ColumnKind, Design, Group, Shard, Solver, Span, StoredNetwork,
+};
 pub use export::{ExportError, ExportFormat, export};
 pub use record::{Class, Record, Status};
 pub use report::report;
 pub use statistics::Estimate;
-pub use summary::{Line, PairedTally, Summary, Tally};
+pub use summary::{Line, Measure, PairedTally, Summary, Tally};

@@ -88,6 +88,10 @@ pub struct Record {
     pub messages: u64,
     /// The auctions' bids.
     pub bids: u64,
+    /// The method's bound on the optimum, if it proves one. Archive format 1 keeps none.
+    pub bound: Option<Money>,
+    /// Messages that organise the run, counted apart. `None` in archive format 1.
+    pub control_messages: Option<u64>,
 }
 
 impl Record {
@@ -101,7 +105,16 @@ impl Record {
             Err(_) => Status::Failed,
         };
         let empty = Outcome::default();
-        let &Outcome { value, rounds, messages, bids, .. } = result.unwrap_or(&empty);
-        Self { status, value, rounds, messages, bids: bids.unwrap_or(0) }
+        let &Outcome { value, rounds, messages, bids, bound, control_messages, .. } =
+            result.unwrap_or(&empty);
+        Self {
+            status,
+            value,
+            rounds,
+            messages,
+            bids: bids.unwrap_or(0),
+            bound,
+            control_messages: Some(control_messages),
+        }
     }
 }

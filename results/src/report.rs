@@ -4,14 +4,15 @@ use crate::archive::{Archive, ArchiveError};
 use crate::page::Page;
 use crate::plot::{Plot, Point};
 use crate::summary::{Summary, Tally};
-use crate::text::STAND_IN_NOTE;
+use crate::text::{INFERRED_NOTE, STAND_IN_NOTE};
 use crate::{Class, Estimate};
 
 type Measure = (&'static str, &'static str, fn(&Tally) -> Option<Estimate>);
 
-const MEASURES: [Measure; 7] = [
+const MEASURES: [Measure; 8] = [
     ("Efficiency", "value / optimum", Tally::efficiency),
     ("Value", "mean value", |tally| tally.value().filter(|_| tally.efficiency().is_none())),
+    ("Messages", "mean messages", Tally::messages),
     ("Rounds", "mean rounds", Tally::rounds),
     ("Optimal", "% of runs", |tally| percent(tally, Class::Optimal)),
     ("Suboptimal", "% of runs", |tally| percent(tally, Class::Suboptimal)),
@@ -23,7 +24,7 @@ fn percent(tally: &Tally, class: Class) -> Option<Estimate> {
     Some(tally.share(class)?.rescaled(100.0, 0.0))
 }
 
-/// A self-contained HTML page with efficiency, classes and rounds against each axis that varies.
+/// A self-contained HTML page with efficiency, classes and traffic against each axis that varies.
 ///
 /// # Errors
 /// If a chunk has changed since the archive was opened.
@@ -31,7 +32,7 @@ pub fn report(archive: &Archive) -> Result<String, ArchiveError> {
     let design = archive.design();
     let mut page = Page::new("Sweep report");
     page.paragraph(&format!(
-        "{} cells of {} runs from seed {}, by chainsum {}. Lines and brackets are 95% intervals.",
+        "{} cells of {} runs from seed {}, by chainsum {}. Bars, bands and brackets are 95% intervals.",
         design.cell_count(),
         design.runs,
         design.seed,
@@ -43,6 +44,9 @@ pub fn report(archive: &Archive) -> Result<String, ArchiveError> {
     }
     if design.networks.iter().any(|network| network.stand_in) {
         page.paragraph(STAND_IN_NOTE);
+    }
+    if design.has_inferred_rules() {
+        page.paragraph(INFERRED_NOTE);
     }
     let columns = Summary::default_columns(design);
     for &axis in columns.iter().filter(|&&axis| axis != "method") {
@@ -72,6 +76,10 @@ fn add_plots(page: &mut Page, axis: &str, summary: &Summary) {
             (position(&mut categories, &labels[0]), position(&mut methods, &labels[1]))
         })
         .collect();
+    // A range such as 4-5 is no number, and nor is a network's name.
+    let number = |label: &String| label.parse().ok().filter(|number: &f64| number.is_finite());
+    let positions: Option<Vec<_>> = categories.iter().map(number).collect();
+    let positions = positions.filter(|positions| positions.len() > 1 && axis != "network");
     let plot = |(title, unit, measure): Measure| {
         let point =
             |(line, &(category, series)): (&crate::summary::Line<Tally>, &(usize, usize))| {
@@ -83,6 +91,8 @@ fn add_plots(page: &mut Page, axis: &str, summary: &Summary) {
             value_axis: unit.to_owned(),
             category_axis: axis.to_owned(),
             categories: categories.clone(),
+            positions: positions.clone(),
+            may_be_logarithmic: matches!(title, "Messages" | "Rounds"),
             series_count: methods.len(),
             points: summary.lines.iter().zip(&places).filter_map(point).collect(),
             at_least: unit.starts_with('%').then_some((0.0, 100.0)),

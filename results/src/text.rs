@@ -10,6 +10,10 @@ use crate::Estimate;
 pub const STAND_IN_NOTE: &str = "* A stand-in: no drawing of the paper's network could be found, and this one was picked \
      to resemble it. Agreement with the paper is partly by construction.";
 
+/// Goes under the figures of a sweep in which some cell follows the inferred rules.
+pub(crate) const INFERRED_NOTE: &str =
+    "The inferred rules are not in the paper's text; they were fitted to its figures.";
+
 /// A network's name, with the mark of a stand-in if it is one.
 pub fn marked(name: &str, is_stand_in: bool) -> String {
     format!("{name}{}", if is_stand_in { "*" } else { "" })

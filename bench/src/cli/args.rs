@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use chainsum_dataset::draw::Range;
-use chainsum_engine::{Method, Money, Rules, StopRule};
-use chainsum_results::{CELL_COLUMNS, Design, Shard};
+use chainsum_engine::{Kernel, Method, Money, Rules, StopRule};
+use chainsum_results::{Design, Shard};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, FromArgMatches, Parser, Subcommand, ValueEnum, value_parser};
 
-use crate::plan::axes;
-use crate::plan::file::choose;
+use crate::plan::values::{self, choose};
 use crate::reproduce::table_key;
 
 const MAX_THREADS: i64 = 4096;
@@ -91,7 +90,7 @@ pub(super) enum Command {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(super) enum Format {
+pub enum Format {
     Text,
     Json,
 }
@@ -110,14 +109,6 @@ pub(super) enum RowFormat {
     Parquet,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum KernelName {
-    Auto,
-    Masks,
-    Factored,
-    Lanes,
-}
-
 /// One of some values, by its name.
 fn one_of<T: Copy + Send + Sync + 'static>(
     values: &'static [T],
@@ -127,20 +118,14 @@ fn one_of<T: Copy + Send + Sync + 'static>(
         .try_map(move |text| choose("value", &text, values, name))
 }
 
-fn money(text: &str) -> Result<Money, String> {
-    text.parse().map_err(|cause| format!("it {cause}"))
+fn seconds(text: &str) -> Result<Duration, String> {
+    values::seconds(text.parse().unwrap_or(f64::NAN))
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.0..=1e9).contains(seconds));
-    seconds
-        .map(Duration::from_secs_f64)
-        .ok_or("give a number of seconds from 0 to 1e9, such as 2.5")
-}
-
+#[doc(hidden)]
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
-pub(super) struct SolveArgs {
+pub struct SolveArgs {
     /// A .toml, .json, .csv, .tsv or .xlsx file, a built-in name, or - for standard input
     pub network: String,
     /// A bill of materials: a table with a row per parent, component and quantity
@@ -155,8 +140,8 @@ pub(super) struct SolveArgs {
     /// Draw the costs, quantities and ratios that the network leaves out
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// The range of drawn ratios [default: 1-2, or 1 for the auctions]
-    #[arg(long, value_name = "RANGE", requires = "seed", value_parser = axes::ratio)]
+    /// The range of drawn ratios [default: 1-2, or 1 for a method that takes no other]
+    #[arg(long, value_name = "RANGE", requires = "seed", value_parser = values::ratio)]
     pub ratio: Option<Range<u32>>,
     /// Do not compute the optimum for comparison
     #[arg(long)]
@@ -171,7 +156,7 @@ pub(super) struct SolveArgs {
     #[arg(long, value_name = "D")]
     pub damping: Option<f64>,
     /// The auctions' bid increment
-    #[arg(long, value_name = "S", default_value = "0.01", value_parser = money)]
+    #[arg(long, value_name = "S", default_value = "0.01", value_parser = values::money)]
     pub step: Money,
     /// Stop after this long with the best allocation so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -186,8 +171,8 @@ pub(super) struct SolveArgs {
     #[arg(long, default_value = "stated", value_parser = one_of(Rules::ALL, Rules::name))]
     pub rules: Rules,
     /// How lbp computes its messages, which never changes a result
-    #[arg(long, default_value = "auto")]
-    pub kernel: KernelName,
+    #[arg(long, default_value = "auto", value_parser = one_of(values::KERNELS, values::kernel_name))]
+    pub kernel: Kernel,
     /// A file of changes that happen during the run
     #[arg(long, value_name = "FILE")]
     pub changes: Option<PathBuf>,
@@ -201,9 +186,15 @@ pub(super) struct SolveArgs {
     pub files: SolutionFiles,
 }
 
+impl Default for SolveArgs {
+    fn default() -> Self {
+        Self::from_flags(&[]).expect("every flag may be left out")
+    }
+}
+
 impl SolveArgs {
     /// Reads the flags alone. An error is the command's, less its advice on usage.
-    pub fn from_flags(flags: &[OsString]) -> Result<Self, String> {
+    pub(super) fn from_flags(flags: &[OsString]) -> Result<Self, String> {
         let words = ["solve", "NETWORK"].map(OsString::from).into_iter().chain(flags.to_vec());
         let matches = Self::augment_args(clap::Command::new("solve")).try_get_matches_from(words);
         matches.and_then(|matches| Self::from_arg_matches(&matches)).map_err(|error| {
@@ -244,8 +235,9 @@ pub(super) struct ExplainArgs {
     pub time_limit: Option<Duration>,
 }
 
+#[doc(hidden)]
 #[derive(Args)]
-pub(super) struct SolutionFiles {
+pub struct SolutionFiles {
     /// Write the plan as .xlsx, with its trades, agents and goods, or its trades as .csv
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
@@ -271,6 +263,9 @@ pub(super) struct ReproduceArgs {
     /// Some of II to X and mediated [default: all]
     #[arg(long, value_delimiter = ',', value_parser = table_key)]
     pub tables: Vec<&'static str>,
+    /// Leave out the inferred rules, which were fitted to the paper
+    #[arg(long)]
+    pub stated_only: bool,
     /// Keep the runs here, as one sweep archive per experiment
     #[arg(long, value_name = "DIR")]
     pub archives: Option<PathBuf>,
@@ -306,11 +301,14 @@ pub(super) struct SummaryArgs {
     #[command(flatten)]
     pub archive: ArchiveArgs,
     /// The columns to group by [default: network, method and all that vary]
-    #[arg(long, value_name = "COLUMNS", value_delimiter = ',', value_parser = CELL_COLUMNS)]
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     pub by: Vec<String>,
     /// Text for people, CSV or JSON
     #[arg(long, default_value = "text")]
     pub format: SummaryFormat,
+    /// The percentiles to give beside the median
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_values_t = chainsum_results::Summary::USUAL_PERCENTILES.to_vec())]
+    pub percentiles: Vec<f64>,
     /// In CSV, give the paired differences between methods in place of the groups
     #[arg(long)]
     pub paired: bool,
@@ -409,16 +407,16 @@ pub(super) struct ThroughputArgs {
     #[arg(long, value_name = "SECONDS", default_value = "0.1", value_parser = seconds)]
     pub seconds: Duration,
     /// The range of drawn costs
-    #[arg(long, value_name = "RANGE", default_value = "0-1", allow_hyphen_values = true, value_parser = axes::cost)]
+    #[arg(long, value_name = "RANGE", default_value = "0-1", allow_hyphen_values = true, value_parser = values::cost)]
     pub cost: Range<Money>,
     /// The range of drawn capacities
-    #[arg(long, value_name = "RANGE", default_value = "4-5", value_parser = axes::quantity)]
+    #[arg(long, value_name = "RANGE", default_value = "4-5", value_parser = values::quantity)]
     pub capacity: Range<u32>,
     /// The range of drawn demands
-    #[arg(long, value_name = "RANGE", default_value = "2-3", value_parser = axes::quantity)]
+    #[arg(long, value_name = "RANGE", default_value = "2-3", value_parser = values::quantity)]
     pub demand: Range<u32>,
     /// The range of drawn ratios
-    #[arg(long, value_name = "RANGE", default_value = "1-2", value_parser = axes::ratio)]
+    #[arg(long, value_name = "RANGE", default_value = "1-2", value_parser = values::ratio)]
     pub ratio: Range<u32>,
     /// The old message's share of each new one, from 0 to below 1
     #[arg(long, value_name = "D", allow_negative_numbers = true)]

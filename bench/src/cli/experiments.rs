@@ -5,7 +5,7 @@ use std::io::{IsTerminal, stdout};
 use chainsum_results::archive::{self, Archive};
 use chainsum_results::tables::Reproduction;
 use chainsum_results::text::{marked, table};
-use chainsum_results::{self as results, CELL_COLUMNS, ExportFormat, Summary};
+use chainsum_results::{self as results, ExportFormat, Summary};
 
 use super::args::{
     ArchiveArgs, ExportArgs, MergeArgs, ReplayArgs, ReportArgs, ReproduceArgs, RowFormat,
@@ -22,8 +22,13 @@ pub(super) fn reproduce(args: ReproduceArgs) -> Result<(), Error> {
         .map(|name| OutputFile::create(&args.out.join(name)));
     let (markdown, csv, own_csv, html) = (markdown?, csv?, own_csv?, html?);
     let tables = args.tables.iter().map(|&key| key.to_owned()).collect();
-    let options =
-        ReproduceOptions { runs: args.runs, seed: args.seed, tables, archives: args.archives };
+    let options = ReproduceOptions {
+        runs: args.runs,
+        seed: args.seed,
+        tables,
+        archives: args.archives,
+        stated_only: args.stated_only,
+    };
     let reproduction = crate::reproduce(&options, &Meter::new())?;
     markdown.finish_with(reproduction.to_markdown())?;
     csv.finish_with(Reproduction::to_csv(&reproduction.tables))?;
@@ -55,13 +60,15 @@ pub(super) fn sweep(args: &SweepArgs) -> Result<(), Error> {
 fn list_cells(plan: &Plan) -> Result<(), Error> {
     plan.notices().iter().for_each(|notice| warn(notice));
     let design = plan.design();
-    let mut rows = vec![CELL_COLUMNS.map(str::to_owned).to_vec()];
+    let mut rows = vec![design.columns().into_iter().map(str::to_owned).collect::<Vec<_>>()];
     rows.extend(design.cells().map(|cell| {
-        let mut labels = design
-            .labels(cell)
-            .map(|label| if label.is_empty() { "default".into() } else { label });
+        let mut labels = design.all_labels(cell);
+        labels
+            .iter_mut()
+            .filter(|label| label.is_empty())
+            .for_each(|label| *label = "default".into());
         labels[0] = marked(&labels[0], design.networks[design.groups[cell.group].network].stand_in);
-        labels.to_vec()
+        labels
     }));
     let (cells, runs) = (design.cell_count() as u64, design.runs);
     print(&format!(
@@ -92,7 +99,7 @@ pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
         true => Summary::default_columns(archive.design()),
         false => args.by.iter().map(String::as_str).collect(),
     };
-    let summary = Summary::new(&archive, &columns)?;
+    let summary = Summary::with_percentiles(&archive, &columns, &args.percentiles)?;
     print(&match args.format {
         SummaryFormat::Text => summary.to_text(),
         SummaryFormat::Json => summary.to_json(),

@@ -13,8 +13,13 @@ use std::ffi::OsString;
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
 pub use explain::explain_to_file;
-pub use networks::solve_with_flags;
 use output::{print, tell};
+#[doc(hidden)]
+pub use {
+    crate::plan::values,
+    args::{SolutionFiles, SolveArgs},
+    networks::{solve_with_args, solve_with_flags},
+};
 
 use crate::{Error, ErrorKind};
 

@@ -8,15 +8,11 @@ use chainsum_dataset::draw::Ranges;
 use chainsum_dataset::{
     self as dataset, BUILT_IN_NAMES, Bom, GenerateOptions, Template, changes_to_toml,
 };
-use chainsum_engine::{
-    Kernel, Method, Monitor, Network, Outcome, RoundTrace, Settings, tree_diameter,
-};
+use chainsum_engine::{Method, Monitor, Network, Outcome, RoundTrace, Settings, tree_diameter};
 use chainsum_results::text::{STAND_IN_NOTE, marked, table};
 use chainsum_results::{picture, sheets};
 
-use super::args::{
-    ConvertArgs, Format, GenerateArgs, KernelName, SolutionFiles, SolveArgs, ThroughputArgs,
-};
+use super::args::{ConvertArgs, Format, GenerateArgs, SolutionFiles, SolveArgs, ThroughputArgs};
 use super::output::{OutputFile, print, tell, warn};
 use super::progress::{catch_interrupts, is_interrupted};
 use super::watch::watch;
@@ -43,20 +39,14 @@ fn solve_options(args: &SolveArgs) -> Result<SolveOptions, Error> {
     (settings.max_rounds, settings.damping, settings.step) =
         (args.max_rounds, args.damping, args.step);
     (settings.time_limit, settings.restart) = (args.time_limit, args.restart);
-    (settings.stop, settings.rules) = (args.stop, args.rules);
-    settings.kernel = match args.kernel {
-        KernelName::Auto => Kernel::Auto,
-        KernelName::Masks => Kernel::Masks,
-        KernelName::Factored => Kernel::Factored,
-        KernelName::Lanes => Kernel::Lanes,
-    };
+    (settings.stop, settings.rules, settings.kernel) = (args.stop, args.rules, args.kernel);
     settings.validate()?;
     Ok(options)
 }
 
 pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
     let options = solve_options(args)?;
-    options.ignored_settings().iter().for_each(|warning| warn(warning));
+    options.warnings().iter().for_each(|warning| warn(warning));
     let template = load(&args.network, args.bom.as_deref())?;
     // The other methods have no best plan so far, so Ctrl-C just ends them.
     let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
@@ -87,10 +77,22 @@ pub fn solve_with_flags(
     if args.bom.is_some() {
         return Err(Error::bad_input("--bom is for reading a network, and this one has been read"));
     }
-    let options = solve_options(&args)?;
-    options.ignored_settings().iter().for_each(|warning| progress.notice(warning));
+    solve_with_args(template, &args, progress)
+}
+
+/// [`solve_with_flags`], for flags that have their types already.
+///
+/// # Errors
+/// As the command.
+pub fn solve_with_args(
+    template: &Template,
+    args: &SolveArgs,
+    progress: &dyn Progress,
+) -> Result<Solution, Error> {
+    let options = solve_options(args)?;
+    options.warnings().iter().for_each(|warning| progress.notice(warning));
     let monitor = options.settings.monitor.clone().unwrap_or_default();
-    watch(&monitor, false, || progress.should_stop(), || solve_and_save(template, &options, &args))
+    watch(&monitor, false, || progress.should_stop(), || solve_and_save(template, &options, args))
 }
 
 fn solve_and_save(
@@ -188,6 +190,9 @@ impl SolutionOutputs {
             if saves_changes && !instance.changes().is_empty() {
                 OutputFile::create(&changes_path)?.finish_with(changes_to_toml(instance))?;
                 tell(&format!("to solve it again, add --changes {}", changes_path.display()));
+            }
+            if solution.reported.is_some() {
+                tell("the file has the true costs, and the method saw them with their markups");
             }
             if solution.method.is_auction() {
                 tell(&format!(

@@ -29,6 +29,15 @@ pub struct ExplainOptions {
     pub set: Vec<String>,
 }
 
+chainsum_engine::builders!(ExplainOptions {
+    with_seed(seed: u64),
+    with_effort(effort: u32),
+    with_time_limit(time_limit: Duration),
+    with_monitor(monitor: Monitor),
+    with_without(without: Vec<String>),
+    with_set(set: Vec<String>),
+});
+
 impl Default for ExplainOptions {
     fn default() -> Self {
         let (without, set) = (Vec::new(), Vec::new());

@@ -1,236 +1,206 @@
-//! A plan as its author writes it: a list of values per axis, and their expansion into cells.
+//! Every axis of a plan's grid. A new axis is one more entry in [`AXES`].
 
-use std::collections::HashMap;
+use std::fmt::Display;
 
-use chainsum_dataset::Template;
-use chainsum_dataset::draw::{ChangeKind, Range, Ranges};
-use chainsum_engine::limits::MAX_QUANTITY;
-use chainsum_engine::{Method, Money, Settings};
-use chainsum_results::{Design, Group, Solver, StoredNetwork};
+use chainsum_dataset::OpenTerms;
+use chainsum_dataset::draw::{ChangeKind, Range};
+use chainsum_engine::{Rules, Setting, Settings, StopRule};
+use chainsum_results::ColumnKind::{self, Flag, Number, Text, Whole};
 
-use super::file::choose;
+use super::draws::{Draws, Topology};
+use super::values::{self, chance, choose, factors, fraction, number};
 
 const MAX_CHANGES: u32 = 1000;
-/// Agents x runs in the largest chunk, which keeps a chunk of a large network to seconds.
-const CHUNK_AGENTS: u64 = 1 << 19;
 
-pub(crate) struct Axes {
-    pub seed: u64,
-    pub runs: u64,
-    pub optimum: bool,
-    /// Each with the words that the plan used for it.
-    pub networks: Vec<(String, Template)>,
-    pub methods: Vec<Method>,
-    pub costs: Vec<Range<Money>>,
-    pub capacities: Vec<Range<u32>>,
-    pub demands: Vec<Range<u32>>,
-    pub ratios: Vec<Range<u32>>,
-    pub changes: Vec<Range<u32>>,
-    pub change_kinds: Vec<ChangeKind>,
-    pub dampings: Vec<Option<f64>>,
-    pub round_limits: Vec<Option<u32>>,
+/// Reads a value into its place, and gives its label: the one way to write it.
+type Set<T> = fn(&mut T, &str) -> Result<String, String>;
+
+/// Why an axis has no effect on a network under these draws, if it has none.
+type Idle = fn(&Topology, &Draws) -> Option<&'static str>;
+
+pub(crate) struct Axis {
+    pub name: &'static str,
+    pub kind: ColumnKind,
+    pub target: Target,
 }
 
-impl Default for Axes {
-    fn default() -> Self {
-        let paper = Ranges::default();
-        Self {
-            seed: 1,
-            runs: 1,
-            optimum: true,
-            networks: Vec::new(),
-            methods: Vec::new(),
-            costs: vec![paper.cost],
-            capacities: vec![paper.capacity],
-            demands: vec![paper.demand],
-            ratios: vec![paper.ratio],
-            changes: vec![Range::only(0)],
-            change_kinds: vec![ChangeKind::Any],
-            dampings: vec![None],
-            round_limits: vec![None],
+pub(crate) enum Target {
+    /// It shapes the instances. The text is its label in a plan that does not set it.
+    Draws(&'static str, Set<Draws>, Idle),
+    /// It is a setting of the methods, which see the same instances for all its values.
+    Settings(Setting, Set<Settings>),
+}
+
+const fn draws(
+    name: &'static str,
+    kind: ColumnKind,
+    usual: &'static str,
+    set: Set<Draws>,
+    idle: Idle,
+) -> Axis {
+    Axis { name, kind, target: Target::Draws(usual, set, idle) }
+}
+
+const fn setting(
+    name: &'static str,
+    kind: ColumnKind,
+    setting: Setting,
+    set: Set<Settings>,
+) -> Axis {
+    Axis { name, kind, target: Target::Settings(setting, set) }
+}
+
+/// In the order of an export's columns. The last turns fastest among a plan's cells.
+#[rustfmt::skip]
+pub(crate) const AXES: &[Axis] = &[
+    draws("cost", Text, "0-1",
+        |draws, text| put(&mut draws.ranges.cost, values::cost(text)?),
+        |topology, draws| {
+            let kinds = [ChangeKind::Cost, ChangeKind::AddProducer];
+            draws_nothing(topology, draws, kinds, |open, _| &open.prices).then_some(
+                "which states every cost; cost_scale varies the costs that a network states")
+        }),
+    draws("capacity", Text, "4-5",
+        |draws, text| put(&mut draws.ranges.capacity, values::quantity(text)?),
+        |topology, draws| {
+            let kinds = [ChangeKind::Capacity, ChangeKind::AddProducer];
+            draws_nothing(topology, draws, kinds, |open, sellers| &open.quantities[..sellers]).then_some(
+                "which states every capacity; capacity_scale varies the capacities that a network states")
+        }),
+    draws("demand", Text, "2-3",
+        |draws, text| put(&mut draws.ranges.demand, values::quantity(text)?),
+        |topology, draws| {
+            let kinds = [ChangeKind::Demand, ChangeKind::AddConsumer];
+            draws_nothing(topology, draws, kinds, |open, sellers| &open.quantities[sellers..]).then_some(
+                "which states every demand; demand_scale varies the demands that a network states")
+        }),
+    draws("ratio", Text, "1-2",
+        |draws, text| put(&mut draws.ranges.ratio, values::ratio(text)?),
+        |topology, draws| {
+            let kinds = [ChangeKind::Ratio, ChangeKind::AddProducer];
+            draws_nothing(topology, draws, kinds, |open, _| &open.ratios).then_some(
+                "which states every ratio; an axis draws only the numbers that a network leaves out")
+        }),
+    draws("changes", Text, "0",
+        |draws, text| put(&mut draws.changes, Range::parse_whole(text, 0, MAX_CHANGES)?),
+        never),
+    draws("change_kind", Text, "any",
+        |draws, text| put_named(&mut draws.kind, text, "kind of change", ChangeKind::ALL, ChangeKind::name),
+        |_, draws| (!draws.has_changes()).then_some("since the axis changes is 0")),
+    setting("damping", Number, Setting::Damping,
+        |settings, text| Ok(format!("{:?}", settings.damping.insert(fraction(text)?)))),
+    setting("max_rounds", Whole, Setting::MaxRounds,
+        |settings, text| put_some(&mut settings.max_rounds, number(text)?)),
+
+    draws("agents", Whole, "", |draws, text| put(&mut draws.size.agents, number(text)?), is_stated),
+    draws("goods", Whole, "", |draws, text| put_some(&mut draws.size.goods, number(text)?), is_stated),
+    draws("tiers", Whole, "", |draws, text| put_some(&mut draws.size.tiers, number(text)?), is_stated),
+    setting("rules", Text, Setting::Rules,
+        |settings, text| put_named(&mut settings.rules, text, "rules", Rules::ALL, Rules::name)),
+    setting("stop", Text, Setting::Stop,
+        |settings, text| put_named(&mut settings.stop, text, "stop rule", StopRule::ALL, StopRule::name)),
+    setting("restart", Flag, Setting::Restart,
+        |settings, text| put(&mut settings.restart, text.parse().map_err(|_| "write true or false")?)),
+    setting("step", Number, Setting::Step,
+        |settings, text| put(&mut settings.step, text.parse().map_err(|cause| format!("it {cause}"))?)),
+    setting("effort", Whole, Setting::Effort, |settings, text| put(&mut settings.effort, number(text)?)),
+    draws("cost_scale", Text, "",
+        |draws, text| put_some(&mut draws.variations.cost_scale, factors(text, 0)?), never),
+    draws("capacity_scale", Text, "",
+        |draws, text| put_some(&mut draws.variations.capacity_scale, factors(text, 0)?), never),
+    draws("demand_scale", Text, "",
+        |draws, text| put_some(&mut draws.variations.demand_scale, factors(text, 0)?), never),
+    draws("value_scale", Text, "",
+        |draws, text| put_some(&mut draws.variations.value_scale, factors(text, 0)?), never),
+    draws("failure", Number, "",
+        |draws, text| chance(text).inspect(|&chance| draws.variations.failure = chance).map(|c| format!("{c:?}")),
+        never),
+    draws("markup", Text, "",
+        |draws, text| put_some(&mut draws.variations.markup, factors(text, -1)?), never),
+];
+
+impl Axis {
+    /// Its label in a plan that does not set it. That is empty for a default.
+    pub fn usual(&self) -> &'static str {
+        match self.target {
+            Target::Draws(usual, ..) => usual,
+            Target::Settings(..) => "",
         }
     }
-}
 
-pub(crate) fn method(text: &str) -> Result<Method, String> {
-    choose("method", text, Method::ALL, Method::name)
-}
-
-pub(super) fn change_kind(text: &str) -> Result<ChangeKind, String> {
-    choose("kind of change", text, ChangeKind::ALL, ChangeKind::name)
-}
-
-pub(crate) fn cost(text: &str) -> Result<Range<Money>, String> {
-    Range::parse_prices(text)
-}
-
-pub(crate) fn quantity(text: &str) -> Result<Range<u32>, String> {
-    Range::parse_whole(text, 0, MAX_QUANTITY)
-}
-
-pub(crate) fn ratio(text: &str) -> Result<Range<u32>, String> {
-    Range::parse_whole(text, 1, MAX_QUANTITY)
-}
-
-pub(super) fn changes(text: &str) -> Result<Range<u32>, String> {
-    Range::parse_whole(text, 0, MAX_CHANGES)
-}
-
-/// How the instances of one group are drawn.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Draws {
-    pub ranges: Ranges,
-    pub changes: Range<u32>,
-    pub kind: ChangeKind,
-}
-
-impl Draws {
-    fn labels(&self) -> [String; 6] {
-        let Ranges { cost, capacity, demand, ratio, .. } = self.ranges;
-        let [capacity, demand, ratio, changes] =
-            [capacity, demand, ratio, self.changes].map(|r| r.to_string());
-        [cost.to_string(), capacity, demand, ratio, changes, self.kind.name().to_owned()]
+    pub fn is_setting(&self) -> bool {
+        matches!(self.target, Target::Settings(..))
     }
 
-    pub fn from_labels(labels: &[String; 6]) -> Result<Self, String> {
-        let mut ranges = Ranges::default();
-        (ranges.cost, ranges.ratio) = (cost(&labels[0])?, ratio(&labels[3])?);
-        (ranges.capacity, ranges.demand) = (quantity(&labels[1])?, quantity(&labels[2])?);
-        Ok(Self { ranges, changes: changes(&labels[4])?, kind: change_kind(&labels[5])? })
-    }
-
-    /// Why a method cannot run these draws.
-    fn obstacle(&self, method: Method, has_ratios: bool) -> Option<String> {
-        let has_changes = self.changes.high() > 0;
-        let range = match self.kind {
-            ChangeKind::Ratio => Some(self.ranges.ratio),
-            ChangeKind::Capacity => Some(self.ranges.capacity),
-            ChangeKind::Demand => Some(self.ranges.demand),
-            _ => None,
-        };
-        if has_changes && range.is_some_and(Range::is_single) {
-            Some(format!("a change of {} needs a range with more than one value", self.kind.name()))
-        } else if method.is_auction() && has_changes {
-            Some(format!("{method} takes no changes during a run"))
-        } else if method.is_auction() && has_ratios {
-            Some(format!(
-                "{method} takes no ratio above 1 (for drawn ratios, set ratio = [\"1\"] in the grid)"
-            ))
-        } else {
-            None
-        }
-    }
-}
-
-impl Axes {
-    /// A cell for each combination that can run, and a notice for each reason to leave some out.
-    pub fn expand(&self) -> Result<(Design, Vec<String>), String> {
-        let lengths =
-            [self.networks.len(), self.methods.len(), self.dampings.len(), self.round_limits.len()];
-        let cells =
-            lengths.into_iter().chain(self.draw_axis_lengths()).fold(1, usize::saturating_mul);
-        if cells > Design::MAX_CELLS {
-            return Err(format!(
-                "the grid has {cells} cells, and the limit is {}; split the plan",
-                Design::MAX_CELLS
-            ));
-        }
-        let solvers = self.methods.len() * self.dampings.len() * self.round_limits.len();
-        if solvers > Design::MAX_SOLVERS {
-            return Err(format!(
-                "methods x damping x max_rounds is {solvers}, and the limit is {}; split the plan",
-                Design::MAX_SOLVERS
-            ));
-        }
-        let mut design = Design::default();
-        (design.seed, design.runs, design.optimum) = (self.seed, self.runs, self.optimum);
-        design.networks = self.stored_networks();
-        let agents =
-            self.networks.iter().map(|(_, template)| template.network().agent_count()).max();
-        let affordable = CHUNK_AGENTS / agents.unwrap_or(1).max(1) as u64;
-        let affordable = affordable.min(Design::MAX_CHUNK_ROWS / solvers.max(1) as u64);
-        design.chunk_runs = 1 << affordable.clamp(1, Design::MAX_CHUNK_RUNS).ilog2();
-
-        let mut left_out: Vec<(String, usize)> = Vec::new();
-        for (network, (entry, template)) in self.networks.iter().enumerate() {
-            for draws in self.draws() {
-                let largest = draws.ranges.largest(template).map_err(|invalid| {
-                    format!("the grid's ranges do not fit {entry}: {}", invalid.faults[0].message)
-                })?;
-                let has_ratios = largest.terms().ratios.iter().any(|&ratio| ratio > 1);
-                let beyond_paper = largest.beyond_paper();
-                let mut group = Group::default();
-                (group.network, group.draws) = (network, draws.labels());
-                for &method in &self.methods {
-                    let unfit = beyond_paper.as_ref().filter(|_| !method.takes_production());
-                    let unfit =
-                        unfit.map(|feature| format!("{method} cannot take {entry}: {feature}"));
-                    match unfit.or_else(|| draws.obstacle(method, has_ratios)) {
-                        None => group.solvers.extend(self.solvers(method)),
-                        Some(reason) => match left_out.iter_mut().find(|known| known.0 == reason) {
-                            Some((_, cells)) => *cells += self.solvers(method).count(),
-                            None => left_out.push((reason, self.solvers(method).count())),
-                        },
-                    }
-                }
-                design.groups.extend((!group.solvers.is_empty()).then_some(group));
+    /// Sets a value in whichever of the two it belongs to, and gives its label.
+    pub fn set(
+        &self,
+        text: &str,
+        draws: &mut Draws,
+        settings: &mut Settings,
+    ) -> Result<String, String> {
+        match self.target {
+            Target::Draws(_, set, _) => set(draws, text),
+            Target::Settings(_, set) => {
+                let label = set(settings, text)?;
+                settings.validate().map(|()| label).map_err(|error| error.to_string())
             }
         }
-        let notice = |(reason, cells)| format!("{cells} of the cells are left out: {reason}");
-        let notices: Vec<_> = left_out.into_iter().map(notice).collect();
-        if design.groups.is_empty() {
-            return Err(format!("no cell can run: {}", notices.join("; ")));
-        }
-        Ok((design, notices))
     }
+}
 
-    /// Networks go by their names, or by the plan's words for them where names are shared.
-    fn stored_networks(&self) -> Vec<StoredNetwork> {
-        let mut uses = HashMap::<&str, usize>::new();
-        for (entry, template) in &self.networks {
-            let name = template.network().name();
-            *uses.entry(name).or_default() += 1;
-            *uses.entry(entry).or_default() += usize::from(entry != name);
-        }
-        let store = |(entry, template): &(String, Template)| {
-            let (mut stored, name) = (StoredNetwork::default(), template.network().name());
-            stored.label =
-                if uses[name] == 1 && !name.is_empty() { name } else { entry }.to_owned();
-            (stored.stand_in, stored.json) = (template.is_stand_in(), template.to_json());
-            stored
-        };
-        self.networks.iter().map(store).collect()
-    }
+/// Applies labels by the names of their axes. An empty one leaves the default.
+pub(super) fn apply<'a>(
+    labels: impl IntoIterator<Item = (&'a str, &'a str)>,
+    draws: &mut Draws,
+    settings: &mut Settings,
+) -> Result<(), String> {
+    labels.into_iter().filter(|(_, label)| !label.is_empty()).try_for_each(|(name, label)| {
+        let axis = AXES.iter().find(|axis| axis.name == name);
+        let axis = axis.ok_or_else(|| format!("the axis {name} needs a later chainsum"))?;
+        axis.set(label, draws, settings).map(drop)
+    })
+}
 
-    fn draw_axis_lengths(&self) -> [usize; 6] {
-        let [capacities, demands, ratios, changes] =
-            [&self.capacities, &self.demands, &self.ratios, &self.changes].map(Vec::len);
-        [self.costs.len(), capacities, demands, ratios, changes, self.change_kinds.len()]
-    }
+fn put<T: Display>(place: &mut T, value: T) -> Result<String, String> {
+    *place = value;
+    Ok(place.to_string())
+}
 
-    /// Every combination, with the last axis turning fastest.
-    fn draws(&self) -> impl Iterator<Item = Draws> {
-        let lengths = self.draw_axis_lengths();
-        (0..lengths.iter().product()).map(move |combination: usize| {
-            let at = |axis: usize| {
-                combination / lengths[axis + 1..].iter().product::<usize>() % lengths[axis]
-            };
-            let mut ranges = Ranges::default();
-            (ranges.cost, ranges.capacity) = (self.costs[at(0)], self.capacities[at(1)]);
-            (ranges.demand, ranges.ratio) = (self.demands[at(2)], self.ratios[at(3)]);
-            Draws { ranges, changes: self.changes[at(4)], kind: self.change_kinds[at(5)] }
-        })
-    }
+fn put_some<T: Display>(place: &mut Option<T>, value: T) -> Result<String, String> {
+    Ok(place.insert(value).to_string())
+}
 
-    fn solvers(&self, method: Method) -> impl Iterator<Item = Solver> {
-        self.dampings.iter().flat_map(move |&damping| {
-            self.round_limits.iter().map(move |&max_rounds| {
-                let mut solver = Solver::default();
-                (solver.method, solver.damping, solver.max_rounds) =
-                    (method.name().to_owned(), damping, max_rounds);
-                solver.effort = (method == Method::Mediated).then(|| Settings::default().effort);
-                solver
-            })
-        })
-    }
+fn put_named<T: Copy>(
+    place: &mut T,
+    text: &str,
+    what: &str,
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> Result<String, String> {
+    *place = choose(what, text, all, name)?;
+    Ok(name(*place).to_owned())
+}
+
+fn never(_: &Topology, _: &Draws) -> Option<&'static str> {
+    None
+}
+
+fn is_stated(topology: &Topology, _: &Draws) -> Option<&'static str> {
+    topology.template().map(|_| "whose agents are given; it shapes the network \"layered\"")
+}
+
+/// Whether a network states all of some numbers, and no change of these kinds draws one.
+fn draws_nothing(
+    topology: &Topology,
+    draws: &Draws,
+    kinds: [ChangeKind; 2],
+    numbers: fn(&OpenTerms, usize) -> &[bool],
+) -> bool {
+    let is_changed =
+        draws.has_changes() && (draws.kind == ChangeKind::Any || kinds.contains(&draws.kind));
+    let states_all = |template: &chainsum_dataset::Template| {
+        !numbers(template.open_terms(), template.network().producer_count()).contains(&true)
+    };
+    topology.template().is_some_and(states_all) && !is_changed
 }

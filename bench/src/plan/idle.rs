@@ -1,73 +1,108 @@
-//! Axes that can have no effect on a network or a method.
+//! Warnings of axes that can have no effect on a network or a method, or not the one intended.
 
 use std::collections::BTreeSet;
 
-use chainsum_dataset::Template;
-use chainsum_dataset::draw::{ChangeKind, Ranges};
-use chainsum_engine::Method;
+use chainsum_dataset::draw::Variations;
+use chainsum_engine::{Setting, Settings, StopRule};
 use chainsum_results::Design;
 
-use super::axes::Draws;
+use super::axes::{AXES, Target};
+use super::draws::{Draws, Topology};
+use super::methods::Methods;
 
-/// A warning for each axis that a plan sets in vain. `draws` are those of its groups.
-pub(super) fn idle_axes(design: &Design, templates: &[Template], draws: &[Draws]) -> Vec<String> {
-    let mut warnings = Vec::new();
-    for (index, (stored, template)) in design.networks.iter().zip(templates).enumerate() {
-        let groups = design.groups.iter().zip(draws).filter(|(group, _)| group.network == index);
-        let draws: Vec<_> = groups.map(|(_, draws)| draws).collect();
-        warnings.extend(on_network(&stored.label, template, &draws, design.runs));
-    }
-    let is_changing = |draws: &Draws| draws.changes.high() > 0;
-    if !draws.iter().any(is_changing) && draws.iter().any(|draws| draws.kind != ChangeKind::Any) {
-        warnings.push("the axis change_kind has no effect, since the axis changes is 0".to_owned());
-    }
-    let mut idle = BTreeSet::new();
-    for solver in design.cells().map(|cell| design.solver(cell)) {
-        if solver.method.parse().is_ok_and(|m: Method| m.is_auction() || m == Method::Optimum) {
-            idle.extend(solver.damping.map(|_| ("damping", &solver.method)));
-            idle.extend(solver.max_rounds.map(|_| ("max_rounds", &solver.method)));
+/// `draws` are those of the design's groups.
+pub(super) fn idle_axes(
+    design: &Design,
+    topologies: &[Topology],
+    draws: &[Draws],
+    methods: &Methods,
+) -> Vec<String> {
+    let columns = design.columns();
+    let mut is_set = vec![BTreeSet::new(); AXES.len()];
+    let mut stops_early = BTreeSet::new();
+    for cell in design.cells() {
+        let (labels, solver) = (design.all_labels(cell), design.solver(cell));
+        for (axis, is_set) in AXES.iter().zip(&mut is_set) {
+            let column = columns.iter().position(|&column| column == axis.name);
+            if column.is_some_and(|column| labels[column] != axis.usual()) {
+                is_set.insert((design.groups[cell.group].network, &*solver.method));
+            }
+        }
+        let mut settings = Settings::default();
+        settings.damping = solver.damping;
+        if solver.axes.get("stop").is_some_and(|stop| stop == StopRule::Settled.name()) {
+            settings.stop = StopRule::Settled;
+        }
+        if methods.find(&solver.method).is_some_and(|method| method.scope().stops_early(&settings))
+        {
+            stops_early.insert(&*solver.method);
         }
     }
-    let on_method = |(axis, method)| format!("the axis {axis} has no effect on {method}");
-    warnings.extend(idle.into_iter().map(on_method));
-    warnings
-}
 
-fn on_network(label: &str, template: &Template, draws: &[&Draws], runs: u64) -> Vec<String> {
-    use ChangeKind::{AddConsumer, AddProducer, Any, Capacity, Cost, Demand, Ratio};
-
-    let (open, usual) = (template.open_terms(), Ranges::default());
-    let (capacities, demands) = open.quantities.split_at(template.network().producer_count());
-    let is_set =
-        |differs: &dyn Fn(&Ranges) -> bool| draws.iter().any(|draws| differs(&draws.ranges));
-    // Each axis, with the numbers that it draws and the changes that draw from it too.
-    let axes = [
-        ("cost", is_set(&|r| r.cost != usual.cost), &*open.prices, [Cost, AddProducer]),
-        (
-            "capacity",
-            is_set(&|r| r.capacity != usual.capacity),
-            capacities,
-            [Capacity, AddProducer],
-        ),
-        ("demand", is_set(&|r| r.demand != usual.demand), demands, [Demand, AddConsumer]),
-        ("ratio", is_set(&|r| r.ratio != usual.ratio), &*open.ratios, [Ratio, AddProducer]),
-    ];
-    let changes = || draws.iter().filter(|draws| draws.changes.high() > 0).map(|draws| draws.kind);
+    let groups_of = |network: usize| {
+        design
+            .groups
+            .iter()
+            .zip(draws)
+            .filter(move |(group, _)| group.network == network)
+            .map(|group| group.1)
+    };
     let mut warnings = Vec::new();
-    for (axis, is_set, open, kinds) in axes {
-        if is_set && !open.contains(&true) && !changes().any(|k| k == Any || kinds.contains(&k)) {
+    for (axis, is_set) in AXES.iter().zip(is_set) {
+        let name = axis.name;
+        match axis.target {
+            Target::Draws(_, _, idle) => {
+                for network in is_set.iter().map(|user| user.0).collect::<BTreeSet<_>>() {
+                    let reasons: Option<Vec<_>> =
+                        groups_of(network).map(|draws| idle(&topologies[network], draws)).collect();
+                    let label = &design.networks[network].label;
+                    warnings.extend(reasons.map(|reasons| {
+                        format!("the axis {name} has no effect on {label}, {}", reasons[0])
+                    }));
+                }
+            }
+            Target::Settings(Setting::Restart, _)
+                if !is_set.is_empty() && !draws.iter().any(Draws::has_changes) =>
+            {
+                warnings
+                    .push(format!("the axis {name} has no effect, since the axis changes is 0"));
+            }
+            Target::Settings(setting, _) => {
+                for method in is_set.iter().map(|user| user.1).collect::<BTreeSet<_>>() {
+                    if methods.find(method).is_some_and(|method| !method.scope().reads(setting)) {
+                        warnings.push(format!("the axis {name} has no effect on {method}"));
+                    }
+                }
+            }
+        }
+    }
+    for (network, (stored, topology)) in design.networks.iter().zip(topologies).enumerate() {
+        let is_fixed =
+            |draws: &Draws| !draws.has_changes() && draws.variations == Variations::default();
+        if !topology.is_open()
+            && design.runs > 1
+            && groups_of(network).next().is_some()
+            && groups_of(network).all(is_fixed)
+        {
             warnings.push(format!(
-                "the axis {axis} has no effect on {label}, which states every {axis}; an axis \
-                 draws only the numbers that a network leaves out"
+                "{} leaves no number out, so all {} runs are of one instance, and only the methods' own \
+                 random choices differ; intervals then say nothing about other instances",
+                stored.label, design.runs
             ));
         }
     }
-    let is_fixed = axes.iter().all(|(_, _, open, _)| !open.contains(&true));
-    if is_fixed && runs > 1 && !draws.is_empty() && changes().next().is_none() {
-        warnings.push(format!(
-            "{label} leaves no number out, so all {runs} runs are of one instance, and only the \
-             auctions' order of play differs; intervals then say nothing about other instances"
-        ));
-    }
+    warnings.extend(
+        stops_early
+            .into_iter()
+            .map(|method| early_stop(method, "set stop = [\"settled\"] in the grid")),
+    );
     warnings
+}
+
+/// The warning for a method whose [scope](chainsum_engine::Scope::stops_early) calls for it.
+pub(crate) fn early_stop(method: &str, advice: &str) -> String {
+    format!(
+        "with damping, {method} can stop while its messages are still moving, and then loses value \
+         even on a tree; {advice} to wait for them"
+    )
 }

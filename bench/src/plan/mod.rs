@@ -1,19 +1,27 @@
 //! Sweep plans, checked in full before any work.
 
-pub(crate) mod axes;
-pub(crate) mod file;
-mod idle;
-pub(crate) mod source;
+mod axes;
+pub(crate) mod draws;
+mod file;
+pub(crate) mod grid;
+pub(crate) mod idle;
+pub(crate) mod instances;
+mod methods;
+pub mod values;
 
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
-use axes::{Axes, Draws};
 use chainsum_dataset::Template;
 use chainsum_dataset::source::read_text;
-use chainsum_engine::{Method, Settings};
+use chainsum_engine::{Rules, Settings};
 use chainsum_results::archive::{ArchiveError, Manifest, Writer};
-use chainsum_results::{Cell, Design, Shard};
-use source::{Source, sweep_settings};
+use chainsum_results::{CELL_COLUMNS, Cell, Design, Group, Shard};
+use draws::{Draws, Topology};
+use grid::Grid;
+use instances::{Instances, sweep_settings};
+pub use methods::Methods;
 
 use crate::Error;
 
@@ -21,9 +29,13 @@ use crate::Error;
 #[derive(Clone, Debug)]
 pub struct Plan {
     manifest: Manifest,
-    templates: Vec<Template>,
-    /// One per group of the design.
+    topologies: Vec<Topology>,
+    methods: Methods,
+    /// Each of these has one per group of the design.
     draws: Vec<Draws>,
+    rules: Vec<Rules>,
+    /// The runs that a batch should have, by how long the last one took.
+    paces: Arc<[AtomicU64]>,
     notices: Vec<String>,
 }
 
@@ -33,8 +45,16 @@ impl Plan {
     /// # Errors
     /// Every mistake in the plan and its networks, each with its line.
     pub fn load(path: &Path) -> Result<Self, Error> {
+        Self::load_with(path, &Methods::default())
+    }
+
+    /// [`load`](Self::load), for a plan that may name a user's own methods.
+    ///
+    /// # Errors
+    /// As [`load`](Self::load), or if two methods have one name.
+    pub fn load_with(path: &Path, methods: &Methods) -> Result<Self, Error> {
         let base = path.parent().unwrap_or(Path::new("."));
-        Self::parse(&read_text(path)?, &path.display().to_string(), base)
+        Self::parse_with(&read_text(path)?, &path.display().to_string(), base, methods)
     }
 
     /// Reads a plan from TOML or JSON text that messages call `label`.
@@ -42,41 +62,80 @@ impl Plan {
     /// # Errors
     /// As [`load`](Self::load).
     pub fn parse(text: &str, label: &str, base: &Path) -> Result<Self, Error> {
-        let axes = file::parse(text, label, base)?;
-        Self::from_axes(axes).map_err(|error| Error::new(error.kind(), format!("{label}: {error}")))
+        Self::parse_with(text, label, base, &Methods::default())
     }
 
-    pub(crate) fn from_axes(axes: Axes) -> Result<Self, Error> {
-        let (design, left_out) = axes.expand().map_err(Error::bad_input)?;
-        let templates: Vec<_> = axes.networks.into_iter().map(|(_, template)| template).collect();
-        let mut notices: Vec<_> =
-            templates.iter().flat_map(Template::warnings).chain(left_out).collect();
-        let mut plan = Self::new(Manifest::new(design, Shard::WHOLE), templates)?;
+    /// [`parse`](Self::parse), for a plan that may name a user's own methods.
+    ///
+    /// # Errors
+    /// As [`load_with`](Self::load_with).
+    pub fn parse_with(
+        text: &str,
+        label: &str,
+        base: &Path,
+        methods: &Methods,
+    ) -> Result<Self, Error> {
+        methods.check_names().map_err(Error::bad_input)?;
+        let grid = file::parse(text, label, base, methods)?;
+        Self::from_grid(grid, methods)
+            .map_err(|error| Error::new(error.kind(), format!("{label}: {error}")))
+    }
+
+    pub(crate) fn from_grid(grid: Grid, methods: &Methods) -> Result<Self, Error> {
+        let (design, left_out) = grid.expand().map_err(Error::bad_input)?;
+        let topologies: Vec<_> = grid.networks.into_iter().map(|(_, topology)| topology).collect();
+        let templates = topologies.iter().filter_map(Topology::template);
+        let mut notices: Vec<_> = templates.flat_map(Template::warnings).chain(left_out).collect();
+        let plan = Self::new(Manifest::new(design, Shard::WHOLE), topologies, methods)?;
         notices.extend(plan.idle_axes());
-        plan.notices = notices;
-        Ok(plan)
+        Ok(Self { notices, ..plan })
     }
 
     /// The plan of an archive, or one that another process has sent. It needs no other file.
     ///
     /// # Errors
-    /// If it uses a method, a setting or a network that this program does not accept.
+    /// If it uses an axis, a setting or a network that this program does not accept. A method that
+    /// it does not know is an error only once that is to run.
     pub fn from_manifest(manifest: Manifest) -> Result<Self, Error> {
-        let networks = manifest.design.networks.iter();
-        let parse = |json: &str| chainsum_dataset::parse(json.as_bytes(), "stored network.json");
-        let templates = networks.map(|network| parse(&network.json)).collect::<Result<_, _>>()?;
-        Self::new(manifest, templates)
+        Self::from_manifest_with(manifest, &Methods::default())
     }
 
-    fn new(manifest: Manifest, templates: Vec<Template>) -> Result<Self, Error> {
+    /// [`from_manifest`](Self::from_manifest), with the user's own methods that it names.
+    ///
+    /// # Errors
+    /// As [`from_manifest`](Self::from_manifest), or if two methods have one name.
+    pub fn from_manifest_with(manifest: Manifest, methods: &Methods) -> Result<Self, Error> {
+        methods.check_names().map_err(Error::bad_input)?;
+        let topologies = manifest.design.networks.iter().map(Topology::from_stored);
+        let topologies = topologies.collect::<Result<_, _>>()?;
+        Self::new(manifest, topologies, methods)
+    }
+
+    fn new(
+        manifest: Manifest,
+        topologies: Vec<Topology>,
+        methods: &Methods,
+    ) -> Result<Self, Error> {
         if !manifest.design.is_sound() {
             return Err(Error::bad_input(format!("runs must be from 1 to {}", Design::MAX_RUNS)));
         }
-        let draws = manifest.design.groups.iter().map(|group| Draws::from_labels(&group.draws));
-        let draws = draws.collect::<Result<_, _>>().map_err(Error::bad_input)?;
-        let plan = Self { manifest, templates, draws, notices: Vec::new() };
-        plan.design().cells().try_for_each(|cell| plan.solver(cell).map(drop))?;
-        Ok(plan)
+        let read_draws = |group: &Group| {
+            let mut draws = Draws::default();
+            axes::apply(group_labels(group), &mut draws, &mut Settings::default()).map(|()| draws)
+        };
+        let groups = &manifest.design.groups;
+        let draws =
+            groups.iter().map(read_draws).collect::<Result<_, _>>().map_err(Error::bad_input)?;
+        let (paces, methods) =
+            (groups.iter().map(|_| AtomicU64::new(0)).collect(), methods.clone());
+        let (rules, notices) = (Vec::new(), Vec::new());
+        let plan = Self { manifest, topologies, methods, draws, rules, paces, notices };
+        let mut rules = Vec::new();
+        for cell in plan.design().cells() {
+            let settings = plan.settings(cell)?;
+            rules.extend((cell.solver == 0).then_some(settings.rules));
+        }
+        Ok(Self { rules, ..plan })
     }
 
     /// Opens a folder for this sweep, and gives the plan that fills it. An archive keeps the
@@ -86,7 +145,7 @@ impl Plan {
     /// As [`Writer::open`].
     pub fn open(&self, folder: &Path, shard: Shard) -> Result<(Self, Writer), Error> {
         let refusal = match Writer::open(folder, self.design(), shard) {
-            Ok(writer) => return Ok((self.clone(), writer)),
+            Ok(writer) => return Ok((self.filling(&writer), writer)),
             Err(refusal) => refusal,
         };
         let mut design = self.design().clone();
@@ -100,10 +159,17 @@ impl Plan {
             Ok(writer) => writer,
             Err(_) => return Err(refusal.into()),
         };
-        let mut plan = Self { manifest: Manifest::new(design, Shard::WHOLE), ..self.clone() };
+        let mut plan = self.filling(&writer);
         plan.notices
             .push("mediated goes on at effort 0, with which this archive was begun".to_owned());
         Ok((plan, writer))
+    }
+
+    /// This plan, in the format and with the methods of the writer's archive.
+    fn filling(&self, writer: &Writer) -> Self {
+        let mut manifest = writer.manifest().clone();
+        manifest.shard = Shard::WHOLE;
+        Self { manifest, ..self.clone() }
     }
 
     /// The plan in the form that is stored and sent.
@@ -123,39 +189,51 @@ impl Plan {
 
     /// A warning for each axis that can have no effect on a network or a method.
     pub fn idle_axes(&self) -> Vec<String> {
-        idle::idle_axes(self.design(), &self.templates, &self.draws)
+        idle::idle_axes(self.design(), &self.topologies, &self.draws, &self.methods)
     }
 
-    pub(crate) fn source(&self, group: usize) -> Source<'_> {
-        let (design, cells) = (self.design(), &self.design().groups[group]);
-        Source::new(
-            &self.templates[cells.network],
-            &cells.draws,
-            self.draws[group],
-            design.seed,
-            design.optimum,
-        )
+    pub(crate) fn methods(&self) -> &Methods {
+        &self.methods
     }
 
-    pub(crate) fn solver(&self, cell: Cell) -> Result<(Method, Settings), Error> {
-        let solver = self.design().solver(cell);
-        let mut settings = sweep_settings();
+    pub(crate) fn pace(&self, group: usize) -> &AtomicU64 {
+        &self.paces[group]
+    }
+
+    pub(crate) fn instances(&self, group: usize) -> Instances<'_> {
+        let (design, cells, draws) =
+            (self.design(), &self.design().groups[group], &self.draws[group]);
+        let topology = &self.topologies[cells.network];
+        let (key, rules) = (instances::key(topology, &cells.draws, draws), self.rules[group]);
+        Instances { topology, draws, rules, seed: design.seed, key, with_optimum: design.optimum }
+    }
+
+    pub(crate) fn settings(&self, cell: Cell) -> Result<Settings, Error> {
+        let (solver, mut settings) = (self.design().solver(cell), sweep_settings());
         (settings.damping, settings.max_rounds) = (solver.damping, solver.max_rounds);
-        let method = solver.method.parse().map_err(Error::bad_input)?;
-        if method == Method::Mediated {
+        if solver.method.parse() == Ok(chainsum_engine::Method::Mediated) {
             settings.effort = solver.effort.unwrap_or(0);
         }
+        let labels = solver.axes.iter().map(|(name, label)| (&**name, &**label));
+        axes::apply(labels, &mut Draws::default(), &mut settings).map_err(Error::bad_input)?;
         settings.validate()?;
-        Ok((method, settings))
+        Ok(settings)
     }
 
     /// A group in words, for messages.
     pub(crate) fn describe(&self, group: usize) -> String {
         let cells = &self.design().groups[group];
-        let [cost, capacity, demand, ratio, changes, kind] = &cells.draws;
-        format!(
-            "{} (cost {cost}, capacity {capacity}, demand {demand}, ratio {ratio}, changes {changes} of kind {kind})",
-            self.design().networks[cells.network].label
-        )
+        let labels: Vec<_> =
+            group_labels(cells).map(|(name, label)| format!("{name} {label}")).collect();
+        let labels = labels.join(", ").replacen(", change_kind", " of kind", 1);
+        format!("{} ({labels})", self.design().networks[cells.network].label)
     }
+}
+
+/// The axes that shape a group's instances, each with its label.
+fn group_labels(group: &Group) -> impl Iterator<Item = (&str, &str)> {
+    let first = CELL_COLUMNS[2..].iter().copied().zip(&group.draws);
+    first
+        .chain(group.axes.iter().map(|(name, label)| (&**name, label)))
+        .map(|(name, label)| (name, &**label))
 }

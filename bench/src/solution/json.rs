@@ -116,7 +116,7 @@ impl Solution {
         });
         let json = SolutionJson {
             network: network.name(),
-            method: self.method.name(),
+            method: self.method_name(),
             value: Exact(outcome.value),
             optimum: self.optimum.map(Exact),
             efficiency: self.efficiency(),

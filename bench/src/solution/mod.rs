@@ -1,6 +1,7 @@
 //! One method on one network, checked and set beside the optimum.
 
 mod json;
+mod replay;
 mod text;
 
 use std::path::PathBuf;
@@ -9,14 +10,17 @@ use std::time::Duration;
 use chainsum_dataset::draw::{Range, Ranges};
 use chainsum_dataset::{Template, read_changes};
 use chainsum_engine::{
-    self as engine, Audit, Ending, Instance, Method, Money, Network, Optimum, Outcome, Random,
-    Settings, SolveError, Tracer, check,
+    self as engine, Algorithm as _, Audit, Ending, Instance, Method, Money, Network, Optimum,
+    Outcome, Random, Rules, Setting, Settings, Tracer, check,
 };
-use chainsum_results::archive::Archive;
 pub(crate) use json::{Exact, Units, trace_line};
+pub use replay::{replay, replay_with};
 
-use crate::plan::source::{has_open_terms, sweep_settings};
-use crate::{Error, Plan};
+use crate::Error;
+use crate::plan::draws::has_open_terms;
+use crate::plan::idle::early_stop;
+use crate::plan::instances::sweep_settings;
+use crate::runner::job::above_optimum;
 
 /// Up to this size, a seed's draw is repeated until something can be gained, as in a sweep.
 const MAX_REDRAWN_AGENTS: usize = 200;
@@ -35,7 +39,7 @@ pub struct SolveOptions {
     pub settings: Settings,
     /// Draws what the network leaves out, and orders the auctions' play.
     pub seed: Option<u64>,
-    /// The range of drawn ratios. By default it is 1-2, and 1 for the auctions.
+    /// The range of drawn ratios. By default it is 1-2, and 1 for a method that takes no other.
     pub ratios: Option<Range<u32>>,
     /// A file of changes during the run.
     pub changes: Option<PathBuf>,
@@ -45,6 +49,16 @@ pub struct SolveOptions {
     /// not apply under a time limit above the default.
     pub optimum_work_limit: Option<u64>,
 }
+
+chainsum_engine::builders!(SolveOptions {
+    with_method(method: Method),
+    with_settings(settings: Settings),
+    with_seed(seed: u64),
+    with_ratios(ratios: Range<u32>),
+    with_changes(changes: PathBuf),
+    with_optimum_time_limit(optimum_time_limit: Option<Duration>),
+    with_optimum_work_limit(optimum_work_limit: Option<u64>),
+});
 
 impl Default for SolveOptions {
     fn default() -> Self {
@@ -64,23 +78,35 @@ impl SolveOptions {
     /// A warning for each setting that was changed and that the method does not use.
     pub fn ignored_settings(&self) -> Vec<String> {
         let (method, set, usual) = (self.method, &self.settings, Settings::default());
-        let is_lbp = matches!(method, Method::Lbp | Method::LbpD);
-        let has_rounds = !method.is_auction() && method != Method::Optimum;
         let settings = [
-            ("the kernel", set.kernel != usual.kernel && !is_lbp),
-            ("the stop rule", set.stop != usual.stop && !is_lbp),
-            ("the choice of rules", set.rules != usual.rules && !is_lbp),
-            (
-                "the effort",
-                set.effort != usual.effort && !matches!(method, Method::Mediated | Method::Optimum),
-            ),
-            ("restart", set.restart && !is_lbp),
-            ("the step", set.step != usual.step && !method.is_auction()),
-            ("damping", set.damping.is_some() && !has_rounds),
-            ("the round limit", set.max_rounds.is_some() && !has_rounds),
+            ("the kernel", Setting::Kernel, set.kernel != usual.kernel),
+            ("the stop rule", Setting::Stop, set.stop != usual.stop),
+            ("the choice of rules", Setting::Rules, set.rules != usual.rules),
+            ("the effort", Setting::Effort, set.effort != usual.effort),
+            ("restart", Setting::Restart, set.restart),
+            ("the step", Setting::Step, set.step != usual.step),
+            ("damping", Setting::Damping, set.damping.is_some()),
+            ("the round limit", Setting::MaxRounds, set.max_rounds.is_some()),
         ];
-        let ignored = settings.into_iter().filter(|&(_, is_ignored)| is_ignored);
-        ignored.map(|(setting, _)| format!("{setting} has no effect on {method}")).collect()
+        let ignored = settings
+            .into_iter()
+            .filter(|&(_, setting, is_set)| is_set && !method.scope().reads(setting));
+        ignored.map(|(setting, ..)| format!("{setting} has no effect on {method}")).collect()
+    }
+
+    /// The [ignored settings](Self::ignored_settings), and those that may mislead.
+    pub fn warnings(&self) -> Vec<String> {
+        let (mut warnings, scope) = (self.ignored_settings(), self.method.scope());
+        if scope.stops_early(&self.settings) {
+            warnings.push(early_stop(self.method.name(), "add --stop settled"));
+        }
+        if scope.reads(Setting::Rules) && self.settings.rules == Rules::Inferred {
+            warnings.push(
+                "the inferred rules are not in the paper's text; they were fitted to its figures"
+                    .to_owned(),
+            );
+        }
+        warnings
     }
 }
 
@@ -90,8 +116,13 @@ impl SolveOptions {
 pub struct Solution {
     /// The method that found it.
     pub method: Method,
+    /// Its name, if it is a user's [own](Method::Own).
+    pub own_method: Option<String>,
     /// The network, with any drawn numbers and changes.
     pub instance: Instance,
+    /// What the method saw in its place, in a sweep whose producers misreport their costs.
+    /// Payments follow the reported costs, and all else the true ones.
+    pub reported: Option<Instance>,
     /// The trades and the traffic.
     pub outcome: Outcome,
     /// Levels, utilities and dead ends.
@@ -131,12 +162,11 @@ pub fn solve(
         settings.work_limit = options.optimum_work_limit.filter(|_| time_limit <= QUICK_TIME);
         settings.monitor.clone_from(&options.settings.monitor);
         solution.seek_optimum(&settings);
-        refuse_above_optimum(
-            options.method,
-            solution.instance.last(),
-            &solution.outcome,
-            solution.optimum,
-        )?;
+        if let Some(optimum) = solution.optimum.filter(|&optimum| solution.outcome.value > optimum)
+        {
+            let (method, network) = (solution.method_name(), solution.instance.last());
+            return Err(above_optimum(method, network, &solution.outcome, optimum).into());
+        }
     }
     Ok(solution)
 }
@@ -146,7 +176,7 @@ pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Ne
         return Ok(template.complete()?);
     };
     let mut ranges = Ranges::default();
-    let usual_ratios = if options.method.is_auction() { Range::only(1) } else { ranges.ratio };
+    let usual_ratios = if options.method.scope().ratios { ranges.ratio } else { Range::only(1) };
     ranges.ratio = options.ratios.unwrap_or(usual_ratios);
     let mut random = Random::new(&[seed]);
     let mut draw = || ranges.draw(template, &mut random).map_err(Error::bad_input);
@@ -172,29 +202,6 @@ fn obstacle(ending: Ending) -> String {
     .to_owned()
 }
 
-/// A method that beats the optimum is an error, never a result.
-pub(crate) fn refuse_above_optimum(
-    method: Method,
-    network: &Network,
-    outcome: &Outcome,
-    optimum: Option<Money>,
-) -> Result<(), SolveError> {
-    let Some(optimum) = optimum.filter(|&optimum| outcome.value > optimum) else { return Ok(()) };
-    let finding =
-        format!("{method} found the value {}, above the optimum {optimum}", outcome.value);
-    let has_dead_ends = check(network, outcome).is_ok_and(|audit| !audit.dead_ends.is_empty());
-    let is_paid_to_make =
-        outcome.trades.iter().any(|trade| network.price(trade.seller) < Money::ZERO);
-    Err(if has_dead_ends && is_paid_to_make {
-        SolveError::Refused(format!(
-            "{finding}, by leaving units with a negative cost in dead ends, though nothing may be \
-             thrown away; use lbp-d, samp-sb-d or mediated"
-        ))
-    } else {
-        SolveError::Failed(format!("{finding}; one of them is wrong"))
-    })
-}
-
 impl Solution {
     fn new(
         method: Method,
@@ -202,7 +209,6 @@ impl Solution {
         outcome: Outcome,
         optimum: Option<Money>,
     ) -> Result<Self, Error> {
-        refuse_above_optimum(method, instance.last(), &outcome, optimum)?;
         let audit = check(instance.last(), &outcome).map_err(|violation| {
             Error::failure(format!("{method} gave a wrong answer: {violation}"))
         })?;
@@ -214,8 +220,15 @@ impl Solution {
             optimum,
             unproven: None,
             better: None,
+            own_method: None,
+            reported: None,
             stand_in: false,
         })
+    }
+
+    /// The name of the method that found it.
+    pub fn method_name(&self) -> &str {
+        self.own_method.as_deref().unwrap_or(self.method.name())
     }
 
     /// Sets the optimum, or why it is not proven. Whatever happens, the method's answer stands.
@@ -248,49 +261,4 @@ impl Solution {
             .then(|| value.wide_micros() as f64 / optimum.wide_micros() as f64);
         if value == optimum { Some(1.0) } else { share }
     }
-}
-
-/// Runs one row of an archive again, from its plan and its id.
-///
-/// # Errors
-/// If there is no such row, if the row's method refuses it, or if the result differs from the
-/// one that is stored.
-pub fn replay(archive: &Archive, id: u64) -> Result<Solution, Error> {
-    let design = archive.design();
-    let (cell, run) = design.locate(id).ok_or_else(|| {
-        Error::bad_input(format!(
-            "there is no row {id}; ids go from 0 to {}",
-            archive.coverage().planned_rows - 1
-        ))
-    })?;
-    let holds_row = |span: &&chainsum_results::Span| {
-        span.group == cell.group && (span.first_run..span.first_run + span.runs).contains(&run)
-    };
-    let span = *archive.spans().iter().find(holds_row).ok_or_else(|| {
-        Error::bad_input(format!("row {id} is not in the archive: {}", archive.coverage()))
-    })?;
-    let stored =
-        archive.chunk(span)?.records().record(cell.solver, (run - span.first_run) as usize);
-
-    let plan = Plan::from_manifest(archive.manifest().clone())?;
-    let (method, settings) = plan.solver(cell)?;
-    let drawn = plan.draw_batch(cell.group, run..run + 1)?.remove(0)?;
-    let outcome = engine::solve(method, &drawn.instance, &settings)?;
-    refuse_above_optimum(method, drawn.instance.last(), &outcome, drawn.optimum)?;
-    if outcome.value != stored.value {
-        return Err(Error::failure(format!(
-            "row {id} now gives {}, and chainsum {} stored {}",
-            outcome.value,
-            archive.manifest().program,
-            stored.value
-        )));
-    }
-    let stand_in = design.networks[design.groups[cell.group].network].stand_in;
-    let unproven = (design.optimum && drawn.optimum.is_none())
-        .then(|| "the sweep's limit on work came first".to_owned());
-    Ok(Solution {
-        stand_in,
-        unproven,
-        ..Solution::new(method, drawn.instance, outcome, drawn.optimum)?
-    })
 }

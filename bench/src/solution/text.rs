@@ -90,7 +90,7 @@ impl Solution {
     fn verdict(&self) -> String {
         let (outcome, audit) = (&self.outcome, &self.audit);
         let name = marked(&printable(self.instance.last().name()), self.stand_in);
-        let mut lines = vec![format!("{} on {name}: {}", self.method, self.effort())];
+        let mut lines = vec![format!("{} on {name}: {}", self.method_name(), self.effort())];
         lines.push(match (self.optimum, self.efficiency(), &self.unproven) {
             (Some(optimum), Some(share), _) => {
                 // Rounded down, so that only the optimum reads 100%.

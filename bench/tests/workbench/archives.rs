@@ -125,8 +125,8 @@ fn a_stopped_sweep_is_even_and_resumes_without_repeating_a_chunk() {
     let plan = "runs = 2000\nnetworks = ['simple', 'two-cons', 'greedy-bad']\nmethods = ['lbp']";
     let plan = Plan::parse(plan, "p.toml", folder.path()).unwrap();
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let stopped = pool
-        .install(|| sweep(&plan, folder.path(), Shard::WHOLE, &StopAfter(0.into(), 3 * 640 + 1)));
+    let stopped =
+        pool.install(|| sweep(&plan, folder.path(), Shard::WHOLE, &StopAfter(0.into(), 3 * 640)));
     assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Interrupted);
 
     let archive = Archive::open_partial(folder.path()).unwrap();
@@ -192,7 +192,10 @@ fn merge_reports_missing_repeated_foreign_and_unfinished_shards() {
 fn a_version_1_archive_still_opens_and_replays() {
     let fixtures = repository().join("results/tests");
     let folder = fixtures.join("archive-v1");
-    assert!(exported(&folder) == fs::read(fixtures.join("archive-v1.csv")).unwrap());
+    let rows = String::from_utf8(exported(&folder)).unwrap();
+    // The format holds neither `bound` nor `control_messages`.
+    let released = rows.replace(",bound,control_messages\n", "\n").replace(",,\n", "\n");
+    assert!(released == fs::read_to_string(fixtures.join("archive-v1.csv")).unwrap());
     let archive = Archive::open(&folder).unwrap();
     for id in 0..archive.coverage().rows {
         chainsum::replay(&archive, id).unwrap();

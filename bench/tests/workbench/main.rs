@@ -1,10 +1,12 @@
 //! The `chainsum` program, as its users run it.
 
 mod archives;
+mod axes;
 mod explain;
 mod faults;
 mod folders;
 mod manual;
+mod own;
 mod paper;
 mod plans;
 mod solve;

@@ -2,7 +2,7 @@
 
 use chainsum_engine::{
     AgentId, Change, ChangeError, Consumer, GoodId, Instance, Money, Network, Producer, Random,
-    SolveError, tree_diameter,
+    Rules, SolveError, tree_depth, tree_diameter,
 };
 
 use super::{PRICE_STEP, Ranges};
@@ -81,10 +81,30 @@ pub fn draw_changes(
     ranges: &Ranges,
     random: &mut Random,
 ) -> Result<(), DrawError> {
+    draw_changes_under(Rules::Stated, instance, kind, count, ranges, random)
+}
+
+/// [`draw_changes`] for `lbp` under these rules. The inferred ones put the depth of the run's own
+/// tree in place of D.
+///
+/// # Errors
+/// As [`draw_changes`].
+pub fn draw_changes_under(
+    rules: Rules,
+    instance: &mut Instance,
+    kind: ChangeKind,
+    count: u32,
+    ranges: &Ranges,
+    random: &mut Random,
+) -> Result<(), DrawError> {
     if count == 0 {
         return Ok(());
     }
-    let last_round = tree_diameter(instance.first())?.max(1);
+    let span = match rules {
+        Rules::Inferred => tree_depth(instance.first(), instance.seed()),
+        _ => tree_diameter(instance.first()),
+    };
+    let last_round = span?.max(1);
     let mut round = 1;
     for _ in 0..count {
         round = random.between(round, last_round);

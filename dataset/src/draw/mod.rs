@@ -5,10 +5,12 @@
 
 mod changes;
 mod range;
+mod variations;
 
 use chainsum_engine::{InvalidNetwork, Money, Network, Random};
-pub use changes::{ChangeKind, DrawError, draw_changes};
+pub use changes::{ChangeKind, DrawError, draw_changes, draw_changes_under};
 pub use range::Range;
+pub use variations::Variations;
 
 use crate::Template;
 

@@ -20,6 +20,11 @@ impl<T: Copy + PartialOrd + Display> Range<T> {
         Self { low: value, high: value }
     }
 
+    /// The lowest value.
+    pub fn low(self) -> T {
+        self.low
+    }
+
     /// The highest value.
     pub fn high(self) -> T {
         self.high

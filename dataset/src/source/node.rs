@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use chainsum_engine::{Amount, Money};
 
-use super::{Place, Problems, ReadError, Syntax, number, suggestion};
+use super::{Place, Problems, number, suggestion};
 
 /// A value and where it stands.
 ///
@@ -45,14 +45,6 @@ pub struct Fields<'a> {
 }
 
 impl<'a> Node<'a> {
-    /// Parses TOML or JSON, by the extension of `label` or else by the first character.
-    ///
-    /// # Errors
-    /// Syntax errors, or nesting beyond [`MAX_NESTING`](super::MAX_NESTING).
-    pub fn parse(text: &'a str, label: &str) -> Result<Self, ReadError> {
-        Syntax::of(text, label).parse(text, label)
-    }
-
     /// A table that may have only these `keys`, each at most once.
     pub fn fields(
         &self,

@@ -17,6 +17,16 @@ use super::{Node, Place, ReadError, Value};
 /// How deep lists and tables may nest. A network needs four levels.
 pub const MAX_NESTING: usize = 16;
 
+impl<'a> Node<'a> {
+    /// Parses TOML or JSON, by the extension of `label` or else by the first character.
+    ///
+    /// # Errors
+    /// Syntax errors, or nesting beyond [`MAX_NESTING`].
+    pub fn parse(text: &'a str, label: &str) -> Result<Self, ReadError> {
+        Syntax::of(text, label).parse(text, label)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Syntax {
     Toml,

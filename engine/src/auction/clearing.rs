@@ -1,26 +1,26 @@
 //! From the last quotes to trades at the clearing prices.
 
-use super::market::Market;
+use super::floor::Floor;
 use crate::DeadEnds;
 use crate::allocation::value;
 use crate::{Money, Network, Outcome, Trade};
 
 /// The trades among the winning offers.
-pub(super) fn clear(network: &Network, market: &Market, dead_ends: DeadEnds) -> Outcome {
-    let mut matches: Vec<Vec<(usize, usize)>> = market
+pub(super) fn clear(network: &Network, floor: &Floor, dead_ends: DeadEnds) -> Outcome {
+    let mut matches: Vec<Vec<(usize, usize)>> = floor
         .books
         .iter()
         .map(|book| book.winning_sellers().zip(book.winning_buyers()).collect())
         .collect();
-    drop_unsupplied_sales(network, market, &mut matches);
+    drop_unsupplied_sales(network, floor, &mut matches);
     if dead_ends == DeadEnds::Cancelled {
-        return_unused_inputs(network, market, &mut matches);
+        return_unused_inputs(network, floor, &mut matches);
     }
 
-    let agent = |bidder: usize| market.copies[market.bidders[bidder].copy].agent;
+    let agent = |bidder: usize| floor.copies[floor.bidders[bidder].copy].agent;
     let mut trades = Vec::new();
     for good in network.goods() {
-        let payment = Money::from_micros(market.books[good.index()].price);
+        let payment = Money::from_micros(floor.books[good.index()].price);
         let unit = |&(seller, buyer): &_| Trade::new(agent(seller), agent(buyer), good, 1);
         trades.extend(matches[good.index()].iter().map(|pair| unit(pair).paid(payment)));
     }
@@ -34,18 +34,18 @@ pub(super) fn clear(network: &Network, market: &Market, dead_ends: DeadEnds) -> 
         is_same_link
     });
     let auction_prices =
-        Some(market.books.iter().map(|book| Money::from_micros(book.price)).collect());
+        Some(floor.books.iter().map(|book| Money::from_micros(book.price)).collect());
     Outcome { value: value(network, &trades), trades, auction_prices, ..Outcome::default() }
 }
 
 /// When bidding has ended, every winning seller has its inputs. When it was cut short, those
 /// that lack one cannot deliver.
-fn drop_unsupplied_sales(network: &Network, market: &Market, matches: &mut [Vec<(usize, usize)>]) {
-    let mut supplied = vec![false; market.bidders.len()];
+fn drop_unsupplied_sales(network: &Network, floor: &Floor, matches: &mut [Vec<(usize, usize)>]) {
+    let mut supplied = vec![false; floor.bidders.len()];
     for good in network.goods_upstream_first() {
         let matches = &mut matches[good.index()];
         matches.retain(|&(seller, _)| {
-            market.copies[market.bidders[seller].copy].buyers.clone().all(|buyer| supplied[buyer])
+            floor.copies[floor.bidders[seller].copy].buyers.clone().all(|buyer| supplied[buyer])
         });
         matches.iter().for_each(|&(_, buyer)| supplied[buyer] = true);
     }
@@ -53,13 +53,13 @@ fn drop_unsupplied_sales(network: &Network, market: &Market, matches: &mut [Vec<
 
 /// A producer that sells nothing gives its inputs back, and the dearest winning sellers of those
 /// goods stop selling, and so on upstream.
-fn return_unused_inputs(network: &Network, market: &Market, matches: &mut [Vec<(usize, usize)>]) {
-    let mut active: Vec<bool> = market.copies.iter().map(|copy| copy.seller.is_none()).collect();
+fn return_unused_inputs(network: &Network, floor: &Floor, matches: &mut [Vec<(usize, usize)>]) {
+    let mut active: Vec<bool> = floor.copies.iter().map(|copy| copy.seller.is_none()).collect();
     for good in network.goods_upstream_first().iter().rev() {
         let matches = &mut matches[good.index()];
         let buyers = matches.iter().map(|&(_, buyer)| buyer);
-        let keeping = buyers.filter(|&buyer| active[market.bidders[buyer].copy]);
+        let keeping = buyers.filter(|&buyer| active[floor.bidders[buyer].copy]);
         *matches = matches.iter().map(|&(seller, _)| seller).zip(keeping).collect();
-        matches.iter().for_each(|&(seller, _)| active[market.bidders[seller].copy] = true);
+        matches.iter().for_each(|&(seller, _)| active[floor.bidders[seller].copy] = true);
     }
 }

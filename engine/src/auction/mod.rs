@@ -3,12 +3,12 @@
 
 mod book;
 mod clearing;
-mod market;
+mod floor;
 
 use std::time::Instant;
 
 use clearing::clear;
-use market::Market;
+use floor::Floor;
 
 use crate::DeadEnds;
 use crate::limits::{MAX_ROUNDS, MAX_TURNOVER};
@@ -28,24 +28,52 @@ pub(crate) fn solve(
     instance: &Instance,
     settings: &Settings,
     dead_ends: DeadEnds,
-    mut tracer: Tracer<'_>,
+    tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
+    bid(instance, settings, [dead_ends], tracer).map(|[outcome]| outcome)
+}
+
+/// A list of results for each way with dead ends. The bidding is done once for all of them.
+pub(crate) fn solve_many<const WAYS: usize>(
+    instances: &[&Instance],
+    settings: &Settings,
+    dead_ends: [DeadEnds; WAYS],
+) -> [Vec<Result<Outcome, SolveError>>; WAYS] {
+    let mut lists = dead_ends.map(|_| Vec::with_capacity(instances.len()));
+    for instance in instances {
+        match bid(instance, settings, dead_ends, None) {
+            Ok(outcomes) => {
+                lists.iter_mut().zip(outcomes).for_each(|(list, one)| list.push(Ok(one)))
+            }
+            Err(error) => lists.iter_mut().for_each(|list| list.push(Err(error.clone()))),
+        }
+    }
+    lists
+}
+
+/// The tracer hears of the first way.
+fn bid<const WAYS: usize>(
+    instance: &Instance,
+    settings: &Settings,
+    dead_ends: [DeadEnds; WAYS],
+    mut tracer: Tracer<'_>,
+) -> Result<[Outcome; WAYS], SolveError> {
     let started = Instant::now();
     let network = instance.first();
     refuse_unfit(instance)?;
-    let mut market = Market::new(network, settings.step, &mut Random::new(&[instance.seed()]));
+    let mut floor = Floor::new(network, settings.step, &mut Random::new(&[instance.seed()]));
     let mut watcher = Watcher::default();
     let mut passes = 0;
     let ending = loop {
         passes += 1;
-        let bids_before = market.bids;
-        market.play_pass();
+        let bids_before = floor.bids;
+        floor.play_pass();
         if let Some(tracer) = &mut tracer {
-            tracer(watcher.trace(passes, network, &market, dead_ends));
+            tracer(watcher.trace(passes, network, &floor, dead_ends[0]));
         }
         let work =
-            4 * market.turns + market.quotes + u64::from(passes) * market.copies.len() as u64 / 64;
-        if market.bids == bids_before {
+            4 * floor.turns + floor.quotes + u64::from(passes) * floor.copies.len() as u64 / 64;
+        if floor.bids == bids_before {
             break Ending::Converged;
         } else if settings.time_limit.is_some_and(|limit| started.elapsed() >= limit) {
             break Ending::TimeLimit;
@@ -57,18 +85,18 @@ pub(crate) fn solve(
             )));
         }
     };
-    let turnover = market.books.iter().map(|b| i128::from(b.price).abs() * i128::from(b.winners));
+    let turnover = floor.books.iter().map(|b| i128::from(b.price).abs() * i128::from(b.winners));
     if turnover.sum::<i128>() > 32 * i128::from(MAX_TURNOVER.micros()) {
         let cause = "the auctions' payments are too large to hold exactly; use a smaller step";
         return Err(SolveError::Refused(cause.to_owned()));
     }
-    Ok(Outcome {
+    Ok(dead_ends.map(|dead_ends| Outcome {
         ending,
         rounds: passes,
-        messages: market.bids + market.quotes,
-        bids: Some(market.bids),
-        ..clear(network, &market, dead_ends)
-    })
+        messages: floor.bids + floor.quotes,
+        bids: Some(floor.bids),
+        ..clear(network, &floor, dead_ends)
+    }))
 }
 
 fn refuse_unfit(instance: &Instance) -> Result<(), SolveError> {
@@ -115,15 +143,15 @@ impl Watcher {
         &mut self,
         round: u32,
         network: &Network,
-        market: &Market,
+        floor: &Floor,
         dead_ends: DeadEnds,
     ) -> RoundTrace {
         let mut levels = vec![0; network.agent_count()];
-        for copy in &market.copies {
-            let is_winning = market.is_winning(copy.seller.unwrap_or(copy.buyers.start));
+        for copy in &floor.copies {
+            let is_winning = floor.is_winning(copy.seller.unwrap_or(copy.buyers.start));
             levels[copy.agent.index()] += u32::from(is_winning);
         }
-        let prices: Vec<_> = market.books.iter().map(|book| book.price).collect();
+        let prices: Vec<_> = floor.books.iter().map(|book| book.price).collect();
         self.levels.resize(levels.len(), 0);
         self.prices.resize(prices.len(), 0);
         let changed = network
@@ -134,11 +162,6 @@ impl Watcher {
         let moves = prices.iter().zip(&self.prices).map(|(new, old)| (new - old).abs());
         let largest_change = Money::from_micros(moves.max().unwrap_or(0));
         *self = Self { levels, prices };
-        RoundTrace {
-            round,
-            changed,
-            largest_change,
-            value: clear(network, market, dead_ends).value,
-        }
+        RoundTrace { round, changed, largest_change, value: clear(network, floor, dead_ends).value }
     }
 }

@@ -99,7 +99,6 @@ impl<'a> Fitted<'a> {
 ///
 /// # Errors
 /// If the value has no limit, or a level is beyond counting.
-#[doc(hidden)]
 pub fn level_ceilings(network: &Network) -> Result<Vec<u32>, String> {
     ceilings::of(network).map(|ceilings| ceilings.levels)
 }

@@ -5,18 +5,21 @@ use super::run;
 use super::timeline::{Roster, RosterKey, Timeline};
 use crate::{DeadEnds, Instance, Kernel, Outcome, Settings, SolveError};
 
-pub(crate) fn solve_many(
+/// A list of results for each way with dead ends. The rounds are played once for all of them.
+pub(crate) fn solve_many<const WAYS: usize>(
     instances: &[&Instance],
     settings: &Settings,
-    dead_ends: DeadEnds,
-) -> Vec<Result<Outcome, SolveError>> {
-    let mut outcomes = vec![Ok(Outcome::default()); instances.len()];
-    let mut is_solved = vec![false; instances.len()];
-    solve_on_lanes(instances, settings, dead_ends, |index, outcome| {
-        (outcomes[index], is_solved[index]) = (Ok(outcome), true);
+    dead_ends: [DeadEnds; WAYS],
+) -> [Vec<Result<Outcome, SolveError>>; WAYS] {
+    let blank = || instances.iter().map(|_| Ok(Outcome::default())).collect::<Vec<_>>();
+    let (mut outcomes, mut is_solved) = (dead_ends.map(|_| blank()), vec![false; instances.len()]);
+    solve_on_lanes(instances, settings, &dead_ends, |index, way, outcome| {
+        (outcomes[way][index], is_solved[index]) = (Ok(outcome), true);
     });
     for index in (0..instances.len()).filter(|&index| !is_solved[index]) {
-        outcomes[index] = run::solve(instances[index], settings, dead_ends, None);
+        for (outcomes, dead_ends) in outcomes.iter_mut().zip(dead_ends) {
+            outcomes[index] = run::solve(instances[index], settings, dead_ends, None);
+        }
     }
     outcomes
 }
@@ -25,8 +28,8 @@ pub(crate) fn solve_many(
 pub(super) fn solve_on_lanes(
     instances: &[&Instance],
     settings: &Settings,
-    dead_ends: DeadEnds,
-    mut report: impl FnMut(usize, Outcome),
+    dead_ends: &[DeadEnds],
+    mut report: impl FnMut(usize, usize, Outcome),
 ) -> Census {
     let takes_lanes = !matches!(settings.kernel, Kernel::Masks | Kernel::Factored)
         && settings.time_limit.is_none();
@@ -43,8 +46,8 @@ pub(super) fn solve_on_lanes(
         indices.extend(group.iter().map(|&(_, index)| index));
         timelines.extend(group.iter().map(|&(_, index)| Timeline::new(instances[index], roster)));
     }
-    let mut census = queue::solve(&timelines, settings, dead_ends, |position, outcome| {
-        report(indices[position], outcome);
+    let mut census = queue::solve(&timelines, settings, dead_ends, |position, way, outcome| {
+        report(indices[position], way, outcome);
     });
     census.alone += instances.len() - timelines.len();
     census

@@ -11,7 +11,7 @@ use super::many::solve_on_lanes;
 use super::scalar::work_per_round;
 use super::state::State;
 use super::timeline::{Roster, RosterKey, Timeline};
-use crate::{DeadEnds, Instance, Kernel, Money, Settings, SolveError};
+use crate::{Instance, Kernel, Money, Settings, SolveError};
 
 /// One direction of one link after a round.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -119,7 +119,7 @@ impl Probe<'_> {
 /// If the settings are out of range.
 pub fn census(instances: &[&Instance], settings: &Settings) -> Result<Census, SolveError> {
     settings.validate()?;
-    Ok(solve_on_lanes(instances, settings, DeadEnds::Stand, |_, _| {}))
+    Ok(solve_on_lanes(instances, settings, &[], |_, _, _| {}))
 }
 
 /// Runs a bare loop of the lanes kernel's add and min, and returns the number of pairs that it

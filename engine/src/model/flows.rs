@@ -7,7 +7,6 @@ use crate::{AgentId, Amount, GoodId};
 /// What each agent adds to each good per unit of its level: above 0 for what it makes, and below
 /// for what it uses. A good balances when flow x level adds up to 0, or to more where it
 /// [`allows_surplus`](Network::allows_surplus).
-#[doc(hidden)]
 pub struct Flows {
     by_agent: Lists<(GoodId, i64)>,
     by_good: Lists<(AgentId, i64)>,

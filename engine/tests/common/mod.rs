@@ -71,6 +71,23 @@ pub fn bakery() -> Network {
     Network::new("bakery", &producers, &[Consumer::new("Cafe", "bread", price("2.5"), 3)]).unwrap()
 }
 
+/// Whether the links form no loop.
+pub fn is_forest(network: &Network) -> bool {
+    let mut piece: Vec<usize> = (0..network.agent_count()).collect();
+    for good in network.goods() {
+        for seller in network.sellers(good) {
+            for (buyer, _) in network.buyers(good) {
+                let (kept, merged) = (piece[seller.index()], piece[buyer.index()]);
+                if kept == merged {
+                    return false;
+                }
+                piece.iter_mut().filter(|piece| **piece == merged).for_each(|piece| *piece = kept);
+            }
+        }
+    }
+    true
+}
+
 /// The ranges from which random networks are drawn.
 #[derive(Clone, Copy)]
 pub struct Recipe {

@@ -63,7 +63,7 @@ impl Manifest {
         }
         let unreadable = |error: serde_json::Error| damaged(error.to_string());
         let Version { format } = serde_json::from_slice(bytes).map_err(unreadable)?;
-        if format != FORMAT_VERSION {
+        if !(1..=FORMAT_VERSION).contains(&format) {
             let cause = format!(
                 "format {format} needs a later chainsum; this one reads up to {FORMAT_VERSION}"
             );

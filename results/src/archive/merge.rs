@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::ownership::chunk_path;
 use super::reader::StoredChunk;
-use super::{Archive, ArchiveError, Writer};
+use super::{Archive, ArchiveError, Clerk, Manifest, Writer};
 use crate::Shard;
 
-/// Copies the chunks of all shards into `out`, and opens the result. With `partial`, shards may
+/// Links the chunks of all shards into `out`, or copies them where that cannot be done, and opens
+/// the result. With `partial`, shards may
 /// be missing or unfinished, and running the sweep on `out` then does the rest.
 ///
 /// # Errors
@@ -22,17 +23,23 @@ pub fn merge(folders: &[PathBuf], out: &Path, partial: bool) -> Result<Archive, 
     if !faults.is_empty() {
         return Err(ArchiveError::unfit(out, format!("cannot merge:\n  {}", faults.join("\n  "))));
     }
-    let writer = Writer::open(out, first.design(), Shard::WHOLE)?;
+    let format = shards.iter().map(|shard| shard.manifest().format).min().unwrap_or(1);
+    let manifest = Manifest { format, ..Manifest::new(first.design().clone(), Shard::WHOLE) };
+    let mut clerk = Clerk::new(Writer::open_as(out, manifest)?);
+    let writer = clerk.writer();
     for shard in &shards {
         for &span in shard.spans() {
             // A resumed merge keeps what is there, which may also hold more runs.
             let whole = crate::Span { runs: u64::MAX, ..span };
             let kept = StoredChunk::open(out, writer.manifest(), whole).ok().flatten();
-            if kept.is_none_or(|kept| kept.runs() < span.runs) {
-                writer.store(shard.chunk(span)?.bytes())?;
+            if kept.is_none_or(|kept| kept.runs() < span.runs)
+                && !writer.link(&chunk_path(shard.folder(), span), span)
+            {
+                clerk.store(shard.chunk(span)?.bytes().to_vec())?;
             }
         }
     }
+    clerk.finish()?;
     Archive::open_partial(out)
 }
 

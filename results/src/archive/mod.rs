@@ -4,6 +4,7 @@
 //! only the chunks being computed, and a reader can map a file while a writer is at work.
 
 mod chunk;
+mod clerk;
 mod manifest;
 mod merge;
 mod ownership;
@@ -14,14 +15,17 @@ mod writer;
 use std::io;
 use std::path::{Path, PathBuf};
 
-pub use chunk::{Chunk, ChunkBuilder};
+pub use chunk::Chunk;
 pub use manifest::Manifest;
 pub use merge::merge;
 pub use reader::{Archive, Coverage, StoredChunk};
 pub use writer::Writer;
+#[doc(hidden)]
+pub use {chunk::ChunkBuilder, clerk::Clerk};
 
-/// The version of the archive format that this program writes.
-pub const FORMAT_VERSION: u32 = 1;
+/// The version of the archive format in which this program begins an archive. One that was
+/// begun in an earlier format goes on in that.
+pub const FORMAT_VERSION: u32 = 2;
 
 /// Why an archive cannot be read or written.
 #[derive(Debug, thiserror::Error)]

@@ -46,18 +46,22 @@ impl Writer {
     /// If another process is writing there, or the folder holds anything but this same sweep with
     /// at most as many runs. Nothing is changed then.
     pub fn open(folder: &Path, design: &Design, shard: Shard) -> Result<Self, ArchiveError> {
+        Self::open_as(folder, Manifest::new(design.clone(), shard))
+    }
+
+    /// [`open`](Self::open), with the manifest that a new archive gets.
+    pub(super) fn open_as(folder: &Path, fresh: Manifest) -> Result<Self, ArchiveError> {
         refuse_other_contents(folder)?;
         fs::create_dir_all(folder).map_err(ArchiveError::io(folder))?;
         let mut notices = Vec::new();
         let lock = lock(folder, File::try_lock, &mut notices)?;
-        let fresh = Manifest::new(design.clone(), shard);
         let (manifest, is_stored) = match Manifest::read(folder) {
             Ok(Some(stored)) => {
                 refuse_other_plan(folder, &stored, &fresh)?;
                 if stored.program != fresh.program {
                     notices.push(format!("this sweep was started by chainsum {}", stored.program));
                 }
-                let is_current = stored.design.runs == design.runs;
+                let is_current = stored.design.runs == fresh.design.runs;
                 (Manifest { design: fresh.design, ..stored }, is_current)
             }
             Ok(None) => (fresh, false),
@@ -156,6 +160,20 @@ impl Writer {
         let span = Chunk::verify(bytes, &self.manifest).map_err(refuse)?.span();
         replace(&chunk_path(&self.folder, span), bytes)?;
         Ok(span)
+    }
+
+    /// Gives a stored chunk of the same sweep a second name here. It was synced when it was
+    /// written, and never changes. Returns whether the file systems allow that.
+    pub(super) fn link(&self, source: &Path, span: Span) -> bool {
+        let path = chunk_path(&self.folder, span);
+        // A link cannot replace a file, so that takes a draft.
+        fs::hard_link(source, &path).is_ok() || {
+            let draft = draft_path(&path);
+            let is_linked =
+                fs::hard_link(source, &draft).and_then(|()| fs::rename(&draft, &path)).is_ok();
+            drop(fs::remove_file(&draft));
+            is_linked
+        }
     }
 }
 

@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Display};
 use std::io::{BufWriter, Write};
+use std::ops::Range;
 
 use serde_json::json;
 
-use super::{ExportError, Row, column_names, each_row};
+use super::{ExportError, Row, column_names, each_row, has_reasons, kind_of};
 use crate::archive::Archive;
-use crate::{CELL_COLUMNS, Status, text};
+use crate::{CELL_COLUMNS, ColumnKind, Status, text};
 
 const BUFFER_LEN: usize = 1 << 16;
 
@@ -23,24 +24,32 @@ impl<T: Display> Display for Or<T> {
     }
 }
 
-/// Each cell's text before and after the `run` column, which is the same in all its rows.
-fn cell_texts(archive: &Archive, join: impl Fn(usize, &[String]) -> String) -> Vec<[String; 2]> {
-    let labels = archive.design().cells().map(|cell| archive.design().labels(cell));
-    labels.map(|labels| [join(0, &labels[..2]), join(2, &labels[2..])]).collect()
+/// Each cell's text before the `run` column, after it, and after the results, which is the same
+/// in all its rows. Each label brings its comma.
+fn cell_texts(archive: &Archive, field: impl Fn(usize, &str) -> String) -> Vec<[String; 3]> {
+    let texts = |labels: Vec<String>| {
+        let fields =
+            |columns: Range<usize>| columns.map(|at| field(at, &labels[at]) + ",").collect();
+        [0..2, 2..CELL_COLUMNS.len(), CELL_COLUMNS.len()..labels.len()].map(fields)
+    };
+    archive.design().cells().map(|cell| texts(archive.design().all_labels(cell))).collect()
+}
+
+fn csv_field(text: &str) -> String {
+    let line = text::csv([vec![text::spreadsheet_safe(text).into_owned(), String::new()]]);
+    line[..line.len() - ",\n".len()].to_owned()
 }
 
 pub(super) fn write_csv(archive: &Archive, out: impl Write) -> Result<(), ExportError> {
-    let cells = cell_texts(archive, |_, labels| {
-        let fields = labels.iter().map(|label| text::spreadsheet_safe(label).into_owned());
-        text::csv([fields.collect()]).trim_end_matches('\n').to_owned()
-    });
+    let (cells, has_reasons) =
+        (cell_texts(archive, |_, label| csv_field(label)), has_reasons(archive.design()));
     let mut out = BufWriter::with_capacity(BUFFER_LEN, out);
-    writeln!(out, "{}", column_names().join(","))?;
+    writeln!(out, "{}", column_names(archive.design()).join(","))?;
     each_row(archive, |row| {
-        let (Row { id, run, record, .. }, [names, grid]) = (row, &cells[row.cell]);
-        writeln!(
+        let (Row { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
+        write!(
             out,
-            "{id},{names},{run},{grid},{},{},{},{},{},{},{}",
+            "{id},{names}{run},{grid}{},{},{},{},{},{},{},{axes}{},{}",
             Or(row.result().map(|record| record.value), ""),
             Or(row.optimum, ""),
             Or(row.class(), ""),
@@ -48,29 +57,33 @@ pub(super) fn write_csv(archive: &Archive, out: impl Write) -> Result<(), Export
             record.rounds,
             record.messages,
             record.status.name(),
-        )
+            Or(record.bound, ""),
+            Or(record.control_messages, ""),
+        )?;
+        if has_reasons {
+            write!(out, ",{}", Or(row.reason.as_deref().map(csv_field), ""))?;
+        }
+        writeln!(out)
     })?;
     Ok(out.flush()?)
 }
 
 pub(super) fn write_json(archive: &Archive, out: impl Write) -> Result<(), ExportError> {
-    let cells = cell_texts(archive, |first, labels| {
-        let member = |(&name, label): (&&str, &String)| match name {
-            "damping" | "max_rounds" if label.is_empty() => format!("\"{name}\":null"),
-            "damping" | "max_rounds" => format!("\"{name}\":{label}"),
-            _ => format!("\"{name}\":{}", json!(label)),
-        };
-        CELL_COLUMNS[first..].iter().zip(labels).map(member).collect::<Vec<_>>().join(",")
+    let design = archive.design();
+    let (names, has_reasons) = (design.columns(), has_reasons(design));
+    let cells = cell_texts(archive, |column, label| match kind_of(design, column) {
+        ColumnKind::Text => format!("\"{}\":{}", names[column], json!(label)),
+        _ => format!("\"{}\":{}", names[column], if label.is_empty() { "null" } else { label }),
     });
     let mut out = BufWriter::with_capacity(BUFFER_LEN, out);
     each_row(archive, |row| {
-        let (Row { id, run, record, .. }, [names, grid]) = (row, &cells[row.cell]);
+        let (Row { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
         let quote = if row.class().is_some() { "\"" } else { "" };
-        writeln!(
+        write!(
             out,
-            "{{\"id\":{id},{names},\"run\":{run},{grid},\"value\":{},\"optimum\":{},\
+            "{{\"id\":{id},{names}\"run\":{run},{grid}\"value\":{},\"optimum\":{},\
              \"class\":{quote}{}{quote},\"converged\":{},\"rounds\":{},\"messages\":{},\
-             \"status\":\"{}\"}}",
+             \"status\":\"{}\",{axes}\"bound\":{},\"control_messages\":{}",
             Or(row.result().map(|record| record.value), "null"),
             Or(row.optimum, "null"),
             Or(row.class(), "null"),
@@ -78,7 +91,13 @@ pub(super) fn write_json(archive: &Archive, out: impl Write) -> Result<(), Expor
             record.rounds,
             record.messages,
             record.status.name(),
-        )
+            Or(record.bound, "null"),
+            Or(record.control_messages, "null"),
+        )?;
+        if has_reasons {
+            write!(out, ",\"reason\":{}", json!(row.reason))?;
+        }
+        writeln!(out, "}}")
     })?;
     Ok(out.flush()?)
 }

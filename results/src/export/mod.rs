@@ -5,10 +5,10 @@ mod parquet;
 
 use std::io::{self, Write};
 
-use chainsum_engine::Money;
+use chainsum_engine::{Method, Money};
 
 use crate::archive::{Archive, ArchiveError};
-use crate::{CELL_COLUMNS, Class, Record};
+use crate::{CELL_COLUMNS, Class, ColumnKind, Design, Record};
 
 /// The file format of an export.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,11 +53,29 @@ pub fn export(
 const RESULT_COLUMNS: [&str; 7] =
     ["value", "optimum", "class", "converged", "rounds", "messages", "status"];
 
-fn column_names() -> Vec<&'static str> {
-    [&["id"], &CELL_COLUMNS[..2], &["run"], &CELL_COLUMNS[2..], &RESULT_COLUMNS].concat()
+fn column_names(design: &Design) -> Vec<&'static str> {
+    let (cells, axes) = (CELL_COLUMNS, &design.columns()[CELL_COLUMNS.len()..]);
+    let reason = &["reason"][..has_reasons(design).into()];
+    let last = ["bound", "control_messages"];
+    [&["id"], &cells[..2], &["run"], &cells[2..], &RESULT_COLUMNS, axes, &last, reason].concat()
 }
 
-#[derive(Clone, Copy)]
+/// Whether the sweep has a user's own method, whose failed runs keep their reasons.
+fn has_reasons(design: &Design) -> bool {
+    design.cells().any(|cell| design.solver(cell).method.parse::<Method>().is_err())
+}
+
+/// The type of one of the design's [columns](Design::columns).
+fn kind_of(design: &Design, column: usize) -> ColumnKind {
+    match CELL_COLUMNS.get(column) {
+        Some(&"damping") => ColumnKind::Number,
+        Some(&"max_rounds") => ColumnKind::Whole,
+        Some(_) => ColumnKind::Text,
+        None => design.axes[column - CELL_COLUMNS.len()].kind,
+    }
+}
+
+#[derive(Clone)]
 struct Row {
     id: u64,
     /// A position in [`Design::cells`](crate::Design::cells).
@@ -65,6 +83,7 @@ struct Row {
     run: u64,
     optimum: Option<Money>,
     record: Record,
+    reason: Option<Box<str>>,
 }
 
 impl Row {
@@ -99,7 +118,10 @@ fn each_row(
                 for solver in 0..design.groups[group].solvers.len() {
                     let (cell, record) =
                         (first_cells[group] + solver, chunk.record(solver, offset as usize));
-                    visit(&Row { id: run * cell_count + cell as u64, cell, run, optimum, record })?;
+                    let reason = (!record.status.has_result())
+                        .then(|| chunk.reason(solver, offset as usize).map(Box::from));
+                    let (id, reason) = (run * cell_count + cell as u64, reason.flatten());
+                    visit(&Row { id, cell, run, optimum, record, reason })?;
                 }
             }
         }

@@ -1,6 +1,8 @@
 //! Parquet, one row group at a time so that memory stays flat.
 
 use std::io::{self, Write};
+use std::ops::Range;
+use std::str::FromStr;
 use std::sync::Arc;
 
 use chainsum_engine::Money;
@@ -11,13 +13,14 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::{ExportError, Row, each_row};
+use super::{ExportError, Row, each_row, has_reasons, kind_of};
 use crate::archive::Archive;
-use crate::{Solver, Status};
+use crate::{CELL_COLUMNS, Column, ColumnKind, Design, Status};
 
 const GROUP_ROWS: usize = 1 << 17;
 
-const SCHEMA: &str = "message run {
+/// The columns that every export begins with.
+const FIRST_FIELDS: &str = "
     required int64 id;
     required binary network (STRING);
     required binary method (STRING);
@@ -37,47 +40,68 @@ const SCHEMA: &str = "message run {
     required int64 rounds;
     required int64 messages;
     required binary status (STRING);
-}";
+";
 
-/// A cell's text columns and its settings.
-type CellValues<'a> = ([ByteArray; 10], &'a Solver);
+fn schema(design: &Design) -> String {
+    let field = |Column { name, kind, .. }: &Column| match kind {
+        ColumnKind::Text => format!("required binary {name} (STRING);"),
+        ColumnKind::Whole => format!("optional int64 {name};"),
+        ColumnKind::Number => format!("optional double {name};"),
+        ColumnKind::Flag => format!("optional boolean {name};"),
+    };
+    let axes: String = design.axes.iter().map(field).collect();
+    let reason = if has_reasons(design) { "optional binary reason (STRING);" } else { "" };
+    let last = "optional double bound; optional int64 control_messages;";
+    format!("message run {{ {FIRST_FIELDS} {axes} {last} {reason} }}")
+}
 
 pub(super) fn write(archive: &Archive, out: impl Write + Send) -> Result<(), ExportError> {
     let design = archive.design();
-    let values =
-        |cell| (design.labels(cell).map(|label| label.into_bytes().into()), design.solver(cell));
-    let cells: Vec<CellValues<'_>> = design.cells().map(values).collect();
-    let schema = Arc::new(parse_message_type(SCHEMA).map_err(to_io)?);
+    let labels =
+        |cell| design.all_labels(cell).into_iter().map(|label| label.into_bytes().into()).collect();
+    let cells: Vec<Vec<ByteArray>> = design.cells().map(labels).collect();
+    let schema = Arc::new(parse_message_type(&schema(design)).map_err(to_io)?);
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
     let mut file = SerializedFileWriter::new(out, schema, Arc::new(properties)).map_err(to_io)?;
     let mut rows = Vec::new();
     each_row(archive, |row| {
-        rows.push(*row);
+        rows.push(row.clone());
         if rows.len() == GROUP_ROWS {
-            write_group(&mut file, &cells, &rows).map_err(to_io)?;
+            write_group(&mut file, design, &cells, &rows).map_err(to_io)?;
             rows.clear();
         }
         Ok(())
     })?;
     if !rows.is_empty() {
-        write_group(&mut file, &cells, &rows).map_err(to_io)?;
+        write_group(&mut file, design, &cells, &rows).map_err(to_io)?;
     }
     Ok(file.into_inner().map_err(to_io)?.flush()?)
 }
 
 fn write_group<W: Write + Send>(
     file: &mut SerializedFileWriter<W>,
-    cells: &[CellValues<'_>],
+    design: &Design,
+    cells: &[Vec<ByteArray>],
     rows: &[Row],
 ) -> Result<(), ParquetError> {
     let mut group = Columns { group: file.next_row_group()?, rows };
-    let label = |column: usize| move |row: &Row| Some(cells[row.cell].0[column].clone());
+    let labels = |group: &mut Columns<'_, W>, mut columns: Range<usize>| {
+        columns.try_for_each(|column| {
+            let labels = cells.iter().map(|labels| &labels[column]);
+            match kind_of(design, column) {
+                ColumnKind::Text => {
+                    group.write::<ByteArrayType>(|row| Some(cells[row.cell][column].clone()))
+                }
+                ColumnKind::Whole => group.write_parsed::<Int64Type>(labels),
+                ColumnKind::Number => group.write_parsed::<DoubleType>(labels),
+                ColumnKind::Flag => group.write_parsed::<BoolType>(labels),
+            }
+        })
+    };
     group.write::<Int64Type>(|row| Some(row.id as i64))?;
-    (0..2).try_for_each(|column| group.write::<ByteArrayType>(label(column)))?;
+    labels(&mut group, 0..2)?;
     group.write::<Int64Type>(|row| Some(row.run as i64))?;
-    (2..8).try_for_each(|column| group.write::<ByteArrayType>(label(column)))?;
-    group.write::<DoubleType>(|row| cells[row.cell].1.damping)?;
-    group.write::<Int64Type>(|row| cells[row.cell].1.max_rounds.map(i64::from))?;
+    labels(&mut group, 2..CELL_COLUMNS.len())?;
     group.write::<DoubleType>(|row| row.result().map(|record| record.value.to_f64()))?;
     group.write::<DoubleType>(|row| row.optimum.map(Money::to_f64))?;
     group.write::<ByteArrayType>(|row| row.class().map(ByteArray::from))?;
@@ -85,6 +109,12 @@ fn write_group<W: Write + Send>(
     group.write::<Int64Type>(|row| Some(row.record.rounds.into()))?;
     group.write::<Int64Type>(|row| Some(row.record.messages as i64))?;
     group.write::<ByteArrayType>(|row| Some(row.record.status.name().into()))?;
+    labels(&mut group, CELL_COLUMNS.len()..CELL_COLUMNS.len() + design.axes.len())?;
+    group.write::<DoubleType>(|row| row.record.bound.map(Money::to_f64))?;
+    group.write::<Int64Type>(|row| row.record.control_messages.map(|messages| messages as i64))?;
+    if has_reasons(design) {
+        group.write::<ByteArrayType>(|row| row.reason.as_deref().map(ByteArray::from))?;
+    }
     group.group.close().map(drop)
 }
 
@@ -94,6 +124,16 @@ struct Columns<'a, W: Write + Send> {
 }
 
 impl<W: Write + Send> Columns<'_, W> {
+    /// Writes the next column from each cell's label.
+    fn write_parsed<'l, T: DataType<T: FromStr>>(
+        &mut self,
+        labels: impl Iterator<Item = &'l ByteArray>,
+    ) -> Result<(), ParquetError> {
+        let values: Vec<Option<T::T>> =
+            labels.map(|label| label.as_utf8().ok()?.parse().ok()).collect();
+        self.write::<T>(|row| values[row.cell].clone())
+    }
+
     /// Writes the next column of the schema.
     fn write<T: DataType>(
         &mut self,

@@ -8,7 +8,7 @@
 
 mod dot;
 mod label;
-mod layout;
+mod placement;
 mod scene;
 mod svg;
 #[cfg(test)]

@@ -5,7 +5,7 @@
 //! style sheet, so several pictures can share a web page.
 
 use super::label::{shortened, width, wrapped};
-use super::layout::Layout;
+use super::placement::Placement;
 use super::scene::{Arrow, BOTTLENECK, Kind, Node, Scene, Status};
 
 const MARGIN: f64 = 20.0;
@@ -40,7 +40,7 @@ struct Column {
 struct Drawing<'a> {
     scene: &'a Scene<'a>,
     shapes: Vec<Shape>,
-    layout: Layout,
+    placement: Placement,
     columns: Vec<Column>,
 }
 
@@ -49,7 +49,7 @@ pub(super) fn render(scene: &Scene<'_>) -> String {
     let (heading, heading_width) = heading(scene);
     let last_exit = drawing.columns.last().map_or(0.0, |column| column.exit);
     let (wide, high) =
-        (last_exit.max(heading_width) + MARGIN, TOP + drawing.layout.height + MARGIN);
+        (last_exit.max(heading_width) + MARGIN, TOP + drawing.placement.height + MARGIN);
 
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide:.0}\" height=\"{high:.0}\" \
@@ -93,11 +93,11 @@ impl<'a> Drawing<'a> {
         };
         let shape = |(index, node)| Shape::new(node, ports(index));
         let shapes: Vec<_> = scene.nodes.iter().enumerate().map(shape).collect();
-        let layout = Layout::new(scene, shapes.iter().map(|shape| shape.height));
-        let mut drawing = Self { scene, shapes, layout, columns: Vec::new() };
+        let placement = Placement::new(scene, shapes.iter().map(|shape| shape.height));
+        let mut drawing = Self { scene, shapes, placement, columns: Vec::new() };
 
         // A tall picture has steep curves, which need more room to be told apart.
-        let bend = (drawing.layout.height / 14.0).clamp(BEND, 4.0 * BEND);
+        let bend = (drawing.placement.height / 14.0).clamp(BEND, 4.0 * BEND);
         let mut entry = MARGIN;
         for index in 0..=2 * scene.tiers.len() {
             let column = drawing.column(index, entry);
@@ -122,7 +122,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn centre(&self, slot: usize) -> f64 {
-        TOP + self.layout.centres[slot]
+        TOP + self.placement.centres[slot]
     }
 
     /// A band behind a tier's producers and goods.
@@ -137,7 +137,7 @@ impl<'a> Drawing<'a> {
             "<rect x=\"{left:.1}\" y=\"{top}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"6\" \
              fill=\"#f5f7f9\"/>\n{}",
             right - left,
-            self.layout.height + 38.0,
+            self.placement.height + 38.0,
             text(left.midpoint(right), top + 13.0, SMALL_SIZE, Status::Idle.ink(), "", &name)
         )
     }
@@ -172,7 +172,7 @@ impl<'a> Drawing<'a> {
             return self.centre(target);
         }
         let source = |arrow: usize| {
-            self.centre(self.layout.lanes[arrow].last().copied().unwrap_or(arrows[arrow].from))
+            self.centre(self.placement.lanes[arrow].last().copied().unwrap_or(arrows[arrow].from))
         };
         let siblings = (0..arrows.len()).filter(|&arrow| arrows[arrow].to == target);
         let above = siblings.clone().filter(|&arrow| source(arrow) < source(index)).count();
@@ -187,7 +187,7 @@ impl<'a> Drawing<'a> {
             return self.centre(source);
         }
         let target = |arrow: usize| {
-            self.centre(self.layout.lanes[arrow].first().copied().unwrap_or(arrows[arrow].to))
+            self.centre(self.placement.lanes[arrow].first().copied().unwrap_or(arrows[arrow].to))
         };
         let siblings = (0..arrows.len()).filter(|&arrow| arrows[arrow].from == source);
         let above = siblings.clone().filter(|&arrow| target(arrow) < target(index)).count();
@@ -201,7 +201,8 @@ impl<'a> Drawing<'a> {
         let (tail, tip) = (self.columns[from].right, self.columns[to].left);
 
         let mut path = format!("M{tail:.1} {start:.1}");
-        let heights = self.layout.lanes[index].iter().map(|&slot| self.centre(slot)).chain([end]);
+        let heights =
+            self.placement.lanes[index].iter().map(|&slot| self.centre(slot)).chain([end]);
         let mut y = start;
         for (column, next_y) in (from..to).zip(heights) {
             let (x, next_x) = (self.columns[column].exit, self.columns[column + 1].entry);

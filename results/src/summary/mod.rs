@@ -1,19 +1,25 @@
 //! Statistics of an archive, by any of its cells' columns.
 
+mod distribution;
 mod render;
 mod tally;
 
 use std::collections::HashMap;
 
+pub use distribution::Measure;
 use rayon::prelude::*;
 pub use tally::{PairedTally, Tally};
 
 use crate::archive::{Archive, ArchiveError};
-use crate::{CELL_COLUMNS, Cell, Design};
+use crate::{Cell, Design};
 
 const METHOD: usize = 1;
 /// Chunks tallied side by side before their sums are added up in order.
-const CHUNKS_AT_ONCE: usize = 256;
+const CHUNKS_AT_ONCE: usize = 64;
+/// Percentiles count in so many classes of 16 bytes for each measure over all lines, and within
+/// these limits for each line.
+const ALL_CLASSES: usize = 1 << 20;
+const CLASSES_PER_LINE: (usize, usize) = (64, 16_384);
 
 /// The statistics of the rows that share some labels.
 #[derive(Clone, Debug)]
@@ -37,6 +43,9 @@ pub struct Summary {
     /// Paired differences between methods, if `method` is a column.
     pub differences: Vec<Line<PairedTally>>,
     stand_ins: Vec<String>,
+    has_inferred_rules: bool,
+    /// In order.
+    percentiles: Vec<f64>,
 }
 
 /// Which solvers of each group feed which line.
@@ -66,22 +75,48 @@ impl<T: Default, Member: Clone> Routes<T, Member> {
 impl Summary {
     /// The network, the method and every other column that varies in a design.
     pub fn default_columns(design: &Design) -> Vec<&'static str> {
-        let columns = CELL_COLUMNS.into_iter().enumerate();
+        let columns = design.columns().into_iter().enumerate();
         let telling =
             columns.filter(|&(column, _)| column <= METHOD || design.values(column).len() > 1);
         telling.map(|(_, name)| name).collect()
     }
 
-    /// Groups an archive's rows by those of [`CELL_COLUMNS`] that are named in `by`, in that order.
+    /// Groups an archive's rows by those of [its columns](Design::columns) that are named in `by`, in that order.
     /// The result does not depend on the number of threads.
     ///
     /// # Errors
     /// If a column is unknown or repeated, or a chunk has changed since the archive was opened.
     pub fn new(archive: &Archive, by: &[&str]) -> Result<Self, ArchiveError> {
-        let design = archive.design();
-        let columns = positions(by)
+        Self::with_percentiles(archive, by, &[])
+    }
+
+    /// The percentiles that `chainsum summary` gives by default.
+    pub const USUAL_PERCENTILES: &[f64] = &[5.0, 25.0, 50.0, 75.0, 95.0];
+
+    /// [`new`](Self::new), and if any percentiles are named, the median and those of each
+    /// [`Measure`]. [`Tally::percentile`] then gives any other too.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), or if a percentile is not from 0 to 100.
+    pub fn with_percentiles(
+        archive: &Archive,
+        by: &[&str],
+        percentiles: &[f64],
+    ) -> Result<Self, ArchiveError> {
+        let (design, names) = (archive.design(), archive.design().columns());
+        let columns = match percentiles.iter().find(|percent| !(0.0..=100.0).contains(*percent)) {
+            Some(percent) => Err(format!("a percentile must be from 0 to 100, not {percent}")),
+            None => positions(by, &names),
+        };
+        let mut percentiles = [percentiles, &[50.0][..percentiles.len().min(1)]].concat();
+        percentiles.sort_by(f64::total_cmp);
+        percentiles.dedup();
+        let columns = columns
             .map_err(|cause| ArchiveError::Unfit { path: archive.folder().to_owned(), cause })?;
         let (mut single, mut paired) = routes(design, &columns);
+        let classes = (!percentiles.is_empty()).then(|| {
+            (ALL_CLASSES / single.lines.len()).clamp(CLASSES_PER_LINE.0, CLASSES_PER_LINE.1)
+        });
         for spans in archive.spans().chunks(CHUNKS_AT_ONCE) {
             let tally = |span: &crate::Span| {
                 let stored = archive.chunk(*span)?;
@@ -89,7 +124,9 @@ impl Summary {
                 let singles = single.by_group[span.group].iter();
                 let pairs = paired.by_group[span.group].iter();
                 Ok((
-                    singles.map(|(line, solvers)| (*line, Tally::of(&chunk, solvers))).collect(),
+                    singles
+                        .map(|(line, solvers)| (*line, Tally::of(&chunk, solvers, classes)))
+                        .collect(),
                     pairs.map(|(line, pairs)| (*line, PairedTally::of(&chunk, pairs))).collect(),
                 ))
             };
@@ -103,9 +140,11 @@ impl Summary {
         }
         let stand_ins = design.networks.iter().filter(|network| network.stand_in);
         Ok(Self {
-            columns: columns.iter().map(|&column| CELL_COLUMNS[column]).collect(),
+            columns: columns.iter().map(|&column| names[column]).collect(),
+            percentiles,
             lines: single.lines,
             differences: paired.lines,
+            has_inferred_rules: design.has_inferred_rules(),
             stand_ins: stand_ins.map(|network| network.label.clone()).collect(),
         })
     }
@@ -116,16 +155,16 @@ impl Summary {
     }
 }
 
-fn positions(names: &[&str]) -> Result<Vec<usize>, String> {
+fn positions(names: &[&str], columns: &[&str]) -> Result<Vec<usize>, String> {
     let mut positions = Vec::new();
     for name in names {
-        match CELL_COLUMNS.iter().position(|column| column == name) {
+        match columns.iter().position(|column| column == name) {
             Some(position) if !positions.contains(&position) => positions.push(position),
             Some(_) => return Err(format!("the column {name:?} is named twice")),
             None => {
                 return Err(format!(
                     "unknown column {name:?}; expected one of {}",
-                    CELL_COLUMNS.join(", ")
+                    columns.join(", ")
                 ));
             }
         }
@@ -140,12 +179,14 @@ fn routes(
     let (mut single, mut paired) =
         (Routes::new(design.groups.len()), Routes::new(design.groups.len()));
     for cell in design.cells() {
-        let all_labels = design.labels(cell);
+        let all_labels = design.all_labels(cell);
         let labels: Vec<_> = columns.iter().map(|&column| all_labels[column].clone()).collect();
         let solver = design.solver(cell);
         for earlier in (0..cell.solver).filter(|_| columns.contains(&METHOD)) {
             let other = design.solver(Cell { solver: earlier, ..cell });
-            if (other.damping, other.max_rounds) == (solver.damping, solver.max_rounds) {
+            if (other.damping, other.max_rounds, &other.axes)
+                == (solver.damping, solver.max_rounds, &solver.axes)
+            {
                 let labels = [&labels[..], std::slice::from_ref(&other.method)].concat();
                 paired.add(labels, cell.group, [cell.solver, earlier]);
             }

@@ -2,8 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Line, PairedTally, Summary, Tally};
-use crate::text::{self, STAND_IN_NOTE, marked};
+use super::{Line, Measure, PairedTally, Summary, Tally};
+use crate::text::{self, INFERRED_NOTE, STAND_IN_NOTE, marked};
 use crate::{Class, Estimate};
 
 type Fields = Vec<(&'static str, Value)>;
@@ -62,16 +62,50 @@ fn csv(objects: &[Map<String, Value>]) -> String {
 }
 
 impl Summary {
+    fn groups(&self) -> Vec<Map<String, Value>> {
+        let mut groups = objects(&self.columns, &self.lines, fields);
+        for (group, line) in groups.iter_mut().zip(&self.lines) {
+            for &measure in Measure::ALL {
+                for &percent in &self.percentiles {
+                    let name =
+                        if percent == 50.0 { "median".to_owned() } else { format!("p{percent}") };
+                    let figure = json!(line.tally.percentile(measure, percent));
+                    group.insert(format!("{}_{name}", measure.name()), figure);
+                }
+            }
+        }
+        groups
+    }
+
+    /// The medians, each between the lowest and the highest percentile.
+    fn percentiles_section(&self) -> Option<String> {
+        let (&lowest, &highest) = self.percentiles.first().zip(self.percentiles.last())?;
+        let figures = |tally: &Tally| {
+            let figure = |&measure: &Measure| {
+                let decimals =
+                    if matches!(measure, Measure::Efficiency | Measure::Value) { 4 } else { 0 };
+                let at =
+                    |percent| tally.percentile(measure, percent).map(|f| text::fixed(f, decimals));
+                let [low, high] =
+                    [lowest, highest].map(|percent| at(percent).unwrap_or("-".to_owned()));
+                (measure.name(), at(50.0).map(|median| format!("{median} [{low}, {high}]")))
+            };
+            Measure::ALL.iter().map(figure).collect()
+        };
+        let table = text::table(&self.rows(&self.lines, figures), self.columns.len());
+        Some(format!("\nMedians over runs [percentiles {lowest} and {highest}]\n\n{table}"))
+    }
+
     /// `{"groups": [...], "differences": [...]}`, with shares from 0 to 1.
     pub fn to_json(&self) -> String {
-        let groups = objects(&self.columns, &self.lines, fields);
+        let groups = self.groups();
         let differences = objects(&self.columns, &self.differences, paired_fields);
         format!("{:#}\n", json!({ "groups": groups, "differences": differences }))
     }
 
     /// A row per group, with the keys of the JSON form.
     pub fn to_csv(&self) -> String {
-        csv(&objects(&self.columns, &self.lines, fields))
+        csv(&self.groups())
     }
 
     /// A row per paired difference.
@@ -85,12 +119,16 @@ impl Summary {
         if self.lines.iter().any(|line| line.tally.unproven() > 0) {
             output += "\nEfficiency and classes leave out the unproven runs, whose optimum is not known.\n";
         }
+        output.extend(self.percentiles_section());
         if !self.differences.is_empty() {
             output += "\nPaired differences, method less baseline on the same instances\n\n";
             output += &text::table(&self.differences_table(), self.columns.len() + 1);
         }
         if !self.stand_ins.is_empty() && self.columns.contains(&"network") {
             output += &format!("\n{STAND_IN_NOTE}\n");
+        }
+        if self.has_inferred_rules {
+            output += &format!("\n{INFERRED_NOTE}\n");
         }
         output
     }

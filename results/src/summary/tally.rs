@@ -5,6 +5,7 @@
 
 use chainsum_engine::Money;
 
+use super::distribution::{Distribution, Measure};
 use crate::archive::Chunk;
 use crate::statistics::Ratio;
 use crate::{Class, Estimate, Status};
@@ -26,11 +27,17 @@ pub struct Tally {
     messages: Ratio,
     converged_messages: Ratio,
     bids: Ratio,
+    /// One per measure, if percentiles are wanted.
+    distributions: Vec<Distribution>,
 }
 
 impl Tally {
-    pub(super) fn of(chunk: &Chunk<'_>, solvers: &[usize]) -> Self {
-        let mut tally = Self::default();
+    pub(super) fn of(chunk: &Chunk<'_>, solvers: &[usize], classes: Option<usize>) -> Self {
+        let distribution = |&measure| Some(Distribution::of(chunk, solvers, measure, classes?));
+        let mut tally = Self {
+            distributions: Measure::ALL.iter().filter_map(distribution).collect(),
+            ..Self::default()
+        };
         for run in 0..chunk.span().runs as usize {
             tally.add_run(chunk, solvers, run);
         }
@@ -91,6 +98,11 @@ impl Tally {
         self.messages.merge(&other.messages);
         self.converged_messages.merge(&other.converged_messages);
         self.bids.merge(&other.bids);
+        self.distributions.resize_with(other.distributions.len(), Distribution::default);
+        self.distributions
+            .iter_mut()
+            .zip(&other.distributions)
+            .for_each(|(sum, part)| sum.merge(part));
     }
 
     /// Rows with a result.
@@ -141,6 +153,13 @@ impl Tally {
     /// The mean number of messages in runs that converged.
     pub fn converged_messages(&self) -> Option<Estimate> {
         self.converged_messages.estimate()
+    }
+
+    /// The figure that so many percent of the rows do not exceed, in a summary
+    /// [with percentiles](super::Summary::with_percentiles). It is always some row's figure. Among
+    /// very many different ones it may be a little below the exact one.
+    pub fn percentile(&self, measure: Measure, percent: f64) -> Option<f64> {
+        self.distributions.get(measure as usize)?.percentile(percent)
     }
 
     /// The mean number of bids.

@@ -12,11 +12,15 @@ impl Reproduction {
         self.introduction().iter().for_each(|paragraph| page.paragraph(paragraph));
         for table in self.all_tables() {
             page.heading(&table.heading());
-            let has_published = table.figures.iter().any(|figure| !figure.published.is_empty());
-            let series = ["ours, with its 95% interval", "published"].map(str::to_owned);
-            let series = &series[..1 + usize::from(has_published)];
-            page.plots(series, &table.plots(series.len()));
-            let grid = table.grid("  ");
+            let sources = table.sources();
+            let names = [
+                "published",
+                "stated rules, with 95% interval",
+                "inferred rules, fitted to the paper",
+            ];
+            let series: Vec<_> = sources.iter().map(|&source| names[source].to_owned()).collect();
+            page.plots(&series, &table.plots(&sources));
+            let grid = table.grid();
             page.table(&grid.rows, grid.label_columns, |cell| cell.ends_with(FLAG));
         }
         page.finish()
@@ -25,7 +29,7 @@ impl Reproduction {
 
 impl Table {
     /// A long table has a panel per network and measure, and a short one a panel per column.
-    fn plots(&self, series_count: usize) -> Vec<Plot> {
+    fn plots(&self, sources: &[usize]) -> Vec<Plot> {
         let is_long = self.is_long();
         let networks = self.distinct(Figure::network_label);
         let mut figures: Vec<_> = self.figures.iter().collect();
@@ -49,18 +53,21 @@ impl Table {
                     title,
                     value_axis,
                     category_axis: if is_long { "row" } else { "network" }.to_owned(),
-                    categories: Vec::new(),
-                    series_count,
-                    points: Vec::new(),
+                    series_count: sources.len(),
                     at_least: Some(at_least),
+                    ..Plot::default()
                 });
             }
             let plot = &mut plots[panel];
             let category = position(&mut plot.categories, &category);
-            let ours = figure.ours.map(|ours| (0, ours.value, ours.interval));
-            let published = figure.published.parse().ok().map(|value| (1, value, None));
-            let point = |(series, value, interval)| Point { series, category, value, interval };
-            plot.points.extend(ours.into_iter().chain(published).map(point));
+            let published = figure.published.parse().ok().map(|value| (value, None));
+            let [stated, inferred] =
+                [figure.ours, figure.inferred].map(|e| e.map(|e| (e.value, e.interval)));
+            let point = |(series, &source): (usize, &usize)| {
+                let (value, interval) = [published, stated, inferred][source]?;
+                Some(Point { series, category, value, interval })
+            };
+            plot.points.extend(sources.iter().enumerate().filter_map(point));
         }
         plots
     }

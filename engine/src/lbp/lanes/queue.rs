@@ -73,7 +73,7 @@ impl Run<'_> {
 
 struct Queue<'a, Report> {
     settings: &'a Settings,
-    dead_ends: DeadEnds,
+    dead_ends: &'a [DeadEnds],
     report: Report,
     census: Census,
     /// Runs that wait for a pool.
@@ -83,12 +83,12 @@ struct Queue<'a, Report> {
 }
 
 /// Solves runs, of which those that share a roster are neighbours, and reports each that fitted by
-/// its position.
+/// its position, once for each way with dead ends.
 pub(crate) fn solve<'a>(
     timelines: &'a [Timeline<'a>],
     settings: &'a Settings,
-    dead_ends: DeadEnds,
-    report: impl FnMut(usize, Outcome),
+    dead_ends: &'a [DeadEnds],
+    report: impl FnMut(usize, usize, Outcome),
 ) -> Census {
     let start = |(position, timeline): (usize, &'a Timeline<'a>)| Run {
         position,
@@ -113,7 +113,7 @@ pub(crate) fn solve<'a>(
     Census { alone: timelines.len() - narrow - wide, ..queue.census }
 }
 
-impl<'a, Report: FnMut(usize, Outcome)> Queue<'a, Report> {
+impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
     fn play_all(&mut self, runs: Vec<Run<'a>>, precision: Precision) {
         let mut runs = runs.into_iter();
         while let [first, others @ ..] = runs.as_slice() {
@@ -272,14 +272,16 @@ impl<'a, Report: FnMut(usize, Outcome)> Queue<'a, Report> {
     }
 
     fn finish(&mut self, run: &Run<'_>, ending: Ending, pack: &Pack, slot: usize) {
-        let mut outcome = match ending {
-            Ending::Converged => {
-                allocate(run.timeline, run.applied, &pack.state(slot), self.dead_ends)
-            }
-            _ => Outcome { ending, ..Outcome::default() },
-        };
-        run.schedule.count_traffic(run.timeline.instance, run.rounds, &mut outcome);
-        (self.report)(run.position, outcome);
+        for (way, &dead_ends) in self.dead_ends.iter().enumerate() {
+            let mut outcome = match ending {
+                Ending::Converged => {
+                    allocate(run.timeline, run.applied, &pack.state(slot), dead_ends)
+                }
+                _ => Outcome { ending, ..Outcome::default() },
+            };
+            run.schedule.count_traffic(run.timeline.instance, run.rounds, &mut outcome);
+            (self.report)(run.position, way, outcome);
+        }
         self.census.pooled += usize::from(pack.layout.routes.is_some());
         match pack.precision() {
             Precision::Narrow => self.census.narrow += 1,

@@ -5,8 +5,8 @@
 //! total. A backward pass gives the cheapest way for everything else to complete that total.
 //! A link's message joins the two around it, and so leaves its own message out.
 
+use super::mail::{INFINITY, Inbox, Outbox};
 use super::min_plus::{cheapest_pair, relax};
-use super::{INFINITY, Inbox, Outbox};
 use crate::lbp::graph::{Graph, Side};
 use crate::{AgentId, Terms};
 

@@ -24,7 +24,7 @@ const MAX_MASK_ENTRIES: f64 = 5e7;
 const PORT_OVERHEAD: f64 = 12.0;
 
 #[derive(Clone, Copy)]
-pub(super) enum Plan<'a> {
+pub(super) enum Route<'a> {
     Masks(&'a Masks<'a>),
     Factored,
 }
@@ -39,8 +39,8 @@ pub(super) struct Block<'a> {
 pub(super) struct Layout<'a> {
     /// Where each port's message starts. A message has room for its link's widest stage.
     pub offsets: &'a [u32],
-    /// Stage after stage, a plan per agent. Stages beyond the end are all factored.
-    plans: &'a [Plan<'a>],
+    /// Stage after stage, a route per agent. Stages beyond the end are all factored.
+    routes: &'a [Route<'a>],
     agent_count: usize,
     /// Min-plus steps in a round, at most.
     work: f64,
@@ -62,7 +62,7 @@ impl<'a> Layout<'a> {
         let graph = timeline.graph();
         let offsets = message_offsets(arena, timeline)?;
         let mut needs = vec![Needs::default(); graph.agent_count()];
-        let mut plans = Vec::new();
+        let mut routes = Vec::new();
         let mut mask_entries = 0.0;
         for (applied, moment) in timeline.moments().enumerate() {
             // Enumerating states again after each change would cost `auto` more than it gains.
@@ -86,7 +86,7 @@ impl<'a> Layout<'a> {
                         kernel == Kernel::Masks || 2.0 * states * ports < factored_work
                     });
                 let Some(states) = states else {
-                    plans.push(None);
+                    routes.push(None);
                     continue;
                 };
                 mask_entries += states * ports.max(1.0);
@@ -97,23 +97,23 @@ impl<'a> Layout<'a> {
                     ));
                 }
                 needs.scratch = needs.scratch.max(Masks::scratch_len(states as usize));
-                plans.push(Some((moment, extent)));
+                routes.push(Some((moment, extent)));
             }
         }
         let work = needs.iter().map(|needs| needs.work).sum();
         refuse_above("a round's steps", work, MAX_ROUND_WORK)?;
-        let plans = arena.alloc_slice_fill_iter(plans.into_iter().map(|plan| match plan {
-            Some((moment, extent)) => Plan::Masks(arena.alloc(Masks::new(arena, moment, &extent))),
-            None => Plan::Factored,
+        let routes = arena.alloc_slice_fill_iter(routes.into_iter().map(|route| match route {
+            Some((moment, extent)) => Route::Masks(arena.alloc(Masks::new(arena, moment, &extent))),
+            None => Route::Factored,
         }));
         let blocks = blocks(arena, timeline, &needs);
-        Ok((Self { offsets, plans, agent_count: graph.agent_count(), work }, blocks))
+        Ok((Self { offsets, routes, agent_count: graph.agent_count(), work }, blocks))
     }
 
     #[inline]
-    pub fn plan(&self, agent: AgentId, applied: usize) -> Plan<'a> {
-        let plan = self.plans.get(applied * self.agent_count + agent.index());
-        plan.copied().unwrap_or(Plan::Factored)
+    pub fn route(&self, agent: AgentId, applied: usize) -> Route<'a> {
+        let route = self.routes.get(applied * self.agent_count + agent.index());
+        route.copied().unwrap_or(Route::Factored)
     }
 }
 

@@ -4,7 +4,7 @@
 use bumpalo::Bump;
 
 use super::factored::Extent;
-use super::{HORIZON, INFINITY, Inbox, Outbox};
+use super::mail::{HORIZON, INFINITY, Inbox, Outbox};
 use crate::AgentId;
 use crate::ids::StateId;
 use crate::lbp::graph::Side;

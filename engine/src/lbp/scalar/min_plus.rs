@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::INFINITY;
+use super::mail::INFINITY;
 
 /// Below this length, picking an instruction set costs more than it gains.
 const LONG: usize = 32;

@@ -2,84 +2,21 @@
 
 mod factored;
 mod layout;
+mod mail;
 mod masks;
 mod min_plus;
 
 use bumpalo::Bump;
-use layout::{Block, Layout, Plan};
+use layout::{Block, Layout, Route};
 pub(super) use layout::{MAX_ROUND_WORK, MAX_WORK, work_per_round};
+use mail::{HORIZON, Inbox, Outbox};
 
 use super::blocks::{share_out, split_off};
 use super::damping::Damping;
-use super::graph::Graph;
 use super::state::State;
 use super::timeline::Timeline;
 use crate::limits::MAX_TURNOVER;
-use crate::{AgentId, Settings, SolveError, Terms};
-
-/// The cost of an impossible quantity. Two of them add up without overflow.
-const INFINITY: i64 = i64::MAX / 2;
-/// Finite sums stay below this, and sums with an infinite term stay above it.
-const HORIZON: i64 = INFINITY / 2;
-
-/// What an agent reads in a round.
-#[derive(Clone, Copy)]
-struct Inbox<'a> {
-    graph: &'a Graph,
-    terms: &'a Terms,
-    /// Where the message that each port sends starts, with one more entry for the end.
-    offsets: &'a [u32],
-    /// The most units that each port carries under the present terms.
-    widths: &'a [u32],
-    messages: &'a [i64],
-}
-
-impl<'a> Inbox<'a> {
-    /// The message that a port has received, one cost per quantity.
-    #[inline]
-    fn at(&self, port: usize) -> &'a [i64] {
-        self.sent_by(self.graph.ports[port].opposite.index())
-    }
-
-    #[inline]
-    fn sent_by(&self, port: usize) -> &'a [i64] {
-        &self.messages[self.offsets[port] as usize..][..=self.widths[port] as usize]
-    }
-}
-
-/// Where a run of agents writes its new messages.
-struct Outbox<'a> {
-    inbox: Inbox<'a>,
-    messages: &'a mut [i64],
-    /// The offset of `messages[0]` among all messages.
-    start: usize,
-    damping: Option<Damping>,
-    largest_allowed: i64,
-    in_range: bool,
-}
-
-impl Outbox<'_> {
-    /// Sends `cost_of(quantity)` for each quantity, shifted so that no trade costs zero.
-    #[inline]
-    fn send(&mut self, port: usize, cost_of: impl Fn(usize) -> i64) {
-        let old = self.inbox.sent_by(port);
-        let new = &mut self.messages[self.inbox.offsets[port] as usize - self.start..][..old.len()];
-        let no_trade = cost_of(0);
-        for quantity in 1..old.len() {
-            let cost = cost_of(quantity);
-            new[quantity] = if cost >= HORIZON {
-                INFINITY
-            } else {
-                let shifted = (cost - no_trade).clamp(-self.largest_allowed, self.largest_allowed);
-                self.in_range &= shifted == cost - no_trade;
-                match self.damping {
-                    Some(damping) if old[quantity] < HORIZON => damping.mix(old[quantity], shifted),
-                    _ => shifted,
-                }
-            };
-        }
-    }
-}
+use crate::{AgentId, Settings, SolveError};
 
 pub(super) struct Solver<'a> {
     timeline: &'a Timeline<'a>,
@@ -159,9 +96,9 @@ impl<'a> Solver<'a> {
             let mut outbox =
                 Outbox { inbox, messages, start, damping, largest_allowed, in_range: true };
             for agent in block.agents.clone().map(AgentId::new) {
-                match layout.plan(agent, self.applied) {
-                    Plan::Masks(masks) => masks.send(agent, block.scratch, &mut outbox),
-                    Plan::Factored => factored::send(agent, block.scratch, &mut outbox),
+                match layout.route(agent, self.applied) {
+                    Route::Masks(masks) => masks.send(agent, block.scratch, &mut outbox),
+                    Route::Factored => factored::send(agent, block.scratch, &mut outbox),
                 }
             }
             !outbox.in_range
@@ -181,9 +118,9 @@ impl<'a> Solver<'a> {
                     let chosen = &mut quantities[port - block.ports.start];
                     differs |= std::mem::replace(chosen, quantity as u32) != quantity as u32;
                 };
-                let level = match self.layout.plan(agent, self.applied) {
-                    Plan::Masks(masks) => masks.choose(agent, block.scratch, inbox, record),
-                    Plan::Factored => factored::choose(agent, block.scratch, inbox, record),
+                let level = match self.layout.route(agent, self.applied) {
+                    Route::Masks(masks) => masks.choose(agent, block.scratch, inbox, record),
+                    Route::Factored => factored::choose(agent, block.scratch, inbox, record),
                 } as u32;
                 differs |= std::mem::replace(&mut levels[index], level) != level;
             }

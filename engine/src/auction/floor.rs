@@ -30,7 +30,7 @@ pub(super) struct Bidder {
     is_winning: bool,
 }
 
-pub(super) struct Market {
+pub(super) struct Floor {
     /// In the order of play.
     pub copies: Vec<UnitCopy>,
     /// A bit per copy that may have an offer to make.
@@ -46,7 +46,7 @@ pub(super) struct Market {
     pub turns: u64,
 }
 
-impl Market {
+impl Floor {
     /// Opens the auctions, with every buy offer at 0. A good has its first quote once all its
     /// sellers have made an offer, so they open tier by tier.
     pub fn new(network: &Network, step: Money, random: &mut Random) -> Self {
@@ -65,7 +65,7 @@ impl Market {
             let (price, buyers) = (network.price(agent).micros(), start..bidders.len());
             copies.push(UnitCopy { agent, price, seller, buyers });
         }
-        let mut market = Self {
+        let mut floor = Self {
             alert: vec![0; copies.len().div_ceil(64)],
             ranks: vec![UNRANKED; bidders.len()],
             books: vec![Book::new(); network.good_count()],
@@ -76,24 +76,23 @@ impl Market {
             quotes: 0,
             turns: 0,
         };
-        let mut order: Vec<usize> = (0..market.copies.len()).collect();
+        let mut order: Vec<usize> = (0..floor.copies.len()).collect();
         for &copy in &order {
-            let UnitCopy { seller, price, ref buyers, .. } = market.copies[copy];
+            let UnitCopy { seller, price, ref buyers, .. } = floor.copies[copy];
             if seller.is_some() || price >= 0 {
-                buyers.clone().for_each(|bidder| market.buy(bidder, 0));
+                buyers.clone().for_each(|bidder| floor.buy(bidder, 0));
             }
         }
         order.sort_by_key(|&copy| {
-            network.output(market.copies[copy].agent).map(|good| network.tier(good))
+            network.output(floor.copies[copy].agent).map(|good| network.tier(good))
         });
         for copy in order {
-            if let Some((seller, needed)) =
-                market.copies[copy].seller.zip(market.needed_price(copy))
+            if let Some((seller, needed)) = floor.copies[copy].seller.zip(floor.needed_price(copy))
             {
-                market.sell(seller, needed);
+                floor.sell(seller, needed);
             }
         }
-        market
+        floor
     }
 
     /// Gives every copy its turn.
@@ -226,7 +225,7 @@ mod tests {
                 .map(|good| Consumer::new(format!("C{good}"), format!("G{good}"), price(4), 4));
             let network = Network::new("layers", &producers, &consumers).unwrap();
             let open =
-                || Market::new(&network, Money::from_micros(10_000), &mut Random::new(&[seed]));
+                || Floor::new(&network, Money::from_micros(10_000), &mut Random::new(&[seed]));
             let (mut skipping, mut thorough) = (open(), open());
             let mut bids_before = 0;
             while bids_before < thorough.bids {
@@ -234,7 +233,7 @@ mod tests {
                 skipping.play_pass();
                 (0..thorough.copies.len()).for_each(|copy| thorough.act(copy));
                 let offers =
-                    |market: &Market| market.bidders.iter().map(|b| b.offer).collect::<Vec<_>>();
+                    |floor: &Floor| floor.bidders.iter().map(|b| b.offer).collect::<Vec<_>>();
                 assert_eq!(offers(&skipping), offers(&thorough), "seed {seed}");
                 let by_rank = |bidder| thorough.ranks[bidder] < thorough.book(bidder).winners;
                 assert!((0..thorough.bidders.len()).all(|b| thorough.is_winning(b) == by_rank(b)));

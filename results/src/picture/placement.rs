@@ -11,7 +11,7 @@ const SWEEPS: usize = 12;
 const BOX_GAP: f64 = 14.0;
 const LANE_HEIGHT: f64 = 2.0;
 
-pub(super) struct Layout {
+pub(super) struct Placement {
     /// The centre of each slot, from 0 at the top. The first slots are the scene's nodes.
     pub centres: Vec<f64>,
     /// For each arrow, its slot in each column that it skips.
@@ -32,7 +32,7 @@ struct Grid {
     columns: Vec<Vec<usize>>,
 }
 
-impl Layout {
+impl Placement {
     pub fn new(scene: &Scene<'_>, heights: impl Iterator<Item = f64>) -> Self {
         let slots = heights.map(|height| Slot { height, ..Slot::default() }).collect();
         let mut grid = Grid { slots, columns: vec![Vec::new(); 2 * scene.tiers.len() + 1] };

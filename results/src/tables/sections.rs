@@ -1,6 +1,6 @@
 //! Arranges a table's cells into rows and columns.
 
-use super::{Figure, Table};
+use super::{Figure, SOURCES, Table};
 use crate::report::position;
 use crate::text::marked;
 
@@ -39,24 +39,34 @@ impl Table {
         }
     }
 
-    /// `separator` goes between our figure and the published one.
-    pub(super) fn grid(&self, separator: &str) -> Grid {
-        let is_long = self.is_long();
-        let label_columns = 1 + usize::from(is_long);
-        let mut header: Vec<_> =
-            ["network", "row"][..label_columns].iter().map(|&h| h.to_owned()).collect();
-        let mut rows: Vec<Vec<String>> = Vec::new();
-        for figure in &self.figures {
-            let labels = &[figure.network_label(), figure.row.clone()][..label_columns];
+    /// Where a table sets several figures beside each other, each has a line of its own.
+    pub(super) fn grid(&self) -> Grid {
+        let (is_long, sources) = (self.is_long(), self.sources());
+        let labels = [("network", true), ("row", is_long), ("figures", sources.len() > 1)];
+        let shown = |texts: [String; 3]| -> Vec<_> {
+            texts
+                .into_iter()
+                .zip(labels)
+                .filter(|(_, label)| label.1)
+                .map(|(text, _)| text)
+                .collect()
+        };
+        let mut header = shown(labels.map(|label| label.0.to_owned()));
+        let (label_columns, mut rows) = (header.len(), Vec::<Vec<String>>::new());
+        for (figure, &source) in
+            self.figures.iter().flat_map(|f| sources.iter().map(move |s| (f, s)))
+        {
+            let labels =
+                shown([figure.network_label(), figure.row.clone(), SOURCES[source].to_owned()]);
             let heading = if is_long { figure.measure.clone() } else { self.column_label(figure) };
             let column = position(&mut header, &heading);
-            let row = rows.iter().position(|row| row.starts_with(labels)).unwrap_or_else(|| {
-                rows.push(labels.to_vec());
+            let row = rows.iter().position(|row| row.starts_with(&labels)).unwrap_or_else(|| {
+                rows.push(labels);
                 rows.len() - 1
             });
             let cells = rows[row].len().max(column + 1);
             rows[row].resize(cells, String::new());
-            rows[row][column] = figure.to_text(separator);
+            rows[row][column] = std::mem::take(&mut figure.to_texts()[source]);
         }
         let networks = self.distinct(Figure::network_label);
         rows.sort_by_key(|row| networks.iter().position(|network| *network == row[0]));

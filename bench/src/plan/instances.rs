@@ -1,0 +1,138 @@
+//! The instances of one group of cells.
+
+use chainsum_dataset::draw::draw_changes_under;
+use chainsum_dataset::generate_within;
+use chainsum_engine::{Instance, Money, Network, Optimum, Random, Rules, Settings, SolveError};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::draws::{Draws, Topology};
+
+/// A run gives up after this many draws with no positive optimum, or fewer on a large network.
+const MAX_DRAWS: usize = 10_000;
+const MIN_DRAWS: usize = 100;
+const MAX_DRAWN_AGENTS: usize = 10_000_000;
+
+/// Several seconds for each optimum. Changing it changes which runs of an archive have one.
+const OPTIMUM_WORK: u64 = 4_000_000_000;
+
+/// The settings that a sweep's methods and optima start from. A limit on work, unlike one on time,
+/// gives the same results on every machine.
+pub(crate) fn sweep_settings() -> Settings {
+    let mut settings = Settings::default();
+    settings.work_limit = Some(OPTIMUM_WORK);
+    settings
+}
+
+pub(crate) struct Instances<'a> {
+    pub topology: &'a Topology,
+    pub draws: &'a Draws,
+    /// They decide the rounds of the changes.
+    pub rules: Rules,
+    pub seed: u64,
+    pub key: u64,
+    pub with_optimum: bool,
+}
+
+pub(crate) struct Drawn {
+    pub instance: Instance,
+    /// What the methods see, if producers misreport their costs.
+    pub reported: Option<Box<Instance>>,
+    /// Of the last network, if the sweep computes optima and has proven this one.
+    pub optimum: Option<Money>,
+}
+
+impl Drawn {
+    /// The instance that the methods get.
+    pub fn seen(&self) -> &Instance {
+        self.reported.as_deref().unwrap_or(&self.instance)
+    }
+}
+
+pub(crate) enum DrawFault {
+    /// So many draws in a row had no positive optimum.
+    Hopeless(usize),
+    /// This run alone cannot be had.
+    Failed(SolveError),
+}
+
+fn refused(cause: impl ToString) -> DrawFault {
+    DrawFault::Failed(SolveError::Refused(cause.to_string()))
+}
+
+/// Instances depend on the seed, the network's name and size, and the labels of the ranges and
+/// changes. Nothing else in a plan bears on what is drawn, so variations are paired too.
+pub(super) fn key(topology: &Topology, labels: &[String; 6], draws: &Draws) -> u64 {
+    let mut text = format!("{}\n{}", topology.name(), labels.join("\n"));
+    if topology.template().is_none() {
+        let size = &draws.size;
+        text +=
+            &format!("\n{} {} {}", size.agents, size.goods.unwrap_or(0), size.tiers.unwrap_or(0));
+    }
+    xxh3_64(text.as_bytes())
+}
+
+impl Instances<'_> {
+    pub fn draw(&self, run: u64) -> Result<Drawn, DrawFault> {
+        let Draws { ranges, changes, kind, variations, .. } = self.draws;
+        let mut random = Random::new(&[self.seed, self.key, run]);
+        let change_count = changes.draw(&mut random);
+        let is_varied = variations.change_the_truth();
+        let (network, found) = self.first_network(&mut random, change_count > 0 || is_varied)?;
+
+        let seed = random.word();
+        let network =
+            if is_varied { variations.survivors(network, seed).map_err(refused)? } else { network };
+        let mut instance = Instance::new(network).with_seed(seed);
+        draw_changes_under(self.rules, &mut instance, *kind, change_count, ranges, &mut random)
+            .map_err(refused)?;
+        if is_varied {
+            instance = variations.scaled(instance).map_err(refused)?;
+        }
+        let found = match found {
+            None if self.with_optimum => {
+                Some(Optimum::find(instance.last(), &sweep_settings()).map_err(DrawFault::Failed)?)
+            }
+            found => found,
+        };
+        let reported = variations.reported(&instance).map_err(refused)?.map(Box::new);
+        Ok(Drawn { instance, reported, optimum: found.and_then(|found| found.proven()) })
+    }
+
+    /// Draws until something can be gained, if the sweep computes optima. The optimum comes too,
+    /// unless the network `will_change`. What then becomes of it is kept, gain or no gain.
+    #[inline]
+    fn first_network(
+        &self,
+        random: &mut Random,
+        will_change: bool,
+    ) -> Result<(Network, Option<Optimum>), DrawFault> {
+        let mut attempts = 0;
+        loop {
+            let network = match self.topology.template() {
+                Some(template) => self.draws.ranges.draw(template, random).map_err(refused)?,
+                None => generate_within(&self.draws.size, &self.draws.ranges, random)
+                    .map_err(refused)?,
+            };
+            if !self.with_optimum
+                || (self.draws.variations.change_the_truth() && !self.topology.is_open())
+            {
+                return Ok((network, None));
+            } else if will_change {
+                if Optimum::finds_gain(&network, &sweep_settings()).map_err(DrawFault::Failed)? {
+                    return Ok((network, None));
+                }
+            } else {
+                let found =
+                    Optimum::find(&network, &sweep_settings()).map_err(DrawFault::Failed)?;
+                if found.value > Money::ZERO {
+                    return Ok((network, Some(found)));
+                }
+            }
+            attempts += 1;
+            let affordable = MAX_DRAWN_AGENTS / network.agent_count().max(1);
+            if attempts >= affordable.clamp(MIN_DRAWS, MAX_DRAWS) || !self.topology.is_open() {
+                return Err(DrawFault::Hopeless(attempts));
+            }
+        }
+    }
+}

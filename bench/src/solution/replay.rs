@@ -1,0 +1,61 @@
+//! One row of an archive, run again.
+
+use chainsum_engine::{Auditor, Method};
+use chainsum_results::Span;
+use chainsum_results::archive::Archive;
+
+use super::Solution;
+use crate::runner::job::Job;
+use crate::{Error, Methods, Plan};
+
+/// Runs one row of an archive again, from its plan and its id.
+///
+/// # Errors
+/// If there is no such row, if the row's method refuses it or is a user's own, or if the result
+/// differs from the one that is stored.
+pub fn replay(archive: &Archive, id: u64) -> Result<Solution, Error> {
+    replay_with(archive, id, &Methods::default())
+}
+
+/// [`replay`], for an archive with a user's own methods.
+///
+/// # Errors
+/// As [`replay`].
+pub fn replay_with(archive: &Archive, id: u64, methods: &Methods) -> Result<Solution, Error> {
+    let design = archive.design();
+    let (cell, run) = design.locate(id).ok_or_else(|| {
+        let last = archive.coverage().planned_rows - 1;
+        Error::bad_input(format!("there is no row {id}; ids go from 0 to {last}"))
+    })?;
+    let holds_row = |span: &&Span| {
+        span.group == cell.group && (span.first_run..span.first_run + span.runs).contains(&run)
+    };
+    let span = *archive.spans().iter().find(holds_row).ok_or_else(|| {
+        Error::bad_input(format!("row {id} is not in the archive: {}", archive.coverage()))
+    })?;
+    let stored =
+        archive.chunk(span)?.records().record(cell.solver, (run - span.first_run) as usize);
+
+    let plan = Plan::from_manifest_with(archive.manifest().clone(), methods)?;
+    let job = Job::new(&plan, cell)?;
+    let drawn = plan.draw_batch(cell.group, run..run + 1)?.remove(0)?;
+    let mut outcome = job.solve(&[drawn.seen()]).remove(0)?;
+    job.audit(&drawn, &mut outcome, &mut Auditor::default())?;
+    if outcome.value != stored.value {
+        return Err(Error::failure(format!(
+            "row {id} now gives {}, and chainsum {} stored {}",
+            outcome.value,
+            archive.manifest().program,
+            stored.value
+        )));
+    }
+    let method = job.ours.unwrap_or(Method::Own);
+    Ok(Solution {
+        own_method: job.ours.is_none().then(|| job.algorithm.name().to_owned()),
+        stand_in: design.networks[design.groups[cell.group].network].stand_in,
+        unproven: (design.optimum && drawn.optimum.is_none())
+            .then(|| "the sweep's limit on work came first".to_owned()),
+        reported: drawn.reported.map(|reported| *reported),
+        ..Solution::new(method, drawn.instance, outcome, drawn.optimum)?
+    })
+}

@@ -1,0 +1,85 @@
+//! What holds for `greedy`, `chainme` and `rb-lbp`.
+
+mod common;
+
+use chainsum_engine::*;
+use common::{Recipe, bakery, cases, is_forest};
+
+fn run(method: Method, network: &Network) -> Outcome {
+    solve(method, &network.clone().into(), &Settings::default()).unwrap()
+}
+
+#[test]
+fn chainme_and_rb_lbp_are_exact_on_single_unit_trees() {
+    let recipe = Recipe { quantity: 1, ratio: 1, ..Recipe::WIDE };
+    let networks = (0..).map(|seed| recipe.network(&mut Random::new(&[21, seed])));
+    let gainful = networks
+        .filter(|network| is_forest(network) && optimum_value(network).unwrap() > Money::ZERO);
+    for network in gainful.take(400) {
+        for method in [Method::Chainme, Method::RbLbp] {
+            let outcome = run(method, &network);
+            assert_eq!(outcome.value, optimum_value(&network).unwrap(), "{method}: {network:?}");
+            assert!(outcome.converged());
+        }
+    }
+}
+
+#[test]
+fn the_baselines_leave_no_dead_end_on_any_network() {
+    let (mut found, mut best) = ([Money::ZERO; 3], Money::ZERO);
+    for seed in 0..300 {
+        let recipe = Recipe { ratio: 1, quantity: 4, tied: seed % 2 == 0, ..Recipe::WIDE };
+        let network = recipe.network(&mut Random::new(&[22, seed]));
+        let mut settings = Settings::default();
+        settings.damping = (seed % 3 == 0).then_some(0.5);
+        let optimum = optimum_value(&network).unwrap();
+        for (method, found) in
+            [Method::Greedy, Method::Chainme, Method::RbLbp].iter().zip(&mut found)
+        {
+            let outcome = solve(*method, &network.clone().into(), &settings).unwrap();
+            assert!(check(&network, &outcome).unwrap().dead_ends.is_empty(), "{method} {seed}");
+            assert!(outcome.value <= optimum);
+            *found += outcome.value;
+        }
+        best += optimum;
+    }
+    // Doing nothing would be feasible too.
+    // Tied copies keep rb-lbp from settling, so little is asked of it.
+    assert!(
+        found.iter().zip([2, 2, 10]).all(|(&found, part)| found * part > best),
+        "{found:?} of {best}"
+    );
+}
+
+#[test]
+fn greedy_is_feasible_in_the_production_model() {
+    let mut gains = 0;
+    for (network, _) in cases("production.jsonl") {
+        let outcome = run(Method::Greedy, &network);
+        check(&network, &outcome).unwrap();
+        assert!(outcome.value >= Money::ZERO);
+        gains += usize::from(outcome.value > Money::ZERO);
+    }
+    assert!(gains >= 30, "{gains}");
+}
+
+#[test]
+fn greedy_takes_the_best_chain_even_where_it_blocks_two_others() {
+    let price = |text: &str| text.parse().unwrap();
+    let free = |name: &str, good: &str| Producer::new(name, good, Money::ZERO, 1);
+    let both = free("Both", "c").with_input("a", 1).with_input("b", 1);
+    let consumers = [("A", "a", "2"), ("B", "b", "2"), ("C", "c", "3")]
+        .map(|(name, good, value)| Consumer::new(name, good, price(value), 1));
+    let network =
+        Network::new("trap", &[free("P", "a"), free("Q", "b"), both], &consumers).unwrap();
+    assert_eq!(run(Method::Greedy, &network).value, price("3"));
+    assert_eq!(run(Method::Chainme, &network).value, price("4"));
+}
+
+#[test]
+fn on_off_methods_refuse_ratios_by_name() {
+    for method in [Method::Chainme, Method::RbLbp] {
+        let refusal = solve(method, &bakery().into(), &Settings::default()).unwrap_err();
+        assert!(refusal.to_string().contains("Oven trades 2 of \"flour\""), "{refusal}");
+    }
+}

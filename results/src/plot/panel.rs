@@ -1,0 +1,66 @@
+//! What a panel shows, and what all kinds of panel share.
+
+use plotters::style::RGBColor;
+
+/// The Okabe-Ito colours, which readers with any colour vision can tell apart, then three of
+/// Paul Tol's.
+pub(super) const COLOURS: [RGBColor; 10] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+    RGBColor(136, 34, 85),
+    RGBColor(153, 153, 51),
+    RGBColor(51, 34, 136),
+];
+pub(super) const FONT: &str = "sans-serif";
+
+pub(crate) struct Point {
+    pub series: usize,
+    pub category: usize,
+    pub value: f64,
+    pub interval: Option<(f64, f64)>,
+}
+
+/// A figure for each series and category.
+#[derive(Default)]
+pub(crate) struct Plot {
+    pub title: String,
+    pub value_axis: String,
+    pub category_axis: String,
+    pub categories: Vec<String>,
+    /// The number that each category is, if all are numbers.
+    pub positions: Option<Vec<f64>>,
+    pub series_count: usize,
+    pub points: Vec<Point>,
+    /// A range to show whatever the points are.
+    pub at_least: Option<(f64, f64)>,
+    /// Whether a wide span of figures may be drawn by their logarithms.
+    pub may_be_logarithmic: bool,
+}
+
+/// The colour of a series, for CSS.
+pub(crate) fn colour(series: usize) -> String {
+    let RGBColor(red, green, blue) = COLOURS[series % COLOURS.len()];
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// A range that holds all these, with a margin.
+pub(super) fn padded(ranges: impl Iterator<Item = (f64, f64)>) -> std::ops::Range<f64> {
+    let (low, high) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0.0, 1.0));
+    let margin = ((high - low) * 0.06).max(high.abs() * 0.002).max(0.001);
+    low - margin..high + margin
+}
+
+pub(super) fn tick(figure: f64) -> String {
+    let (figure, unit) = match figure.abs() {
+        1e9.. => (figure / 1e9, "G"),
+        1e6.. => (figure / 1e6, "M"),
+        1e3.. => (figure / 1e3, "k"),
+        _ => (figure, ""),
+    };
+    format!("{}{unit}", crate::text::fixed(figure, 4).trim_end_matches('0').trim_end_matches('.'))
+}
