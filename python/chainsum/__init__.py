@@ -23,6 +23,7 @@ from chainsum._explain import (
     WhatIf,
     explain,
 )
+from chainsum._methods import Answer
 from chainsum._solution import Agent, DeadEnd, Solution, Surplus, Trade
 from chainsum._solve import networks, solve
 from chainsum._sweep import sweep
@@ -31,6 +32,7 @@ __version__: str = _VERSION
 
 __all__ = [
     "Agent",
+    "Answer",
     "Bottleneck",
     "ChainsumError",
     "ChainsumWarning",

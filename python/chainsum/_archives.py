@@ -1,12 +1,15 @@
 """Reading and joining the archives of sweeps."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from chainsum import _core
 from chainsum._errors import InputError
 from chainsum._inputs import StrPath, checked_threads
+from chainsum._methods import Method, wrapped
+from chainsum._network import NamedNetwork
 from chainsum._solution import Solution, from_views
 
 # pyarrow is imported on first use, so that the command and Dask's workers start quickly.
@@ -35,6 +38,7 @@ def summary(
     by: str | Sequence[str] | None = None,
     *,
     paired: bool = False,
+    percentiles: Sequence[float] | None = None,
     partial: bool = False,
     threads: int | None = None,
 ) -> "pyarrow.Table":
@@ -46,26 +50,41 @@ def summary(
         folder: The sweep's archive.
         by: The columns to group by: by default the network, the method and all that vary.
         paired: Give the differences between methods on the same instances instead.
+        percentiles: Those to give beside the median: by default 5, 25, 75 and 95.
         partial: As in `load`.
         threads: All cores by default.
     """
     import pyarrow
 
     columns = None if by is None else list(dict.fromkeys([by] if isinstance(by, str) else by))
-    tables = json.loads(_core.summary(folder, columns, partial, checked_threads(threads)))
+    wanted = None if percentiles is None else list(percentiles)
+    tables = json.loads(_core.summary(folder, columns, wanted, partial, checked_threads(threads)))
     return pyarrow.Table.from_pylist(tables["differences" if paired else "groups"])
 
 
-def replay(folder: StrPath, id: int, *, partial: bool = False) -> Solution:
+def replay(
+    folder: StrPath,
+    id: int,
+    *,
+    partial: bool = False,
+    methods: Mapping[str, Method] | None = None,
+) -> Solution:
     """Runs the row with this `id` again, and gives all that `solve` would.
 
+    Args:
+        folder: The sweep's archive.
+        id: The row's id in `load`.
+        partial: As in `load`.
+        methods: As in `sweep`, for a row of a method of your own.
+
     Raises:
-        InputError: If the archive has no such row.
+        InputError: If the archive has no such row, or its method is not given.
         ChainsumError: If the value differs from the one that is stored.
     """
     if id < 0:
         raise InputError(f"there is no row {id}; ids go from 0")
-    return from_views(_core.replay(folder, id, partial))
+    solution = from_views(_core.replay(folder, id, partial, wrapped(methods)))
+    return replace(solution, network=NamedNetwork(solution.network, solution.instance))
 
 
 def merge(shards: Iterable[StrPath], out: StrPath, *, partial: bool = False) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from chainsum._errors import InputError
 from chainsum._frames import Frame, csv_bytes, is_frame
+from chainsum._network import file_of
 
 StrPath = str | os.PathLike[str]
 Network = StrPath | Mapping[str, Any] | Frame
@@ -42,7 +43,7 @@ def network_source(network: Network) -> str | tuple[bytes, str]:
     if not isinstance(network, str | os.PathLike | Mapping):
         kind = type(network).__name__
         raise TypeError(f"network must be a string, a path, a dict or a table, not {kind}")
-    found = source(network, "network")
+    found = source(file_of(network) or network, "network")
     return found if isinstance(found, str) else (found, "network")
 
 
@@ -100,16 +101,26 @@ def _digits(number: Real | Decimal) -> str | float:
         return float(number)
 
 
-def flags(options: Mapping[str, object]) -> list[str]:
-    """Keyword arguments as the command line's flags. `None` and `False` leave a flag out."""
-    words = []
-    for name, value in options.items():
-        flag = "--" + name.replace("_", "-")
-        if value is True:
-            words.append(flag)
-        elif value is not None and value is not False:
-            words.append(f"{flag}={os.fspath(value) if isinstance(value, os.PathLike) else value}")
-    return words
+def whole(name: str, value: object, bits: int) -> int | None:
+    """An option as an unsigned integer of so many bits, also from numpy's numbers or from text."""
+    if value is None:
+        return None
+    if not str(value).isdecimal() or int(str(value)) >= 2**bits:
+        raise InputError(f"{name} must be a whole number from 0 to {2**bits - 1}, not {value!r}")
+    return int(str(value))
+
+
+def real(name: str, value: object) -> float | None:
+    """An option as a float. A float32 gives the number that it prints as."""
+    try:
+        return None if value is None else float(str(value))
+    except ValueError:
+        raise InputError(f"{name} must be a number, not {value!r}") from None
+
+
+def text(value: object) -> str | None:
+    """An option that is exact as text, such as a price or a range."""
+    return None if value is None else str(value)
 
 
 def checked_threads(threads: int | None) -> int | None:

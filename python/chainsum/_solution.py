@@ -49,6 +49,7 @@ class _CopiedViews(NamedTuple):
     text: str
     svg: str
     dot: str
+    instance: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,6 +60,7 @@ class Solution:
     """
 
     network: str
+    """Its name. From `replay` it also reads as the dict of `instance`."""
     method: str
     value: float
     """What consumers gain, less what producers spend."""
@@ -91,6 +93,11 @@ class Solution:
     """Why payments, utilities and the two findings about them are `None`, if they are."""
     no_plan: list[str] | None = field(default=None, hash=False)
     """What stops the consumers, if no plan has a positive value."""
+
+    @property
+    def instance(self) -> dict[str, Any]:
+        """The network that was solved, drawn and changed, with the keys of a network file."""
+        return dict(json.loads(self._views.instance))
 
     def to_dict(self) -> dict[str, Any]:
         """What `solve --format json` prints, as plain data."""

@@ -15,9 +15,11 @@ from chainsum._inputs import (
     StrPath,
     bom_source,
     checked_threads,
-    flags,
     json_bytes,
     network_source,
+    real,
+    text,
+    whole,
 )
 from chainsum._solution import Solution, from_views
 
@@ -56,7 +58,8 @@ def solve(
     Args:
         network: A built-in name, a path, a dict with the keys of a network file, or a pandas
             DataFrame or pyarrow Table with the columns of a table.
-        method: `mediated`, `lbp`, `lbp-d`, `samp-sb`, `samp-sb-d` or `optimum`.
+        method: `mediated`, `lbp`, `lbp-d`, `samp-sb`, `samp-sb-d`, `greedy`, `chainme`, `rb-lbp`
+            or `optimum`.
         bom: A bill of materials, as a path or a table.
         seed: Draws the costs, quantities and ratios that the network leaves out.
         ratio: The range of drawn ratios, such as `"1-2"`.
@@ -85,19 +88,19 @@ def solve(
     """
     with _as_file(changes) as changes_file:
         options = {
-            "method": method,
-            "seed": seed,
-            "ratio": ratio,
-            "no_optimum": not optimum,
-            "effort": effort,
-            "max_rounds": max_rounds,
-            "damping": damping,
-            "step": step,
-            "time_limit": time_limit,
-            "optimum_time_limit": optimum_time_limit,
-            "stop": stop,
-            "rules": rules,
-            "kernel": kernel,
+            "method": text(method),
+            "seed": whole("seed", seed, 64),
+            "ratio": text(ratio),
+            "optimum": bool(optimum),
+            "effort": whole("effort", effort, 32),
+            "max_rounds": whole("max_rounds", max_rounds, 32),
+            "damping": real("damping", damping),
+            "step": text(step),
+            "time_limit": real("time_limit", time_limit),
+            "optimum_time_limit": real("optimum_time_limit", optimum_time_limit),
+            "stop": text(stop),
+            "rules": text(rules),
+            "kernel": text(kernel),
             "changes": changes_file,
             "restart": bool(restart),
             "trace": trace,
@@ -106,7 +109,7 @@ def solve(
             "save": save,
         }
         sources = network_source(network), bom_source(bom)
-        views = _core.solve(*sources, flags(options), checked_threads(threads))
+        views = _core.solve(*sources, options, checked_threads(threads))
     return from_views(views)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from chainsum import _core
 from chainsum._errors import InputError
 from chainsum._inputs import StrPath, checked_threads, source
+from chainsum._methods import Method, wrapped
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -15,6 +16,7 @@ def sweep(
     plan: StrPath | Mapping[str, Any],
     out: StrPath,
     *,
+    methods: Mapping[str, Method] | None = None,
     shard: tuple[int, int] | str = (0, 1),
     threads: int | None = None,
     client: "Client | None" = None,
@@ -28,6 +30,10 @@ def sweep(
         plan: A plan file, or a dict with its keys. A dict's network paths are relative to the
             working directory.
         out: The archive's folder.
+        methods: Functions of your own, by the names that the plan gives them. Each takes a dict
+            with the keys of a network file, and returns levels by agent or an `Answer`. One with
+            a parameter `seed` gets the run's seed. An exception or an infeasible answer makes a
+            failed row with its reason.
         shard: Do only part I of N, counted from 0: `(I, N)` or `"I/N"`.
         threads: All cores by default.
         client: A Dask client, whose workers then do the runs. They need the same version of
@@ -44,11 +50,12 @@ def sweep(
         raise InputError(
             "threads is for a sweep on this machine; a cluster's workers set their own"
         )
-    checked_plan = _core.Plan(source(plan, "plan"))
+    functions = wrapped(methods)
+    checked_plan = _core.Plan(source(plan, "plan"), functions)
     part = shard if isinstance(shard, str) else "/".join(map(str, shard))
     if client is None:
         checked_plan.sweep(out, part, checked_threads(threads), progress)
     else:
         from chainsum._dask import driver
 
-        driver.sweep(client, checked_plan, out, part, progress)
+        driver.sweep(client, checked_plan, functions, out, part, progress)

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use chainsum::dataset::source::suggestion;
 use chainsum::results::archive::{self, Archive};
-use chainsum::results::{CELL_COLUMNS, ExportFormat, Summary, export};
+use chainsum::results::{ExportFormat, Summary, export};
 use chainsum::{Error, Plan, Progress};
 use pyo3::prelude::*;
 
 use crate::job;
+use crate::methods::{Functions, methods};
 use crate::solutions::Views;
 
 fn open(folder: &Path, partial: bool, progress: &dyn Progress) -> Result<Archive, Error> {
@@ -58,16 +59,17 @@ pub fn summary(
     py: Python<'_>,
     folder: PathBuf,
     by: Option<Vec<String>>,
+    percentiles: Option<Vec<f64>>,
     partial: bool,
     threads: Option<usize>,
 ) -> PyResult<String> {
     job::run(py, threads, None, |progress| {
-        if let Some(name) = by.iter().flatten().find(|name| !CELL_COLUMNS.contains(&name.as_str()))
-        {
-            let advice = suggestion(name, &CELL_COLUMNS);
+        let archive = open(&folder, partial, progress)?;
+        let known = archive.design().columns();
+        if let Some(name) = by.iter().flatten().find(|name| !known.contains(&name.as_str())) {
+            let advice = suggestion(name, &known);
             return Err(job::bad_input(format!("unknown column {name:?}; {advice}")));
         }
-        let archive = open(&folder, partial, progress)?;
         if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
             plan.idle_axes().iter().for_each(|warning| progress.notice(warning));
         }
@@ -75,15 +77,23 @@ pub fn summary(
             Some(names) => names.iter().map(String::as_str).collect(),
             None => Summary::default_columns(archive.design()),
         };
-        Ok(Summary::new(&archive, &columns)?.to_json())
+        let percentiles = percentiles.as_deref().unwrap_or(Summary::USUAL_PERCENTILES);
+        Ok(Summary::with_percentiles(&archive, &columns, percentiles)?.to_json())
     })
 }
 
 /// Runs one row again.
 #[pyfunction]
-pub fn replay(py: Python<'_>, folder: PathBuf, id: u64, partial: bool) -> PyResult<Views> {
+pub fn replay(
+    py: Python<'_>,
+    folder: PathBuf,
+    id: u64,
+    partial: bool,
+    functions: Functions,
+) -> PyResult<Views> {
+    let methods = methods(functions);
     job::run(py, Some(1), None, |progress| {
-        chainsum::replay(&open(&folder, partial, progress)?, id).map(Views)
+        chainsum::replay_with(&open(&folder, partial, progress)?, id, &methods).map(Views)
     })
 }
 

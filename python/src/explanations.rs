@@ -1,14 +1,13 @@
 //! An analyst's questions about one network.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use chainsum::results::explanation;
 use chainsum::{ExplainOptions, cli, explanation_json};
 use pyo3::prelude::*;
 
 use crate::job;
-use crate::solutions::{File, read};
+use crate::solutions::{File, checked, read};
 
 /// The keywords of `chainsum.explain`.
 #[derive(FromPyObject)]
@@ -36,8 +35,8 @@ pub fn explain(
     job::run(py, threads, None, |progress| {
         let mut options = ExplainOptions::default();
         (options.without, options.set, options.seed, options.effort) = (without, set, seed, effort);
-        let limit = time_limit.map(Duration::try_from_secs_f64).transpose();
-        options.time_limit = limit.map_err(|_| job::bad_input("time_limit must be 0 or more seconds"))?;
+        let limit = checked("time_limit", time_limit, cli::values::seconds);
+        options.time_limit = limit.map_err(job::bad_input)?;
         let found = cli::explain_to_file(&template, options, out.as_deref(), &|_, _| (), progress)?;
         Ok((explanation_json(&found), explanation::text(&found), explanation::page(&found)))
     })

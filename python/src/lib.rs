@@ -6,6 +6,7 @@
 mod archives;
 mod explanations;
 mod job;
+mod methods;
 mod solutions;
 mod sweeps;
 

@@ -1,9 +1,10 @@
 //! One method on one network.
 
-use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use chainsum::cli::{SolutionFiles, SolveArgs, values};
 use chainsum::dataset::{Bom, Template};
+use chainsum::engine::{Method, Rules, StopRule};
 use chainsum::results::picture;
 use chainsum::{Solution, cli, dataset};
 use pyo3::prelude::*;
@@ -38,13 +39,11 @@ impl Views {
     fn dot(&self, py: Python<'_>) -> String {
         py.detach(|| picture::dot(self.0.instance.last(), &self.0.outcome))
     }
-}
 
-/// A plan: the JSON of a dict, or else a name or a path.
-#[derive(FromPyObject)]
-pub enum Source {
-    Name(String),
-    Json(Vec<u8>),
+    #[getter]
+    fn instance(&self, py: Python<'_>) -> String {
+        py.detach(|| Template::from(self.0.instance.last().clone()).to_json())
+    }
 }
 
 /// A name or a path, or else the bytes of a file with what messages call it.
@@ -72,19 +71,103 @@ pub fn read(py: Python<'_>, network: &File, bom: Option<&File>) -> PyResult<Temp
     Ok(template)
 }
 
-/// Solves a network with the flags of `chainsum solve`.
+/// The keywords of `chainsum.solve`. `None` leaves the command's default.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Keywords {
+    method: Option<String>,
+    seed: Option<u64>,
+    ratio: Option<String>,
+    optimum: bool,
+    effort: Option<u32>,
+    max_rounds: Option<u32>,
+    damping: Option<f64>,
+    step: Option<String>,
+    time_limit: Option<f64>,
+    optimum_time_limit: Option<f64>,
+    stop: Option<String>,
+    rules: Option<String>,
+    kernel: Option<String>,
+    changes: Option<PathBuf>,
+    restart: bool,
+    trace: Option<PathBuf>,
+    out: Option<PathBuf>,
+    draw: Option<PathBuf>,
+    save: Option<PathBuf>,
+}
+
+impl Keywords {
+    fn into_args(self) -> Result<SolveArgs, String> {
+        if self.ratio.is_some() && self.seed.is_none() {
+            return Err("ratio is a range to draw from, so it needs a seed".to_owned());
+        } else if self.optimum_time_limit.is_some() && !self.optimum {
+            return Err("optimum_time_limit cannot go with optimum=False".to_owned());
+        }
+        let usual = SolveArgs::default();
+        let method = choice("method", self.method, Method::ALL, Method::name)?;
+        let stop = choice("stop", self.stop, StopRule::ALL, StopRule::name)?;
+        let rules = choice("rules", self.rules, Rules::ALL, Rules::name)?;
+        let kernel = choice("kernel", self.kernel, values::KERNELS, values::kernel_name)?;
+        Ok(SolveArgs {
+            method: method.unwrap_or(usual.method),
+            stop: stop.unwrap_or(usual.stop),
+            rules: rules.unwrap_or(usual.rules),
+            kernel: kernel.unwrap_or(usual.kernel),
+            seed: self.seed,
+            ratio: checked("ratio", self.ratio.as_deref(), values::ratio)?,
+            no_optimum: !self.optimum,
+            effort: self.effort.unwrap_or(usual.effort),
+            max_rounds: self.max_rounds,
+            damping: self.damping,
+            step: checked("step", self.step.as_deref(), values::money)?.unwrap_or(usual.step),
+            time_limit: checked("time_limit", self.time_limit, values::seconds)?,
+            optimum_time_limit: checked(
+                "optimum_time_limit",
+                self.optimum_time_limit,
+                values::seconds,
+            )?,
+            changes: self.changes,
+            restart: self.restart,
+            trace: self.trace,
+            files: SolutionFiles { out: self.out, draw: self.draw, save: self.save },
+            ..usual
+        })
+    }
+}
+
+/// A keyword's value, or a message that names the keyword.
+pub fn checked<G: std::fmt::Debug + Copy, T>(
+    keyword: &str,
+    given: Option<G>,
+    check: impl Fn(G) -> Result<T, String>,
+) -> Result<Option<T>, String> {
+    let check = |given| check(given).map_err(|cause| format!("{keyword}={given:?}: {cause}"));
+    given.map(check).transpose()
+}
+
+fn choice<T: Copy>(
+    keyword: &str,
+    given: Option<String>,
+    choices: &[T],
+    name: fn(T) -> &'static str,
+) -> Result<Option<T>, String> {
+    checked(keyword, given.as_deref(), |text| values::choose("value", text, choices, name))
+}
+
+/// Does what `chainsum solve` does, less the printing.
 #[pyfunction]
 pub fn solve(
     py: Python<'_>,
     network: File,
     bom: Option<File>,
-    flags: Vec<OsString>,
+    keywords: Keywords,
     threads: Option<usize>,
 ) -> PyResult<Views> {
+    let args = keywords.into_args().map_err(|cause| job::raise(job::bad_input(cause)))?;
     let template = read(py, &network, bom.as_ref())?;
     let is_small = template.network().agent_count() < MIN_AGENTS_FOR_THREADS;
     job::run(py, threads.or(is_small.then_some(1)), None, |progress| {
-        let solution = cli::solve_with_flags(&template, &flags, progress)?;
+        let solution = cli::solve_with_args(&template, &args, progress)?;
         if let Some(reason) = &solution.unproven {
             progress.notice(&format!("the optimum is not proven: {reason}"));
         }

@@ -5,18 +5,25 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use chainsum::Progress;
-use chainsum::results::archive::{self, Manifest};
+use chainsum::results::archive::{Clerk, Manifest};
 use chainsum::results::{Shard, Span};
 use pyo3::prelude::*;
 
 use crate::job::{self, ChainsumError};
-use crate::solutions::Source;
+use crate::methods::{Functions, methods};
 
 /// A [`Span`] as plain data: its group, its first run and its number of runs.
 type PlainSpan = (usize, u64, u64);
 
 fn parse_shard(text: &str) -> PyResult<Shard> {
     text.parse().map_err(|cause| job::raise(job::bad_input(cause)))
+}
+
+/// A plan's path, or the JSON of a dict.
+#[derive(FromPyObject)]
+enum PlanFile {
+    Path(String),
+    Json(Vec<u8>),
 }
 
 /// A valid plan.
@@ -35,12 +42,16 @@ impl From<chainsum::Plan> for Plan {
 #[pymethods]
 impl Plan {
     #[new]
-    fn new(py: Python<'_>, source: Source) -> PyResult<Self> {
-        let plan = py.detach(|| match &source {
-            Source::Name(path) => chainsum::Plan::load(Path::new(path)),
-            Source::Json(json) => {
-                chainsum::Plan::parse(&String::from_utf8_lossy(json), "plan", Path::new("."))
-            }
+    fn new(py: Python<'_>, file: PlanFile, functions: Functions) -> PyResult<Self> {
+        let methods = methods(functions);
+        let plan = py.detach(|| match &file {
+            PlanFile::Path(path) => chainsum::Plan::load_with(Path::new(path), &methods),
+            PlanFile::Json(json) => chainsum::Plan::parse_with(
+                &String::from_utf8_lossy(json),
+                "plan",
+                Path::new("."),
+                &methods,
+            ),
         });
         plan.map(Self::from).map_err(job::raise)
     }
@@ -51,10 +62,11 @@ impl Plan {
     }
 
     #[staticmethod]
-    fn decode(py: Python<'_>, manifest: &str) -> PyResult<Self> {
+    fn decode(py: Python<'_>, manifest: &str, functions: Functions) -> PyResult<Self> {
+        let methods = methods(functions);
         let plan = py.detach(|| {
             let manifest = Manifest::decode(manifest.as_bytes(), Path::new("the driver's plan"))?;
-            chainsum::Plan::from_manifest(manifest)
+            chainsum::Plan::from_manifest_with(manifest, &methods)
         });
         plan.map(Self::from).map_err(job::raise)
     }
@@ -112,10 +124,8 @@ impl Progress for Task<'_> {
 #[pyclass(module = "chainsum._core")]
 pub struct Writer {
     /// `None` once closed. A traceback can keep this object alive, and must not keep the lock.
-    writer: Option<archive::Writer>,
+    clerk: Option<Clerk>,
     missing: Mutex<Box<dyn Iterator<Item = Span> + Send>>,
-    #[pyo3(get)]
-    stored_rows: u64,
     #[pyo3(get)]
     planned_rows: u64,
     /// The plan that fills the archive, which keeps the methods that it was begun with.
@@ -133,10 +143,9 @@ impl Writer {
             plan.notices().iter().chain(writer.notices()).for_each(|text| progress.notice(text));
             Ok(Self {
                 missing: Mutex::new(Box::new(writer.missing())),
-                stored_rows: writer.stored_rows(),
                 planned_rows: writer.planned_rows(),
                 manifest: plan.manifest().encode(),
-                writer: Some(writer),
+                clerk: Some(Clerk::new(writer)),
             })
         })
     }
@@ -150,15 +159,28 @@ impl Writer {
         Some((span.group, span.first_run, span.runs))
     }
 
-    /// Checks a chunk and stores it.
-    fn store(&mut self, py: Python<'_>, chunk: &[u8]) -> PyResult<()> {
-        let writer = self.writer.as_ref().ok_or_else(|| ChainsumError::new_err("it is closed"))?;
-        let span = py.detach(|| writer.store(chunk)).map_err(job::raise)?;
-        self.stored_rows += writer.manifest().design.rows(span);
-        Ok(())
+    #[getter]
+    fn stored_rows(&self) -> PyResult<u64> {
+        Ok(self.clerk.as_ref().ok_or_else(closed)?.stored_rows())
     }
 
-    fn close(&mut self) {
-        self.writer = None;
+    /// Has a chunk checked and stored in the background. A later call raises its error.
+    fn store(&self, py: Python<'_>, chunk: &[u8]) -> PyResult<()> {
+        let clerk = self.clerk.as_ref().ok_or_else(closed)?;
+        py.detach(|| clerk.store(chunk.to_vec())).map_err(job::raise)
     }
+
+    /// Waits until every chunk is stored.
+    fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
+        let clerk = self.clerk.as_mut().ok_or_else(closed)?;
+        py.detach(|| clerk.finish()).map_err(job::raise)
+    }
+
+    fn close(&mut self, py: Python<'_>) {
+        py.detach(|| self.clerk = None);
+    }
+}
+
+fn closed() -> PyErr {
+    ChainsumError::new_err("the archive is closed")
 }

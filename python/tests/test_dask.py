@@ -52,6 +52,17 @@ def test_workers_without_the_files_give_the_command_lines_export(cli, client, pl
     assert cli("export", "runs") == cli.export_of(plan)
 
 
+def test_workers_run_own_methods_and_further_axes_as_one_machine_does(cli, client):
+    def idle(network):
+        return chainsum.Answer({}, messages=len(network["producers"]))
+
+    grid = {"agents": [15, 30], "failure": [0.1], "markup": ["0-0.3"], "cost_scale": ["0.8-1.2"]}
+    plan = {"runs": 70, "networks": ["layered"], "methods": ["idle", "lbp-d"], "grid": grid}
+    chainsum.sweep(plan, "there", methods={"idle": idle}, client=client)
+    chainsum.sweep(plan, "here", methods={"idle": idle})
+    assert cli("export", "there") == cli("export", "here")
+
+
 @pytest.mark.usefixtures("small_tasks")
 def test_a_worker_that_is_killed_midway_loses_nothing(cli, client, plan):
     plan["runs"] = 500

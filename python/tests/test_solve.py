@@ -124,11 +124,7 @@ def test_a_dict_that_holds_itself_is_refused(bakery):
     [
         ("biger", {}),
         ("bigger", {}),
-        ("bigger", {"seed": -1}),
-        ("bigger", {"seed": 1, "method": "lpb"}),
         ("bigger", {"seed": 1, "damping": 1.5}),
-        ("bigger", {"seed": 1, "kernel": "fast"}),
-        ("bigger", {"seed": 1, "time_limit": float("nan")}),
         ("bigger", {"seed": 1, "draw": "picture.png"}),
     ],
 )
@@ -137,6 +133,23 @@ def test_bad_input_raises_the_command_lines_message(cli, network, options):
     with pytest.raises(InputError) as caught:
         chainsum.solve(network, **options)
     assert str(caught.value) == cli.refusal("solve", network, *flags)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"seed": -1}, "seed must be a whole number"),
+        ({"max_rounds": 2**32}, "max_rounds must be a whole number"),
+        ({"damping": "much"}, "damping must be a number"),
+        ({"method": "lpb"}, 'method="lpb": unknown value; did you mean'),
+        ({"kernel": "fast"}, 'kernel="fast": unknown value'),
+        ({"time_limit": float("nan")}, "time_limit=NaN: give a number of seconds"),
+        ({"ratio": "1-3"}, "it needs a seed"),
+    ],
+)
+def test_a_bad_option_is_named_by_its_keyword(bakery, options, message):
+    with pytest.raises(InputError, match=message):
+        chainsum.solve(bakery, **options)
 
 
 def test_a_path_is_never_a_built_in_name(bakery):

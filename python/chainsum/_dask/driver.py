@@ -14,6 +14,7 @@ from chainsum._dask import worker
 from chainsum._dask.batches import Batcher
 from chainsum._errors import ChainsumError, InputError, warn
 from chainsum._inputs import StrPath
+from chainsum._methods import Wrapped
 
 # One task runs while the next waits, so that no thread waits for the driver.
 TASKS_PER_THREAD = 2
@@ -27,6 +28,7 @@ RECOUNT_SECONDS = 2.0
 def sweep(
     client: Client,
     plan: _core.Plan,
+    functions: dict[str, Wrapped],
     out: StrPath,
     shard: str,
     progress: Callable[[int, int], object] | None,
@@ -38,7 +40,7 @@ def sweep(
     report = progress or (lambda done, planned: None)
     with (
         closing(_core.Writer(plan, out, shard)) as writer,
-        _plan_on_workers(client, writer.manifest) as name,
+        _plan_on_workers(client, worker.PlanHolder(writer.manifest, functions)) as name,
     ):
         batcher = Batcher(writer, plan.group_sizes())
         report(writer.stored_rows, writer.planned_rows)
@@ -54,6 +56,8 @@ def sweep(
                     batcher.give_up(group)
                     given_up[group] = reason
                 report(writer.stored_rows, writer.planned_rows)
+        writer.finish()
+        report(writer.stored_rows, writer.planned_rows)
     if given_up:
         raise InputError("\n".join(reason for _, reason in sorted(given_up.items())))
 
@@ -73,10 +77,10 @@ def _refuse_a_bare_scheduler(client: Client) -> None:
 
 
 @contextmanager
-def _plan_on_workers(client: Client, manifest: str) -> Iterator[str]:
+def _plan_on_workers(client: Client, holder: worker.PlanHolder) -> Iterator[str]:
     name = f"chainsum-{uuid4().hex}"
     try:
-        client.register_plugin(worker.PlanHolder(manifest), name=name)
+        client.register_plugin(holder, name=name)
         yield name
     finally:
         # A cluster that has gone must not hide the error that ended the sweep.

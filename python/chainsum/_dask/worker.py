@@ -9,6 +9,7 @@ from distributed import Worker, WorkerPlugin, get_worker
 from chainsum import _core
 from chainsum._dask.batches import Span
 from chainsum._errors import ChainsumError, InputError
+from chainsum._methods import Wrapped
 
 
 class PlanHolder(WorkerPlugin):
@@ -18,15 +19,16 @@ class PlanHolder(WorkerPlugin):
     to the workers that already have it.
     """
 
-    def __init__(self, manifest: str) -> None:
+    def __init__(self, manifest: str, functions: dict[str, Wrapped]) -> None:
         self.manifest = manifest
+        self.functions = functions
         self.version = _core.VERSION
         self.plan: _core.Plan | None = None
 
     def setup(self, worker: Worker) -> None:
         # An exception here would keep a worker from starting, so the tasks do the refusing.
         if self.version == _core.VERSION:
-            self.plan = _core.Plan.decode(self.manifest)
+            self.plan = _core.Plan.decode(self.manifest, self.functions)
 
     def teardown(self, worker: Worker) -> None:
         # Dask cannot stop a task that has started.
