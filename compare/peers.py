@@ -18,7 +18,7 @@ os.environ["JAX_PLATFORMS"] = "cpu"
 import highspy
 
 import pgmax_peer
-from program import Chainsum, Network
+from program import Chainsum, Grid, Network
 
 ROUNDS = 25
 #: Instances whose quantities and ratios PGMax is compiled for.
@@ -27,24 +27,39 @@ BATCHES = (1, 8, 64)
 #: PGMax works in 32-bit floats.
 BELIEF_TOLERANCE = 1e-3
 TURNS = 5
+#: PGMax lists every state, which puts larger ranges on the larger networks beyond it.
+GRIDS: list[tuple[str, Grid]] = [
+    ("bigger", {}),
+    ("huge", {}),
+    ("unbalanced", {}),
+    ("bigger", {"capacity": ["4-9"]}),
+    ("bigger", {"ratio": ["1-3"]}),
+    ("bigger", {"cost": ["0-100"]}),
+    ("bigger", {"damping": [0.5]}),
+    ("unbalanced", {"capacity": ["16-20"], "demand": ["8-10"]}),
+]
 
 
-def against_pgmax(chainsum: Chainsum, name: str) -> None:
-    sweep = chainsum.sweep(name, max(BATCHES), optimum=False)
+def against_pgmax(chainsum: Chainsum, name: str, grid: Grid) -> None:
+    sweep = chainsum.sweep(name, max(BATCHES), optimum=False, grid=grid)
     files = [chainsum.instance(sweep, row)[0] for row in range(sweep.runs)]
     networks = [json.loads(file.read_text()) for file in files]
     ours, theirs, gap = [], [], 0.0
     for file, network in list(zip(files, networks, strict=True))[:SHAPES]:
         model = pgmax_peer.build(network, ROUNDS)
         gap = max(gap, pgmax_peer.belief_gap(model, network, chainsum.messages(file, ROUNDS)))
+        # Beliefs are compared undamped, since PGMax damps before it normalises.
+        if "damping" in grid:
+            model = pgmax_peer.build(network, ROUNDS, grid["damping"][0])
         theirs.append(min(model.cpu_seconds(networks[:n]) / n / ROUNDS for n in BATCHES))
-        sweeps = [chainsum.sweep(name, 50_000, optimum=False) for _ in range(3)]
+        sweeps = [chainsum.sweep(name, 20_000, optimum=False, grid=grid) for _ in range(3)]
         ours.append(min(sweep.time.cpu / sweep.rounds for sweep in sweeps))
     if gap > BELIEF_TOLERANCE:
         raise SystemExit(f"PGMax's beliefs on {name} differ from ours by {gap}")
     our_time, their_time = statistics.mean(ours) * 1e6, statistics.mean(theirs) * 1e6
+    title = " ".join([name, *(f"{axis} {values[0]}" for axis, values in grid.items())])
     print(
-        f"{name}: whole sweep {our_time:.3f} µs per instance and round, PGMax {their_time:.1f} µs,"
+        f"{title}: whole sweep {our_time:.3f} µs per instance and round, PGMax {their_time:.1f} µs,"
         f" ratio {their_time / our_time:.0f}; beliefs agree within {gap:.0e}"
     )
 
@@ -96,7 +111,7 @@ def on_two_threads(title: str, wall_seconds: Callable[[int], float]) -> None:
 
 def threads(chainsum: Chainsum) -> None:
     on_two_threads(
-        "sweep", lambda n: chainsum.sweep("bigger", 300_000, optimum=True, threads=n).time.wall
+        "sweep", lambda n: chainsum.sweep("bigger", 60_000, optimum=True, threads=n).time.wall
     )
     large = chainsum.scratch / "large.json"
     chainsum("generate", "--agents", 30_000, "--seed", 1, "--out", large)
@@ -110,8 +125,8 @@ def threads(chainsum: Chainsum) -> None:
 def main() -> None:
     with TemporaryDirectory() as scratch:
         chainsum = Chainsum(Path(sys.argv[1]), Path(scratch))
-        for name in ("bigger", "huge", "unbalanced"):
-            against_pgmax(chainsum, name)
+        for name, grid in GRIDS:
+            against_pgmax(chainsum, name, grid)
         for name in ("bigger", "huge", "unbalanced"):
             against_highs(chainsum, name)
         threads(chainsum)

@@ -81,7 +81,7 @@ class Model:
         return min(times)
 
 
-def build(network: Network, rounds: int) -> Model:
+def build(network: Network, rounds: int, damping: float = 0.0) -> Model:
     """Encodes a network."""
     widths = _widths(network)
     links = list(widths)
@@ -111,7 +111,7 @@ def build(network: Network, rounds: int) -> Model:
 
     def beliefs(log_potentials: Any) -> Any:
         arrays = infer.BPArrays(log_potentials, start.ftov_msgs, start.evidence)
-        arrays = solver.run(arrays, num_iters=rounds, damping=0.0, temperature=0.0)
+        arrays = solver.run(arrays, num_iters=rounds, damping=damping, temperature=0.0)
         return solver.get_beliefs(arrays)[variables]
 
     return Model(links, np.array(owners), np.array(levels), jax.jit(jax.vmap(beliefs)))

@@ -10,6 +10,7 @@ from tempfile import mkdtemp
 from typing import Any
 
 Network = dict[str, Any]
+Grid = dict[str, list[Any]]
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,13 @@ class Chainsum:
     def __call__(self, *arguments: object) -> Timed:
         return run(self.build / "chainsum", *arguments)
 
-    def sweep(self, network: str, runs: int, *, optimum: bool, threads: int = 1) -> Sweep:
+    def sweep(
+        self, network: str, runs: int, *, optimum: bool, threads: int = 1, grid: Grid | None = None
+    ) -> Sweep:
         """Sweeps `lbp` over a built-in network, as a whole process."""
         folder = Path(mkdtemp(dir=self.scratch))
         plan = {"runs": runs, "networks": [network], "methods": ["lbp"], "optimum": optimum}
-        (folder / "plan.json").write_text(json.dumps(plan))
+        (folder / "plan.json").write_text(json.dumps({**plan, "grid": grid or {}}))
         timed = self("sweep", folder / "plan.json", "--out", folder / "runs", "--threads", threads)
         summary = json.loads(self("summary", folder / "runs", "--format", "json").output)
         return Sweep(folder / "runs", runs, runs * summary["groups"][0]["rounds"], timed)
