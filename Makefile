@@ -1,7 +1,7 @@
 CHAINSUM := cargo run --release --locked --quiet --
 PEERS := .venv-compare
 
-.PHONY: help reproduce test lint test-python bench compare
+.PHONY: help reproduce test lint test-python bench compare wheel
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
@@ -33,3 +33,8 @@ compare: ## Install PGMax and HiGHS, and measure them beside chainsum
 	python3 -m venv $(PEERS)
 	$(PEERS)/bin/pip install --quiet -r compare/requirements.txt
 	$(PEERS)/bin/python compare/peers.py target/release
+
+wheel: ## Build a wheel that PyPI accepts into dist
+	python3 -m venv .venv-wheel
+	.venv-wheel/bin/pip install --quiet 'maturin>=1.9.4,<2'
+	.venv-wheel/bin/maturin build --release --locked --compatibility pypi --out dist
