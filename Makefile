@@ -28,11 +28,13 @@ test-python: ## Build, lint and test the Python package in its own environment
 bench: ## Benchmark the kernels, the methods and the archive
 	cargo bench --locked -p chainsum --bench kernels --bench archive
 
-compare: ## Install PGMax and HiGHS, and measure them beside chainsum
+compare: ## Measure chainsum beside PGMax, HiGHS and CP-SAT; NETWORKS=FOLDER adds your own
 	cargo build --release --locked --bins --example messages
 	python3 -m venv $(PEERS)
 	$(PEERS)/bin/pip install --quiet -r compare/requirements.txt
 	$(PEERS)/bin/python compare/peers.py target/release
+	$(PEERS)/bin/python compare/hard.py target/release/chainsum
+	$(if $(NETWORKS),$(PEERS)/bin/python compare/hard.py target/release/chainsum $(NETWORKS))
 
 wheel: ## Build a wheel that PyPI accepts into dist
 	python3 -m venv .venv-wheel

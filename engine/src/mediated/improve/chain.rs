@@ -87,12 +87,11 @@ impl Chain {
             }
         };
         let length = (LENGTH * (1.0 + luck.daring() * luck.daring())) as usize;
-        let end = self.moves.len() + length + extra;
+        let mut end = self.moves.len() + length + extra;
         let (mut next, mut refusals) = (0, 0);
         loop {
             if let Some(step) = offer {
-                ledger.make(step, trifle, |good| self.waiting.push(good));
-                self.moves.push(step);
+                end += self.make(ledger, step, trifle);
                 if ledger.tally.worth() > best_worth {
                     (best, best_worth) = ((self.moves.len(), ledger.tally), ledger.tally.worth());
                 }
@@ -111,6 +110,25 @@ impl Chain {
             }
         }
         ledger.take_back(self.moves.drain(best.0..), best.1);
+    }
+
+    /// Makes a move, and lets the keepers of its goods follow. They upset nobody else, so a chain
+    /// may have any number of their moves. Returns that number.
+    #[inline]
+    fn make(&mut self, ledger: &mut Ledger, step: Move, trifle: f64) -> usize {
+        let first = self.waiting.len();
+        ledger.make(step, trifle, |good| self.waiting.push(good));
+        self.moves.push(step);
+        let before = self.moves.len();
+        for &good in &self.waiting[first..] {
+            if let Some(step) = ledger.keep_up(good) {
+                ledger.make(step, trifle, |_| {});
+                ledger.agents[step.agent].moved_in = 0;
+                self.moves.push(step);
+            }
+        }
+        ledger.work += 8 * (self.waiting.len() - first);
+        self.moves.len() - before
     }
 
     /// A fixed cost seldom pays for one buyer. So each agent that the chain has opened calls on the

@@ -81,6 +81,7 @@ pub(super) fn dive(
             prices.review_anchor();
         }
         budget.spend(2 * program.size() * ROUNDS_PER_STEP as usize);
+        trip.reports += program.columns.len() as u64;
         trip.messages += 2 * program.term_count() as u64 * u64::from(ROUNDS_PER_STEP);
     }
     rounded(&prices)

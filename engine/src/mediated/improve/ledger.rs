@@ -21,6 +21,10 @@ pub(super) struct Link {
 }
 
 impl Link {
+    fn of(term: &Term) -> Self {
+        Self { end: term.index() as u32, flow: term.amount as f64 }
+    }
+
     #[inline]
     pub fn end(self) -> usize {
         self.end as usize
@@ -38,8 +42,7 @@ impl Links {
 
     fn push<'a>(&mut self, terms: impl IntoIterator<Item = &'a Term>) -> Range<u32> {
         let start = self.0.len() as u32;
-        let link = |term: &Term| Link { end: term.index() as u32, flow: term.amount as f64 };
-        self.0.extend(terms.into_iter().map(link));
+        self.0.extend(terms.into_iter().map(Link::of));
         start..self.0.len() as u32
     }
 }
@@ -72,6 +75,12 @@ impl Agent {
         }
     }
 
+    /// A level, raised to the minimum unless it is 0 or less.
+    #[inline]
+    pub fn at_least(&self, level: f64) -> f64 {
+        if level > 0.0 { level.max(self.minimum) } else { 0.0 }
+    }
+
     /// The fixed cost that going to a level would add.
     #[inline]
     pub fn opening_cost(&self, level: f64) -> f64 {
@@ -93,6 +102,8 @@ pub(super) struct Good {
     pub traders: Range<u32>,
     /// Its sellers, if they are few and have fixed costs.
     pub gates: Range<u32>,
+    /// Its only seller, if that has no other good and so can follow it without upsetting anybody.
+    pub keeper: Option<Link>,
 }
 
 impl Good {
@@ -106,6 +117,12 @@ impl Good {
     #[inline]
     pub fn spare(&self) -> f64 {
         self.sum - if self.price > 0.0 { self.low } else { self.high }
+    }
+
+    /// How far the sum is above the least that is tolerated.
+    #[inline]
+    pub fn surplus(&self) -> f64 {
+        self.sum - self.low
     }
 
     /// How much its charge and its imbalance would grow with its sum.
@@ -183,6 +200,10 @@ impl Ledger {
             let sellers = terms.iter().filter(|term| term.amount > 0);
             let is_gated = sellers.clone().count() <= MAX_GATES
                 && sellers.clone().any(|term| agents[term.index()].fixed_cost > 0.0);
+            let is_alone = |term: &&Term| {
+                program.column(term.index()).len() == 1 && sellers.clone().nth(1).is_none()
+            };
+            let keeper = sellers.clone().next().filter(is_alone).map(Link::of);
             let span = span.less(program.sum(good, &record.levels));
             Good {
                 sum: 0.0,
@@ -192,6 +213,7 @@ impl Ledger {
                 fine: fine / lot,
                 lot,
                 quotes: [0.0; 2],
+                keeper,
                 traders: links.push(&traders),
                 gates: links.push(sellers.filter(|_| is_gated)),
             }
@@ -200,7 +222,8 @@ impl Ledger {
         Self { agents, goods, links, tally: Tally::default(), chain: 0, work, messages: 0 }
     }
 
-    /// Makes a move, and tells `notice` of each good that it upsets, or costs more than `trifle`.
+    /// Makes a move, and tells `notice` of each good that may want to answer: one that it upsets, that
+    /// it costs more than `trifle`, or that has a keeper.
     #[inline]
     pub fn make(&mut self, step: Move, trifle: f64, mut notice: impl FnMut(usize)) {
         let (agent, mut tally) = (&mut self.agents[step.agent], self.tally);
@@ -216,7 +239,7 @@ impl Ledger {
             good.sum += link.flow * step.rise;
             let is_upset = good.excess() != 0.0;
             tally.upset += isize::from(is_upset) - isize::from(was_upset);
-            if is_upset || charge > trifle {
+            if is_upset || charge > trifle || good.keeper.is_some() {
                 notice(link.end());
             }
         }

@@ -96,6 +96,19 @@ impl Ledger {
         best
     }
 
+    /// The move that brings a good's keeper to the least level that serves its buyers, or as near
+    /// as it can get. A keeper whose own move began the chain stays where it is.
+    #[inline]
+    pub fn keep_up(&self, good: usize) -> Option<Move> {
+        let link = self.goods[good].keeper?;
+        let (agent, units) = (&self.agents[link.end()], -self.goods[good].surplus() / link.flow);
+        let whole = units as i64 as f64;
+        let wanted = agent.level + if whole < units { whole + 1.0 } else { whole };
+        let level = agent.stepped(agent.at_least(wanted) - agent.level);
+        (level != agent.level && agent.moved_in.abs() != self.chain)
+            .then_some(Move { agent: link.end(), rise: level - agent.level })
+    }
+
     fn shortlist(&self, good: &Good, luck: &mut Luck) -> &[Link] {
         let traders = self.links.get(&good.traders);
         if traders.len() <= MAX_LOOKED_AT {

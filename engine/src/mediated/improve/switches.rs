@@ -13,6 +13,7 @@ use crate::budget::Budget;
 use crate::mediated::prices::Prices;
 use crate::program::{Program, Span};
 
+const SCOUTING_ROUNDS: u32 = 48;
 const TRIAL_ROUNDS: u32 = 400;
 const TRIAL_TOLERANCE: f64 = 0.5;
 const FINAL_ROUNDS: u32 = 1_200;
@@ -56,6 +57,17 @@ pub(super) fn choose(
         trial_arena.reset();
         let mut trial = Sounding::new(program, &home.prices, &trial_arena);
         budget.spend(10 * program.size());
+        if changes.len() == 1 && changed[changes[0]].low > 0 && luck.index(4) > 0 {
+            // The newcomer takes the place of an agent whose buyers it draws away.
+            trial.bound(&changed, -Span::FAR, 0.0, SCOUTING_ROUNDS, budget);
+            let losses = switches.iter().filter(|&&agent| spans[agent].low > 0).map(|&agent| {
+                let before = home.prices.level(agent).max(1.0);
+                ((1.0 - trial.prices.level(agent) / before) * (0.5 + luck.share()), agent)
+            });
+            if let Some((_, rival)) = losses.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                changed[rival] = Span::default();
+            }
+        }
         let left = end.saturating_sub(budget.spent) as f64 / length as f64;
         let dared = (HEAT * left * record.gap() * luck.daring()) as i128;
         if trial.bound(&changed, worth + 1 - dared, TRIAL_TOLERANCE, TRIAL_ROUNDS, budget).is_some()
@@ -81,11 +93,11 @@ fn span_of(program: &Program, agent: usize, is_on: bool) -> Span {
 
 /// An agent to turn off, one to turn on, or both.
 fn draw(switches: &[usize], spans: &[Span], luck: &mut Luck) -> Vec<usize> {
-    let kind = luck.index(5);
+    let kind = luck.index(6);
     let mut pick = |is_on: bool| {
         let mut agents = switches.iter().copied().filter(|&agent| (spans[agent].low > 0) == is_on);
         agents.nth(luck.index(agents.clone().count()))
     };
     let (off, on) = (pick(true), pick(false));
-    [off.filter(|_| kind != 0), on.filter(|_| kind != 1)].into_iter().flatten().collect()
+    [off.filter(|_| kind < 3), on.filter(|_| kind != 0)].into_iter().flatten().collect()
 }

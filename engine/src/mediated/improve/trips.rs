@@ -14,12 +14,15 @@ use super::walk::{Trip, Walk};
 use crate::Random;
 use crate::budget::Budget;
 use crate::mediated::prices::Prices;
+use crate::program::integers::float;
 
 /// The first walks do this much work for each edge, agent and good.
 const FIRST_LENGTH: u64 = 1_500;
 /// A stretch of price rounds is as long as this many walks, and is not begun with less work left.
 const STRETCH: u64 = 12;
+/// A style goes again this often, not counting trips that gain this share of the gap.
 const MAX_ENCORES: u64 = 2;
+const WINDFALL: f64 = 0.002;
 /// Backtracking has paid if it has closed this share of the gap.
 const PROGRESS: f64 = 0.04;
 
@@ -74,6 +77,8 @@ pub(super) struct Trips<'a, 'p> {
     backtracking: Backtracking,
     /// Stretches of backtracking grow only while they pay.
     stretches: u64,
+    /// The same for switches, in quarters. They never shrink once prices alone have found a gain.
+    switch_quarters: u64,
     luck: Luck,
     /// How many styles have had their turn, and the trips of the one whose turn it is.
     turn: usize,
@@ -87,6 +92,7 @@ impl<'a, 'p> Trips<'a, 'p> {
             rivals: Rivals::new(record.program),
             backtracking: Backtracking::new(record),
             stretches: 1,
+            switch_quarters: 4,
             luck: Luck(Random::new(&[0])),
             turn: 0,
             repeats: 0,
@@ -123,7 +129,7 @@ impl<'a, 'p> Trips<'a, 'p> {
             _ => _ = self.walk(style, first * growth, record, trip, budget),
         }
         let has_paid = record.value > value || record.gap() < (1.0 - PROGRESS) * gap;
-        self.repeats += 1;
+        self.repeats += u64::from(float(record.value - value) < WINDFALL * gap);
         if self.repeats >= number + if has_paid { 1 + encores } else { 0 } {
             (self.turn, self.repeats) = (self.turn + 1, 0);
         }
@@ -191,12 +197,17 @@ impl<'a, 'p> Trips<'a, 'p> {
             }
             Start::Switches => {
                 (STRETCH * length < budget.left()).then_some(())?;
-                let growth = 1 + (self.turn / STYLES.len()) as u64;
-                let length = (2 * STRETCH * length * growth).min(budget.left() / 2);
+                let length =
+                    (2 * STRETCH * length * self.switch_quarters / 4).min(budget.left() / 2);
                 switches::choose(record, prices, length, luck, trip, budget)?
             }
         };
+        let before = record.value;
         trip.messages += record.offer_mended(&mut levels.clone());
+        if start == Start::Switches {
+            let has_paid = record.value > before || self.switch_quarters > 4;
+            self.switch_quarters = if has_paid { self.switch_quarters.max(4) + 2 } else { 1 };
+        }
         Some((levels, None))
     }
 
