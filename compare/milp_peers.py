@@ -61,7 +61,7 @@ def print_matrix(model: Path, _seconds: float) -> None:
 
 def run_cp_sat(matrix: Path, seconds: float) -> None:
     """Solves what `print_matrix` gave, in whole numbers."""
-    from ortools.sat.python import cp_model
+    from ortools.sat.python import cp_model  # type: ignore[import-not-found, unused-ignore]
 
     data, model = json.loads(matrix.read_text()), cp_model.CpModel()
     levels = [model.new_int_var(0, round(min(most, 1e9)), "") for _, most in data["columns"]]

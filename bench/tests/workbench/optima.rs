@@ -9,14 +9,16 @@ use crate::Desk;
 
 /// Orders that each take some of every good, of which there is enough for a quarter.
 fn knapsack(orders: u32, goods: u32) -> String {
-    let (mut random, mut table) = (Random::new(&[2]), "name,role,good,inputs,price,quantity\n".to_owned());
+    let (mut random, mut table) =
+        (Random::new(&[2]), "name,role,good,inputs,price,quantity\n".to_owned());
     for good in 0..goods {
         table += &format!("S{good},producer,g{good},,0,{}\n", 125 * orders);
     }
     for order in 0..orders {
         let needs: Vec<_> = (0..goods).map(|_| random.between(1, 1000)).collect();
         let value = needs.iter().sum::<u32>() + random.between(0, 2000);
-        let inputs: Vec<_> = (0..).zip(needs).map(|(good, need)| format!("g{good}:{need}")).collect();
+        let inputs: Vec<_> =
+            (0..).zip(needs).map(|(good, need)| format!("g{good}:{need}")).collect();
         table += &format!("A{order},producer,kit{order},{},0,1\n", inputs.join(" | "));
         table += &format!("C{order},consumer,kit{order},,{value},1\n");
     }
@@ -28,13 +30,19 @@ fn solve_tells_of_a_better_plan_and_effort_finds_it() {
     let desk = Desk::new();
     desk.write("k.csv", knapsack(20, 3));
     let plain = desk.json("solve k.csv --effort 0");
-    assert!(plain["value"].as_f64() < plain["better"].as_f64() && plain["better"] == plain["optimum"]);
+    assert!(
+        plain["value"].as_f64() < plain["better"].as_f64() && plain["better"] == plain["optimum"]
+    );
     assert!(desk.run("solve k.csv --effort 0").contains("a better plan exists: --method optimum"));
     assert_eq!(desk.json("solve k.csv --method optimum")["value"], plain["better"]);
     let improved = desk.json("solve k.csv --threads 1");
     assert_eq!((&improved["value"], improved.get("better")), (&plain["better"], None));
     assert_eq!(improved, desk.json("solve k.csv --effort 1 --threads 2"));
-    desk.says(0, "solve simple --seed 1 --method lbp --effort 3", &["the effort has no effect on lbp"]);
+    desk.says(
+        0,
+        "solve simple --seed 1 --method lbp --effort 3",
+        &["the effort has no effect on lbp"],
+    );
 }
 
 #[test]
@@ -44,23 +52,23 @@ fn an_optimum_that_is_out_of_reach_does_not_fail_the_solve() {
     let line = "solve k.csv --effort 0 --max-rounds 30 --optimum-time-limit 0";
     assert!(desk.run(line).contains("the optimum is not proven: the time limit came first"));
     let cut_short = desk.json("solve k.csv --method optimum --time-limit 0");
-    assert!(cut_short["optimum"].is_null() && cut_short["bound"].as_f64() > cut_short["value"].as_f64());
+    assert!(
+        cut_short["optimum"].is_null() && cut_short["bound"].as_f64() > cut_short["value"].as_f64()
+    );
 }
 
 #[cfg(unix)]
 #[test]
 fn ctrl_c_gives_the_best_plan_so_far() {
+    use std::io::Read;
     use std::process::{Command, Stdio};
 
     let desk = Desk::new();
     desk.write("k.csv", knapsack(200, 10));
-    std::fs::create_dir(desk.path("out")).unwrap();
-    let mut command = desk.command("solve k.csv --effort 100000 --format json --trace out/trace.jsonl");
-    let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    // The trace is begun once Ctrl-C is caught.
-    while std::fs::read_dir(desk.path("out")).unwrap().next().is_none() {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
+    let mut command = desk.command("solve k.csv --effort 100 --format json --trace /dev/stderr");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // The trace begins once Ctrl-C is caught.
+    child.stderr.as_mut().unwrap().read_exact(&mut [0]).unwrap();
     let kill = format!("kill -INT {}", child.id());
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     let output = child.wait_with_output().unwrap();
@@ -81,7 +89,9 @@ fn sweeps_over_ties_and_large_quantities_prove_every_optimum() {
     );
     desk.write("mix.toml", "runs = 4\nnetworks = ['mix.csv']\nmethods = ['mediated']\n");
     desk.run("sweep mix.toml --out mix");
-    assert!(desk.rows("mix").iter().all(|row| row["optimum"] == 130_663.4 && row["value"] == 130_663.4));
+    assert!(
+        desk.rows("mix").iter().all(|row| row["optimum"] == 130_663.4 && row["value"] == 130_663.4)
+    );
     desk.write(
         "large.toml",
         "runs = 200\nnetworks = ['two-cons']\nmethods = ['optimum']\n[grid]\n\
@@ -96,7 +106,8 @@ fn sweeps_over_ties_and_large_quantities_prove_every_optimum() {
 fn a_run_whose_optimum_is_not_proven_is_counted_apart() {
     let desk = Desk::new();
     desk.write("p.toml", "runs = 2\nnetworks = ['simple']\nmethods = ['mediated']\n");
-    let (plan, writer) = Plan::load(&desk.path("p.toml")).unwrap().open(&desk.path("runs"), Shard::WHOLE).unwrap();
+    let (plan, writer) =
+        Plan::load(&desk.path("p.toml")).unwrap().open(&desk.path("runs"), Shard::WHOLE).unwrap();
     let mut chunk = ChunkBuilder::new(plan.manifest(), writer.missing().next().unwrap());
     for (value, optimum) in [(3, Some(4)), (1, None)] {
         let mut outcome = Outcome::default();
@@ -127,7 +138,8 @@ fn an_archive_keeps_the_effort_that_it_was_begun_with() {
     desk.run("sweep p.toml --out new");
     desk.write("p.toml", plan(2));
     desk.says(0, "sweep p.toml --out old", &["goes on at effort 0"]);
-    let [plain, improved] = [0, 1].map(|effort| desk.json(&format!("solve k.csv --effort {effort}")));
+    let [plain, improved] =
+        [0, 1].map(|effort| desk.json(&format!("solve k.csv --effort {effort}")));
     assert_ne!(plain["value"], improved["value"]);
     assert_eq!(desk.rows("old")[1]["value"], plain["value"]);
     assert_eq!(desk.json("replay old 1")["messages"], plain["messages"]);

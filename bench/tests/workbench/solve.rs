@@ -2,6 +2,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
+#[path = "optima.rs"] mod optima;
 use crate::Desk;
 
 #[test]

@@ -15,6 +15,8 @@ use crate::program::Program;
 const MAX_AGENTS: usize = 1 << 15;
 const MAX_INTRODUCTIONS: usize = 100_000_000;
 const MAX_BLOCKS: usize = 16_000_000;
+/// More blocks than this do not fit in the cache, and each step on them counts double.
+const CACHED_BLOCKS: usize = 1 << 20;
 /// Agents are told the news in blocks of this many, each one vector instruction.
 const BLOCK: usize = 8;
 /// For each set of a block's members, all ones for each member.
@@ -70,6 +72,7 @@ pub(super) struct Rivals {
     calendar: [Vec<u32>; CALENDAR],
     messages: usize,
     work: usize,
+    work_per_block: usize,
 }
 
 impl Rivals {
@@ -122,6 +125,7 @@ impl Rivals {
             calendar: std::array::from_fn(|_| Vec::new()),
             messages: introductions,
             work: introductions,
+            work_per_block: 1 + usize::from(block_count > CACHED_BLOCKS),
         })
     }
 
@@ -169,7 +173,7 @@ impl Rivals {
                 std::array::from_fn(|member| profits[member].wrapping_sub(weight & mask[member]));
         }
         self.messages += bidder.goods.len() + bidder.rival_count;
-        self.work += 20 + bidder.goods.len() + bidder.blocks.len();
+        self.work += 20 + bidder.goods.len() + self.work_per_block * bidder.blocks.len();
     }
 
     #[inline(always)]
