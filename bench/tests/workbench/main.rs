@@ -6,6 +6,7 @@ mod explain;
 mod faults;
 mod folders;
 mod manual;
+mod optima;
 mod own;
 mod paper;
 mod plans;

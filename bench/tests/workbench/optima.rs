@@ -28,7 +28,7 @@ fn knapsack(orders: u32, goods: u32) -> String {
 #[test]
 fn solve_tells_of_a_better_plan_and_effort_finds_it() {
     let desk = Desk::new();
-    desk.write("k.csv", knapsack(20, 3));
+    desk.write("k.csv", knapsack(28, 4));
     let plain = desk.json("solve k.csv --effort 0");
     assert!(
         plain["value"].as_f64() < plain["better"].as_f64() && plain["better"] == plain["optimum"]
@@ -126,7 +126,7 @@ fn a_run_whose_optimum_is_not_proven_is_counted_apart() {
 #[test]
 fn an_archive_keeps_the_effort_that_it_was_begun_with() {
     let desk = Desk::new();
-    desk.write("k.csv", knapsack(20, 3));
+    desk.write("k.csv", knapsack(28, 4));
     let plan = |runs| format!("runs = {runs}\nnetworks = ['k.csv']\nmethods = ['mediated']\n");
     desk.write("p.toml", plan(1));
     let mut design = Plan::load(&desk.path("p.toml")).unwrap().design().clone();

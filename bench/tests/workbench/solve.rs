@@ -2,7 +2,6 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-#[path = "optima.rs"] mod optima;
 use crate::Desk;
 
 #[test]
