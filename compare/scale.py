@@ -93,6 +93,7 @@ def compare(options: argparse.Namespace, agents: int, folder: Path) -> None:
     subprocess.run([chainsum, "generate", *size, "--out", network], check=True)
     for threads in options.threads:
         solve = [chainsum, "solve", network, "--format=json", "--no-optimum"]
+        solve.append(f"--effort={options.effort}")
         runs = [measure([*solve, f"--threads={threads}"], folder) for _ in range(options.repeats)]
         fastest = min(runs, key=lambda run: run.seconds)
         print(fastest.row(agents, f"`mediated --threads {threads}`"), flush=True)
@@ -112,6 +113,7 @@ def main() -> None:
     parser.add_argument("chainsum", type=Path, help="the path of a release build")
     parser.add_argument("--agents", type=int, nargs="+", default=[1_000, 10_000, 100_000])
     parser.add_argument("--threads", type=int, nargs="+", default=[1, 2])
+    parser.add_argument("--effort", type=int, default=1)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--repeats", type=int, default=3, help="the fastest run is shown")
     parser.add_argument(

@@ -9,6 +9,8 @@ const WORK_PER_ITEM: f64 = 400_000.0;
 const WORK: (f64, f64) = (6e8, 1.7e9);
 /// A pass over a large network costs much, so all that work needs a gap of this share for each item.
 const GAP_PER_ITEM: f64 = 1e-7;
+/// Where max-sum was thorough, a gap below this share is mostly the bound's own slack.
+const TELLING_GAP: f64 = 0.005;
 /// Prices and one trip take about this much for each item.
 const LEAST_PER_ITEM: f64 = 1_000.0;
 /// Trips get at least this much, and that much for each item, unless max-sum was thorough on a
@@ -57,7 +59,9 @@ impl Effort {
 
     fn total(self, items: usize, gap: f64) -> f64 {
         let most = (WORK_PER_ITEM * items as f64).clamp(WORK.0, WORK.1);
-        f64::from(self.level) * most * (gap / (GAP_PER_ITEM * items as f64)).min(1.0)
+        let is_searched = matches!(self.max_sum, MaxSumWas::Thorough(_)) && items >= SMALL;
+        let full_gap = (GAP_PER_ITEM * items as f64).max(TELLING_GAP * f64::from(is_searched));
+        f64::from(self.level) * most * (gap / full_gap).min(1.0)
     }
 
     pub(super) fn price_rounds(self, program: &Program) -> u32 {
