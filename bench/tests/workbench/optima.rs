@@ -141,7 +141,7 @@ fn an_archive_keeps_the_effort_that_it_was_begun_with() {
     let [plain, improved] =
         [0, 1].map(|effort| desk.json(&format!("solve k.csv --effort {effort}")));
     assert_ne!(plain["value"], improved["value"]);
-    assert_eq!(desk.rows("old")[1]["value"], plain["value"]);
+    assert_eq!(desk.rows("old")[1]["value"].as_f64(), plain["value"].as_f64());
     assert_eq!(desk.json("replay old 1")["messages"], plain["messages"]);
     assert_eq!(desk.json("replay new 0")["value"], improved["value"]);
 }
