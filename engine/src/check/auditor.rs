@@ -36,7 +36,8 @@ impl Auditor {
         Ledger::of(network, outcome).map(drop)
     }
 
-    #[inline]
+    // Out of line, so that a profile shows what the audit costs.
+    #[inline(never)]
     fn passes(&mut self, network: &Network, outcome: &Outcome) -> Option<bool> {
         let (structure, terms) = (&*network.structure, network.terms());
         let (producers, slots) = (structure.producer_count, terms.ratios.len());

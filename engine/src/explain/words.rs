@@ -102,7 +102,8 @@ impl Chains<'_> {
         let dearest = self.steps(consumer).into_iter().max_by_key(share);
         let part = dearest.map(|step| {
             let (agent, good) = (network.agent_name(step.agent), network.good_name(step.good));
-            format!("; its dearest part is {good} from {agent}")
+            let from = if agent == good { String::new() } else { format!(" from {agent}") };
+            format!("; its dearest part is {good}{from}")
         });
         format!(
             "the cheapest chain for {wants} costs {cost}, and it is worth {value}{}",

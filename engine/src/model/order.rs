@@ -19,6 +19,7 @@ impl Order {
     #[inline]
     pub fn new<Outputs: Iterator<Item = GoodId>>(
         good_count: usize,
+        sellers: &Lists<AgentId>,
         buyers: &Lists<(AgentId, u32)>,
         input_counts: impl Iterator<Item = u32>,
         outputs: impl Fn(usize) -> Outputs,
@@ -46,6 +47,8 @@ impl Order {
                 let cut = candidates.find(|good| waiting[good.index()] > 0);
                 let cut = cut.expect("a good that is not sorted is waiting");
                 waiting[cut.index()] = 0;
+                let known = sellers[cut.index()].iter().map(|seller| agents[seller.index()].1);
+                tiers[cut.index()] = known.max().unwrap_or(1);
                 order.push(cut);
             }
             let (good, tier) = (order[next].index(), tiers[order[next].index()]);

@@ -247,7 +247,7 @@ impl Structure {
         (self.sellers, self.buyers) =
             (Lists::group(good_count, offers), Lists::group(good_count, needs));
         let input_counts = members.iter().map(|member| member.input_slots.len() as u32);
-        self.order = Order::new(good_count, &self.buyers, input_counts, |agent| {
+        self.order = Order::new(good_count, &self.sellers, &self.buyers, input_counts, |agent| {
             members[agent].outputs().map(|(good, _)| good)
         });
         let pairs = |good| self.sellers[good].len() as u64 * self.buyers[good].len() as u64;

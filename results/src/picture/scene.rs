@@ -10,6 +10,8 @@ const MAX_WHOLE_AGENTS: usize = 120;
 const MAX_WHOLE_INPUTS: usize = 300;
 /// The most trades in a picture.
 const MAX_TRADES: usize = 200;
+/// Of more trades than that, a picture with bottlenecks shows a chain from so many of them.
+const MAX_CHAINS: usize = 12;
 
 /// Amber, around a producer whose capacity costs value.
 pub(super) const BOTTLENECK: &str = "#e69f00";
@@ -249,9 +251,10 @@ fn caption(
 ) -> String {
     let (count, agents) = (outcome.trades.len(), network.agent_count());
     let plural = if count == 1 { "" } else { "s" };
-    let scope = if shown < count {
-        let first = if has_bottlenecks { "bottlenecks" } else { "dead ends" };
-        format!(" Only {shown} are shown: {first} first, then the most valuable chains.")
+    let scope = if shown < count && has_bottlenecks {
+        format!(" Only {shown} are shown: a chain from each of the main bottlenecks.")
+    } else if shown < count {
+        format!(" Only {shown} are shown: dead ends first, then the most valuable chains.")
     } else if is_whole {
         String::new()
     } else {
@@ -270,6 +273,8 @@ fn foremost_trades(
 ) -> Vec<Trade> {
     if outcome.trades.len() <= MAX_TRADES {
         return outcome.trades.clone();
+    } else if let chains @ [_, ..] = &*chains_from(outcome, bottlenecks) {
+        return chains.to_vec();
     }
     let mut purchases = BTreeMap::<AgentId, Vec<Trade>>::new();
     for trade in &outcome.trades {
@@ -280,17 +285,31 @@ fn foremost_trades(
     buyers.sort_by_key(|&buyer| network.price(buyer) * audit.levels[buyer.index()]);
     buyers.extend(audit.dead_ends.iter().rev().map(|end| end.agent));
 
-    let sale =
-        |&agent: &AgentId| outcome.trades.iter().find(|trade| trade.seller == agent).copied();
-    let mut shown: Vec<_> = bottlenecks.iter().take(MAX_TRADES / 4).filter_map(sale).collect();
-    let sales = shown.clone();
+    let mut shown = Vec::new();
     while shown.len() < MAX_TRADES
         && let Some(buyer) = buyers.pop()
     {
         let bought = purchases.remove(&buyer).unwrap_or_default();
         buyers.extend(bought.iter().map(|trade| trade.seller));
-        shown.extend(bought.into_iter().filter(|trade| !sales.contains(trade)));
+        shown.extend(bought);
     }
     shown.truncate(MAX_TRADES);
+    shown
+}
+
+/// From each of the first of these producers, the largest sales on to a consumer.
+fn chains_from(outcome: &Outcome, producers: &[AgentId]) -> Vec<Trade> {
+    let mut largest = BTreeMap::new();
+    for trade in outcome.trades.iter().filter(|_| !producers.is_empty()) {
+        let sale = largest.entry(trade.seller).or_insert(*trade);
+        *sale = std::cmp::max_by_key(*trade, *sale, Trade::amount);
+    }
+    let mut shown = Vec::new();
+    for &(mut seller) in producers.iter().take(MAX_CHAINS) {
+        while let Some(sale) = largest.remove(&seller).filter(|_| shown.len() < MAX_TRADES) {
+            shown.push(sale);
+            seller = sale.buyer;
+        }
+    }
     shown
 }

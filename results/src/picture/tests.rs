@@ -2,7 +2,7 @@ use chainsum_engine::{AgentId, Consumer, Money, Network, Outcome, Producer, Rand
 use roxmltree::Document;
 
 use super::label::width;
-use super::{dot, svg};
+use super::{dot, svg, svg_with_bottlenecks};
 
 const ONE: Money = Money::from_micros(Money::SCALE);
 
@@ -85,6 +85,14 @@ fn very_many_trades_are_cut_to_the_most_valuable() {
     let picture = svg(&network, &outcome(&network, (0..50_000).map(|n| (n, 50_000 + n, 1))));
     assert!(picture.len() < 1 << 20 && picture.contains("50000 trades. Only 200 are shown"));
     assert_eq!([count(&texts(&picture), "C49999"), count(&texts(&picture), "C0")], [1, 0]);
+}
+
+#[test]
+fn a_large_plan_with_bottlenecks_shows_their_chains() {
+    let network = markets(300);
+    let outcome = outcome(&network, (0..300).map(|n| (n, 300 + n, 1)));
+    let texts = texts(&svg_with_bottlenecks(&network, &outcome, &[AgentId::new(7)]));
+    assert_eq!(["P7", "C7", "bottleneck", "C299"].map(|text| count(&texts, text)), [1, 1, 1, 0]);
 }
 
 #[test]
