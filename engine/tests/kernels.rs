@@ -215,7 +215,7 @@ fn kernels_agree_with_the_literal_equations_through_changes() {
 
 #[test]
 fn packs_give_the_outcomes_of_single_runs_on_every_path() {
-    let (mut unconverged, mut reached) = (0, [0; 6]);
+    let (mut unconverged, mut reached) = (0, [0; 7]);
     for seed in 0..160 {
         let random = &mut Random::new(&[3, seed]);
         let recipe = RECIPES[seed as usize % 9];
@@ -239,8 +239,15 @@ fn packs_give_the_outcomes_of_single_runs_on_every_path() {
         let together = solve_many(method, &instances, &settings);
         let ways = census(&instances, &settings).unwrap();
         assert_eq!(ways.alone, 0, "seed {seed}");
-        let ways =
-            [ways.narrow, ways.wide, ways.pooled, ways.widened, ways.regrouped, ways.circling];
+        let ways = [
+            ways.narrow,
+            ways.wide,
+            ways.pooled,
+            ways.widened,
+            ways.regrouped,
+            ways.circling,
+            ways.resting,
+        ];
         reached = std::array::from_fn(|way| reached[way] + ways[way]);
 
         for (instance, outcome) in instances.iter().zip(together) {
@@ -251,7 +258,7 @@ fn packs_give_the_outcomes_of_single_runs_on_every_path() {
             unconverged += u32::from(!outcome.unwrap().converged());
         }
     }
-    println!("narrow, wide, pooled, widened, regrouped, circling: {reached:?}");
+    println!("narrow, wide, pooled, widened, regrouped, circling, resting: {reached:?}");
     assert!(unconverged > 10 && reached.iter().all(|&runs| runs > 5), "{unconverged} {reached:?}");
 }
 

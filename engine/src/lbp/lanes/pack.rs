@@ -162,6 +162,11 @@ impl Pack {
         });
     }
 
+    /// Those of some slots whose messages are at rest, and will stay so until their terms change.
+    pub fn at_rest(&self, slots: SlotSet) -> SlotSet {
+        with_store!(&self.store, |store| store.unmoved(&self.layout, slots, self.simd))
+    }
+
     /// Asked after every round from some round on, says whether the messages have begun to repeat.
     pub fn repeats(&mut self, slot: usize) -> bool {
         let ((seating, shift), orbit) = (self.layout.seating(slot), &mut self.slots[slot].orbit);

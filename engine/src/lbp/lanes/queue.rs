@@ -21,6 +21,8 @@ use crate::{DeadEnds, Ending, Outcome, Settings};
 const POOL_PORTS: usize = 4096;
 /// Moving a run to another pack takes about as long as this many of its rounds.
 const MOVE_ROUNDS: usize = 12;
+/// Hardly any run comes to rest in so few rounds, so nobody looks.
+const MIN_ROUNDS_TO_REST: u32 = 4;
 
 /// Which ways some runs took through the kernels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +42,8 @@ pub struct Census {
     pub regrouped: usize,
     /// Runs whose messages were seen to repeat, so that their last rounds needed no work.
     pub circling: usize,
+    /// Times that a run skipped rounds, since its messages had come to rest.
+    pub resting: usize,
 }
 
 struct Run<'a> {
@@ -55,6 +59,8 @@ struct Run<'a> {
     is_still: bool,
     /// Whether its messages are those of an earlier round, since which it has not been calm.
     repeats: bool,
+    /// Whether its messages are at rest for good, and so its choices too.
+    rests: bool,
     /// Until it has had this many rounds, it only passes messages.
     quiet_until: u32,
     snapshot: Option<Box<Snapshot>>,
@@ -99,6 +105,7 @@ pub(crate) fn solve<'a>(
         judged: 0,
         is_still: false,
         repeats: false,
+        rests: false,
         quiet_until: 0,
         snapshot: None,
     };
@@ -166,6 +173,7 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
         let mut pack = Pack::new(layout, self.settings);
         let mut slots: Vec<Option<Run<'a>>> = (0..pack.slot_count()).map(|_| None).collect();
         let (mut idle_rounds, mut loaded, outgrown_before) = (0, 0, self.outgrown.len());
+        let mut looks = false;
         loop {
             // If most runs outgrow their numbers, the rest are spared the move.
             let outgrown = self.outgrown.len() - outgrown_before;
@@ -198,6 +206,29 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
                 return;
             }
             self.play_round(&mut pack, &mut slots);
+            // Looking costs up to a fifth of a round.
+            looks = !looks;
+            if looks {
+                self.skip_rests(&pack, &mut slots);
+            }
+        }
+    }
+
+    /// Messages often come to rest long before a run may stop. Such a run goes straight to its next
+    /// change, or to the round that ends it.
+    fn skip_rests(&mut self, pack: &Pack, slots: &mut [Option<Run<'a>>]) {
+        let is_waiting =
+            |run: &Run<'_>| run.rounds > MIN_ROUNDS_TO_REST && run.rounds < run.quiet_until;
+        let waiting = slots.iter().enumerate().fold(0, |set: SlotSet, (slot, run)| {
+            set | SlotSet::from(run.as_ref().is_some_and(is_waiting)) << slot
+        });
+        let mut resting = if waiting == 0 { 0 } else { pack.at_rest(waiting) };
+        while resting != 0 {
+            let run = slots[resting.trailing_zeros() as usize].as_mut().expect("it was waiting");
+            resting &= resting - 1;
+            run.rests = run.timeline.next_change(run.applied).is_none();
+            (run.rounds, run.is_still) = (run.quiet_until + u32::from(run.rests), run.rests);
+            self.census.resting += 1;
         }
     }
 
@@ -235,6 +266,7 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
                 continue;
             }
             let is_calm = match run.rounds {
+                _ if run.rests => true,
                 // Before the first round nobody trades, whatever the slot held.
                 1 if run.schedule.checks(1) => {
                     run.timeline.graph().agents().all(|agent| pack.state(slot).level(agent) == 0)

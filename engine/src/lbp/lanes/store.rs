@@ -6,9 +6,9 @@ use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
 use super::kernel::{Findings, Output, Round, Scratch};
-use super::layout::{Layout, Route};
+use super::layout::{Layout, Route, SlotSet};
 use super::min_plus::{Length, each, with_length};
-use super::number::{LaneSet, Number, Row, flat, flat_mut};
+use super::number::{LaneSet, Mask, Number, Row, flat, flat_mut};
 use super::simd::with_simd;
 use crate::lbp::blocks::{cut, share_out, split_off};
 use crate::lbp::damping::Damping;
@@ -118,6 +118,30 @@ impl<N: Number> Store<N> {
             share_out(&mut self.blocks, &mut *self.other, &split, &receive);
         }
         std::mem::swap(&mut self.current, &mut self.other);
+    }
+
+    /// Those of some slots in which the last round left every message as it was.
+    pub fn unmoved(&self, layout: &Layout, slots: SlotSet, simd: Level) -> SlotSet {
+        with_simd!(simd, |simd, _UNROLLED| self.compare(simd, layout, slots))
+    }
+
+    #[inline(always)]
+    fn compare<S: Simd>(&self, simd: S, layout: &Layout, mut slots: SlotSet) -> SlotSet {
+        let mut end = self.current.len();
+        for cohort in layout.cohorts.iter().rev() {
+            let first = layout.ports.get(cohort.ports.start as usize);
+            let rows = first.map_or(end, |port| port.inbox as usize)..end;
+            end = rows.start;
+            let mut same = Mask::<N, S>::from_bitmask(simd, (1 << N::LANES) - 1);
+            for (new, old) in self.current[rows.clone()].iter().zip(&self.other[rows]) {
+                same &= new.load(simd).simd_eq(old.load(simd));
+            }
+            slots &= !layout.slots_of(cohort, (!same).to_bitmask() as LaneSet);
+            if slots == 0 {
+                break;
+            }
+        }
+        slots
     }
 }
 
