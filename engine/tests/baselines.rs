@@ -44,11 +44,16 @@ fn the_baselines_leave_no_dead_end_on_any_network() {
         best += optimum;
     }
     // Doing nothing would be feasible too.
-    // Tied copies keep rb-lbp from settling, so little is asked of it.
-    assert!(
-        found.iter().zip([2, 2, 10]).all(|(&found, part)| found * part > best),
-        "{found:?} of {best}"
-    );
+    assert!(found.iter().all(|&found| found * 2 > best), "{found:?} of {best}");
+}
+
+#[test]
+fn rb_lbp_pairs_copies_that_could_be_paired_either_way() {
+    let price = |text: &str| text.parse().unwrap();
+    let (seller, buyer) =
+        (Producer::new("P", "g", price("1"), 2), Consumer::new("C", "g", price("3"), 2));
+    let network = Network::new("pairs", &[seller], &[buyer]).unwrap();
+    assert_eq!(run(Method::RbLbp, &network).value, price("4"));
 }
 
 #[test]

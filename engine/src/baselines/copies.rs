@@ -6,8 +6,6 @@ use crate::{AgentId, Amount, Instance, Network, Random, SolveError};
 
 /// The most pairs of a copy and a good that it trades.
 const MAX_SEATS: u64 = 4_000_000;
-/// Keeps the noise apart from whatever else a run draws from its seed.
-const NOISE_STREAM: u64 = u64::from_le_bytes(*b"tie-cost");
 /// Loops can grow a message without end. Sums of messages this large still stay finite.
 pub(super) const LARGEST: f64 = 1e200;
 
@@ -63,13 +61,9 @@ impl Copies {
             first_seats.push(seats.len() as u32);
         }
 
-        // An agent's copies tie exactly. All the noise together is below the money's resolution.
-        let (mut random, count) =
-            (Random::new(&[instance.seed(), NOISE_STREAM]), agents.len() as f64);
-        let gain = |&agent: &AgentId| {
-            let noise = (random.below(1 << 32) + 1) as f64 / (1_u64 << 32) as f64 / (count + 1.0);
-            -network.unit_cost(agent).micros() as f64 - noise
-        };
+        // An agent's copies tie exactly.
+        let mut noise = noise(instance, *b"tie-cost", agents.len());
+        let gain = |&agent: &AgentId| -network.unit_cost(agent).micros() as f64 - noise();
         Ok(Self {
             gains: agents.iter().map(gain).collect(),
             agents,
@@ -109,6 +103,13 @@ impl Copies {
         }
         levels
     }
+}
+
+/// Draws tiny costs that part ties, of which `count` add up to less than half a millionth. The name
+/// keeps them apart from whatever else a run draws from its seed.
+pub(super) fn noise(instance: &Instance, name: [u8; 8], count: usize) -> impl FnMut() -> f64 {
+    let mut random = Random::new(&[instance.seed(), u64::from_le_bytes(name)]);
+    move || (random.below(1 << 32) + 1) as f64 / (1_u64 << 33) as f64 / (count + 1) as f64
 }
 
 fn refuse_unfit(method: &str, instance: &Instance) -> Result<(), SolveError> {

@@ -4,11 +4,11 @@
 //! The message is derived from the authors' factor graph. The schedule and the decommitment are
 //! our reading.
 
-use super::copies::{Copies, Traders};
+use super::copies::{Copies, Traders, noise};
 use super::rounds::{Exchange, Movement, play};
 use crate::{Instance, Outcome, Settings, SolveError, Tracer};
 
-/// 320 MB of messages.
+/// 400 MB of messages and tolls.
 const MAX_LINKS: usize = 20_000_000;
 
 pub(crate) fn solve(
@@ -25,8 +25,10 @@ pub(crate) fn solve(
         )));
     }
     let seats = copies.sitters.len();
+    let mut noise = noise(instance, *b"tie-link", seats);
     let mut exchange = Links {
         copies: &copies,
+        tolls: (0..links).map(|_| noise() as f32).collect(),
         messages: vec![[0.0; 2]; links],
         best: vec![f64::NEG_INFINITY; seats],
         second_best: vec![f64::NEG_INFINITY; seats],
@@ -43,6 +45,8 @@ pub(crate) fn solve(
 
 struct Links<'a> {
     copies: &'a Copies,
+    /// Per link, a tiny cost. Without it, all ways to pair two sellers with two buyers would tie.
+    tolls: Vec<f32>,
     /// Per link, the seller's message and the buyer's.
     messages: Vec<[f64; 2]>,
     /// Per seat, the two largest messages that it has.
@@ -80,8 +84,15 @@ impl Exchange for Links<'_> {
     }
 
     fn pass(&mut self, movement: &mut Movement) {
-        let Self { copies, messages, best, second_best, sums, heard: [heard_best, heard_second] } =
-            self;
+        let Self {
+            copies,
+            tolls,
+            messages,
+            best,
+            second_best,
+            sums,
+            heard: [heard_best, heard_second],
+        } = self;
         copies.add_up_others(best, sums);
         for (now, heard) in
             [(&mut *best, &mut *heard_best), (&mut *second_best, &mut *heard_second)]
@@ -100,8 +111,8 @@ impl Exchange for Links<'_> {
         each_link(copies, |link, seller, buyer| {
             let [from_seller, from_buyer] = &mut messages[link];
             let new = [send(seller, *from_buyer), send(buyer, *from_seller)];
-            movement.update(from_seller, new[0]);
-            movement.update(from_buyer, new[1]);
+            movement.update(from_seller, new[0] - f64::from(tolls[link]));
+            movement.update(from_buyer, new[1] - f64::from(tolls[link]));
             note(&mut best[buyer], &mut second_best[buyer], *from_seller);
             note(&mut best[seller], &mut second_best[seller], *from_buyer);
         });
@@ -114,7 +125,8 @@ impl Exchange for Links<'_> {
         let (mut chosen, mut partners) =
             (vec![0_u32; copies.sitters.len()], vec![0; copies.sitters.len()]);
         each_link(copies, |link, seller, buyer| {
-            if self.messages[link][0] + self.messages[link][1] > 0.0 {
+            // Each of the two has paid the toll.
+            if self.messages[link][0] + self.messages[link][1] + f64::from(self.tolls[link]) > 0.0 {
                 (chosen[seller], chosen[buyer]) = (chosen[seller] + 1, chosen[buyer] + 1);
                 (partners[seller], partners[buyer]) = (buyer, seller);
             }
