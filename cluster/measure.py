@@ -7,6 +7,7 @@ and are removed, so run it on the disk that the sweep will use.
 import time
 from collections.abc import Callable
 from pathlib import Path
+from shutil import copytree
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
@@ -81,7 +82,7 @@ def measure_driver(scratch: Path) -> None:
 
 
 def measure_merge(archive: Path, out: Path) -> None:
-    """A merge stores chunks as the driver does: one at a time, each synced to the disk."""
+    """A merge links chunks. From another file system it stores them as the driver does."""
     cost, sizes = cost_of(chainsum.merge, [archive], out), chunk_sizes(archive)
     cpu, wall = (1e3 * seconds / len(sizes) for seconds in cost)
     print(
@@ -95,7 +96,9 @@ def main() -> None:
         scratch = Path(folder)
         measure_runs(scratch)
         measure_driver(scratch)
-        measure_merge(scratch / "bytes", scratch / "merged")
+        measure_merge(scratch / "chunks", scratch / "linked")
+        with TemporaryDirectory(dir="/dev/shm") as memory:
+            measure_merge(copytree(scratch / "chunks", Path(memory, "chunks")), scratch / "copied")
 
 
 if __name__ == "__main__":

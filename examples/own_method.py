@@ -31,7 +31,7 @@ def cheapest_chain(network: Mapping[str, Any]) -> Counter[str]:
 
 if __name__ == "__main__":
     plan = {
-        "runs": 200,
+        "runs": 50,
         "networks": ["layered"],
         "methods": ["cheapest-chain", "lbp-d", "mediated"],
         "grid": {"agents": [25, 50]},

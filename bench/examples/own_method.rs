@@ -8,7 +8,7 @@ use chainsum::results::{Shard, Summary};
 use chainsum::{Methods, Plan, Silent};
 
 const PLAN: &str = r#"
-runs = 200
+runs = 50
 networks = ["layered"]
 methods = ["cheapest-chain", "lbp-d", "mediated"]
 grid = { agents = [25, 50] }

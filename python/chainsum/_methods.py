@@ -28,7 +28,7 @@ class _BadAnswerError(Exception):
 
 
 class Wrapped:
-    """A function as the native side calls it. It gives a well-formed answer, or why there is none."""
+    """A function as the native side calls it. It gives a sound answer, or why there is none."""
 
     def __init__(self, function: Method) -> None:
         self._function = function

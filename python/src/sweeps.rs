@@ -126,6 +126,9 @@ pub struct Writer {
     /// `None` once closed. A traceback can keep this object alive, and must not keep the lock.
     clerk: Option<Clerk>,
     missing: Mutex<Box<dyn Iterator<Item = Span> + Send>>,
+    /// When it was opened.
+    #[pyo3(get)]
+    stored_rows: u64,
     #[pyo3(get)]
     planned_rows: u64,
     /// The plan that fills the archive, which keeps the methods that it was begun with.
@@ -143,6 +146,7 @@ impl Writer {
             plan.notices().iter().chain(writer.notices()).for_each(|text| progress.notice(text));
             Ok(Self {
                 missing: Mutex::new(Box::new(writer.missing())),
+                stored_rows: writer.stored_rows(),
                 planned_rows: writer.planned_rows(),
                 manifest: plan.manifest().encode(),
                 clerk: Some(Clerk::new(writer)),
@@ -157,11 +161,6 @@ impl Writer {
     fn __next__(&mut self) -> Option<PlainSpan> {
         let span = self.missing.get_mut().expect("the mutex is never locked").next()?;
         Some((span.group, span.first_run, span.runs))
-    }
-
-    #[getter]
-    fn stored_rows(&self) -> PyResult<u64> {
-        Ok(self.clerk.as_ref().ok_or_else(closed)?.stored_rows())
     }
 
     /// Has a chunk checked and stored in the background. A later call raises its error.

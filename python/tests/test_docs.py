@@ -8,7 +8,7 @@ import pytest
 import chainsum
 
 
-@pytest.mark.parametrize("page", ["python.md", "clusters.md"])
+@pytest.mark.parametrize("page", ["python.md", "clusters.md", "own-method.md"])
 def test_a_pages_examples(root, page):
     path = root / "docs" / page
     blocks = re.findall(r"^```pycon\n(.*?)^```", path.read_text(), re.DOTALL | re.MULTILINE)

@@ -26,13 +26,17 @@ def test_a_function_gets_the_instances_of_the_other_methods():
     plan = {**PLAN, "methods": ["mine", "greedy"]}
     chainsum.sweep(plan, "runs", methods={"mine": borrowed})
     rows = chainsum.load("runs").to_pylist()
-    values = {name: [row["value"] for row in rows if row["method"] == name] for name in plan["methods"]}
+    values = {
+        name: [row["value"] for row in rows if row["method"] == name] for name in plan["methods"]
+    }
     assert values["mine"] == values["greedy"]
     assert sum(values["mine"]) > 0
 
 
 def test_traffic_and_seeds_are_kept():
-    rows = rows_of(lambda network, seed: Answer({}, rounds=3, messages=seed % 1000, converged=False))
+    rows = rows_of(
+        lambda network, seed: Answer({}, rounds=3, messages=seed % 1000, converged=False)
+    )
     assert {(row["rounds"], row["converged"]) for row in rows} == {(3, False)}
     assert len({row["messages"] for row in rows}) > 30
 

@@ -141,6 +141,9 @@ fn throughput_counts_two_messages_per_link_and_round() {
         let [rate, time] =
             ["messages_per_second", "seconds_per_round"].map(|key| result[key].as_f64().unwrap());
         assert!((rate * time - 2.0 * 23.0).abs() < 1e-6);
-        assert_eq!(result["share_of_peak"].is_number(), result["ran"].as_str().unwrap().starts_with("lanes"));
+        assert_eq!(
+            result["share_of_peak"].is_number(),
+            result["ran"].as_str().unwrap().starts_with("lanes")
+        );
     }
 }

@@ -42,12 +42,14 @@ def sweep(
         closing(_core.Writer(plan, out, shard)) as writer,
         _plan_on_workers(client, worker.PlanHolder(writer.manifest, functions)) as name,
     ):
-        batcher = Batcher(writer, plan.group_sizes())
-        report(writer.stored_rows, writer.planned_rows)
+        group_sizes, done = plan.group_sizes(), writer.stored_rows
+        batcher = Batcher(writer, group_sizes)
+        report(done, writer.planned_rows)
         with closing(_Window(client, name, batcher)) as window:
             for result in window:
                 for chunk in result.chunks:
                     writer.store(chunk.data)
+                    done += chunk.span.runs * group_sizes[chunk.span.group]
                     batcher.record(chunk.span, chunk.seconds)
                     if chunk.notices and chunk.span.group not in warned_groups:
                         warned_groups.add(chunk.span.group)
@@ -55,9 +57,8 @@ def sweep(
                 for group, reason in result.given_up.items():
                     batcher.give_up(group)
                     given_up[group] = reason
-                report(writer.stored_rows, writer.planned_rows)
+                report(done, writer.planned_rows)
         writer.finish()
-        report(writer.stored_rows, writer.planned_rows)
     if given_up:
         raise InputError("\n".join(reason for _, reason in sorted(given_up.items())))
 

@@ -3,7 +3,6 @@
 //! Each file is still synced before it gets its name. A file system commits the syncs that wait
 //! together in one go, and whoever computes the chunks never waits for the disk.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{Builder, JoinHandle};
@@ -26,7 +25,6 @@ pub struct Clerk {
 #[derive(Debug)]
 struct Shared {
     writer: Writer,
-    rows: AtomicU64,
     /// The first that nobody has heard of.
     error: Mutex<Option<ArchiveError>>,
 }
@@ -34,8 +32,7 @@ struct Shared {
 impl Clerk {
     /// Takes over a writer.
     pub fn new(writer: Writer) -> Self {
-        let rows = writer.stored_rows().into();
-        let shared = Arc::new(Shared { writer, rows, error: Mutex::default() });
+        let shared = Arc::new(Shared { writer, error: Mutex::default() });
         let (sender, receiver) = sync_channel::<Vec<u8>>(0);
         let receiver = Arc::new(Mutex::new(receiver));
         let start = |_| {
@@ -51,11 +48,6 @@ impl Clerk {
     /// The writer.
     pub fn writer(&self) -> &Writer {
         &self.shared.writer
-    }
-
-    /// The rows that are safely stored by now.
-    pub fn stored_rows(&self) -> u64 {
-        self.shared.rows.load(Relaxed)
     }
 
     /// Hands a chunk over, to be stored as by [`Writer::store`].
@@ -93,11 +85,8 @@ impl Drop for Clerk {
 
 impl Shared {
     fn store(&self, bytes: &[u8]) {
-        match self.writer.store(bytes) {
-            Ok(span) => _ = self.rows.fetch_add(self.writer.manifest().design.rows(span), Relaxed),
-            Err(error) => {
-                _ = self.error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error)
-            }
+        if let Err(error) = self.writer.store(bytes) {
+            self.error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
         }
     }
 
