@@ -24,8 +24,7 @@ ROUNDS = 25
 #: Instances whose quantities and ratios PGMax is compiled for.
 SHAPES = 4
 BATCHES = (1, 8, 64)
-#: PGMax works in 32-bit floats.
-BELIEF_TOLERANCE = 1e-3
+BELIEF_TOLERANCE = 1e-6
 TURNS = 5
 #: PGMax lists every state, which puts larger ranges on the larger networks beyond it.
 GRIDS: list[tuple[str, Grid]] = [
@@ -46,11 +45,9 @@ def against_pgmax(chainsum: Chainsum, name: str, grid: Grid) -> None:
     networks = [json.loads(file.read_text()) for file in files]
     ours, theirs, gap = [], [], 0.0
     for file, network in list(zip(files, networks, strict=True))[:SHAPES]:
-        model = pgmax_peer.build(network, ROUNDS)
-        gap = max(gap, pgmax_peer.belief_gap(model, network, chainsum.messages(file, ROUNDS)))
-        # Beliefs are compared undamped, since PGMax damps before it normalises.
-        if "damping" in grid:
-            model = pgmax_peer.build(network, ROUNDS, grid["damping"][0])
+        # Beliefs are compared undamped, since we round damped messages to millionths.
+        gap = max(gap, pgmax_peer.belief_gap(network, ROUNDS, chainsum.messages(file, ROUNDS)))
+        model = pgmax_peer.build(network, ROUNDS, grid.get("damping", [0.0])[0])
         theirs.append(min(model.cpu_seconds(networks[:n]) / n / ROUNDS for n in BATCHES))
         sweeps = [chainsum.sweep(name, 20_000, optimum=False, grid=grid) for _ in range(3)]
         ours.append(min(sweep.time.cpu / sweep.rounds for sweep in sweeps))

@@ -12,6 +12,7 @@ from typing import Any
 
 import jax
 import numpy as np
+from jax.experimental import enable_x64
 from numpy.typing import NDArray
 from pgmax import factor, fgraph, infer, vgroup
 
@@ -67,7 +68,7 @@ class Model:
                 for n in networks
             ]
         )
-        return jax.device_put((gains[:, self.owners] * self.levels).astype(np.float32))
+        return jax.device_put(gains[:, self.owners] * self.levels * 1.0)
 
     def cpu_seconds(self, networks: list[Network]) -> float:
         """The least CPU time of three batched runs, once the code is compiled."""
@@ -117,9 +118,12 @@ def build(network: Network, rounds: int, damping: float = 0.0) -> Model:
     return Model(links, np.array(owners), np.array(levels), jax.jit(jax.vmap(beliefs)))
 
 
-def belief_gap(model: Model, network: Network, messages: dict[Link, list[float | None]]) -> float:
+def belief_gap(network: Network, rounds: int, messages: dict[Link, list[float | None]]) -> float:
     """The largest difference between PGMax's beliefs and ours, relative above 1."""
-    beliefs = np.asarray(model.beliefs(model.log_potentials([network])))[0]
+    # It is timed in 32-bit floats, but loops amplify their rounding too much for a check.
+    with enable_x64():
+        model = build(network, rounds)
+        beliefs = np.asarray(model.beliefs(model.log_potentials([network])))[0]
     gap = 0.0
     for (seller, buyer), belief in zip(model.links, beliefs, strict=True):
         pairs = zip(messages[seller, buyer], messages[buyer, seller], strict=True)
