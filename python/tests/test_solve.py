@@ -31,7 +31,10 @@ def test_a_dict_and_its_files_give_the_bakerys_trades(bakery, root):
         ({"method": "samp-sb", "step": 0.05}, "--method samp-sb --step 0.05"),
         ({"method": "lbp", "optimum": False}, "--method lbp --no-optimum"),
         ({"method": "lbp", "max_rounds": 2}, "--method lbp --max-rounds 2"),
-        ({"method": "lbp", "damping": np.float32(0.3)}, "--method lbp --damping 0.3"),
+        (
+            {"method": "lbp", "damping": np.float32(0.3), "stop": "settled"},
+            "--method lbp --damping 0.3 --stop settled",
+        ),
         ({"method": "lbp", "stop": "coordinator"}, "--method lbp --stop coordinator"),
         ({"method": "lbp", "ratio": 1, "threads": 2}, "--method lbp --ratio 1"),
         ({"time_limit": 0, "optimum": False}, "--time-limit 0 --no-optimum"),
