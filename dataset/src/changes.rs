@@ -11,7 +11,7 @@ use crate::source::{
     Node, Place, Problems, ReadError, Syntax, Value, decode_text, nearest, suggestion,
 };
 use crate::stated::Role;
-use crate::write::document::{entries, quantity, quoted, table};
+use crate::write::document::{entries, inline, quantity, quoted};
 
 const KINDS: [&str; 9] = [
     "cost",
@@ -185,7 +185,7 @@ pub fn changes_to_toml(instance: &Instance) -> String {
     let line = |(round, change): &(u32, Change)| {
         let (kind, details) = describe(change);
         let when = [("round", round.to_string()), ("kind", quoted(kind))];
-        format!("  {},\n", table(Syntax::Toml, when.into_iter().chain(details)))
+        format!("  {},\n", inline(Syntax::Toml, when.into_iter().chain(details)))
     };
     format!("changes = [\n{}]\n", instance.changes().iter().map(line).collect::<String>())
 }

@@ -199,18 +199,18 @@ fn draw_makers(tiering: &Tiering, random: &mut Random) -> Vec<Vec<Maker>> {
     let draw_ratio = |random: &mut Random| 1 + u32::from(random.below(steps) == 0);
     let mut makers = Vec::with_capacity(tiering.goods);
     for tier in 0..tiering.tiers {
-        let mut sources: Vec<usize> =
+        let mut earlier: Vec<usize> =
             tier.checked_sub(1).map_or(0..0, |t| tiering.tier(t)).collect();
-        random.shuffle(&mut sources);
+        random.shuffle(&mut earlier);
         // First inputs go round the tier before, so that each of its goods has a buyer.
-        let mut firsts = sources.iter().copied().cycle();
+        let mut firsts = earlier.iter().copied().cycle();
         for good in tiering.tier(tier) {
             let count = (tiering.producers + good) / tiering.goods;
             let draw_maker = |_| {
                 let mut inputs = Vec::new();
                 if let Some(first) = firsts.next() {
                     inputs.push((first, draw_ratio(random)));
-                    let second = sources[random.index(sources.len())];
+                    let second = earlier[random.index(earlier.len())];
                     if second != first && random.below(2 * steps) < 3 {
                         inputs.push((second, draw_ratio(random)));
                     }

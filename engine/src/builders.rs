@@ -1,6 +1,6 @@
 //! Lets options be written as one expression.
 
-/// Gives a struct of options a `with_` method for each of these fields.
+/// Gives a struct a `with_` method for each of these fields.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! builders {

@@ -10,7 +10,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::program::integers::gcd;
+use crate::integers::gcd;
 use crate::{AgentId, GoodId, Network};
 
 /// A list that stays on the stack for the networks that sweeps solve by the million.

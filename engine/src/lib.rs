@@ -38,8 +38,10 @@ mod explain;
 mod fit;
 mod ids;
 mod instance;
+mod integers;
 mod lbp;
 pub mod limits;
+mod lists;
 mod mediated;
 mod method;
 mod model;
@@ -50,6 +52,7 @@ mod outcome;
 mod program;
 mod random;
 mod settings;
+mod trace;
 
 pub use algorithm::{Algorithm, Scope, Setting};
 pub use amount::Amount;

@@ -97,6 +97,33 @@ impl Method {
             .find(|&other| other != self)
     }
 
+    /// Refuses an instance that is beyond the method's scope.
+    #[inline]
+    fn admit(self, instance: &Instance) -> Result<(), SolveError> {
+        let scope = self.details().1;
+        let high_ratio = |network: &Network| {
+            network.agents().find_map(|agent| {
+                let (good, ratio) = network.inputs(agent).find(|&(_, ratio)| ratio > 1)?;
+                let (agent, good) = (network.agent_name(agent), network.good_name(good));
+                Some(format!("{agent} needs {ratio} of {good:?}"))
+            })
+        };
+        let others = if is_papers(instance) { "lbp or mediated" } else { "mediated" };
+        let cause = if !scope.production && !is_papers(instance) {
+            let feature = instance.networks().find_map(Network::beyond_paper).unwrap_or_default();
+            format!("cannot take this network: {feature}; use the method mediated or optimum")
+        } else if !scope.changes && !instance.changes().is_empty() {
+            format!("cannot take changes during a run; use {others}")
+        } else if !scope.ratios
+            && let Some(need) = instance.networks().find_map(high_ratio)
+        {
+            format!("takes no ratio above 1, and {need}; use {others}")
+        } else {
+            return Ok(());
+        };
+        Err(SolveError::Refused(format!("{self} {cause}")))
+    }
+
     fn dead_ends(self) -> DeadEnds {
         if matches!(self, Self::LbpD | Self::SampSbD) { Cancelled } else { Stand }
     }
@@ -168,15 +195,10 @@ pub fn solve_traced(
     tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
     settings.validate()?;
-    let (_, scope, entry) = method.details();
+    method.admit(instance)?;
+    let entry = method.details().2;
     if is_papers(instance) {
         return entry(instance, settings, tracer);
-    }
-    if !scope.production {
-        let feature = instance.networks().find_map(Network::beyond_paper).unwrap_or_default();
-        return Err(SolveError::Refused(format!(
-            "{method} cannot take this network: {feature}; use the method mediated or optimum"
-        )));
     }
     fit::solve(instance, tracer, |instance, tracer| entry(instance, settings, tracer))
 }
@@ -210,11 +232,12 @@ fn solve_together<const TWINS: usize>(
     instances: &[&Instance],
     settings: &Settings,
 ) -> [Vec<Result<Outcome, SolveError>>; TWINS] {
-    let is_fit = settings.validate().is_ok() && instances.iter().all(|one| is_papers(one));
+    let is_fit =
+        || settings.validate().is_ok() && instances.iter().all(|one| methods[0].admit(one).is_ok());
     let dead_ends = methods.map(Method::dead_ends);
     match methods[0] {
-        Method::Lbp | Method::LbpD if is_fit => lbp::solve_many(instances, settings, dead_ends),
-        Method::SampSb | Method::SampSbD if is_fit => {
+        Method::Lbp | Method::LbpD if is_fit() => lbp::solve_many(instances, settings, dead_ends),
+        Method::SampSb | Method::SampSbD if is_fit() => {
             auction::solve_many(instances, settings, dead_ends)
         }
         _ => {

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Lets another thread watch `mediated` or `optimum`, and end it with the best allocation so far.
-/// Clones watch the same run.
+/// Lets another thread end a run, and watch `mediated`. That and `optimum` then give the best
+/// allocation so far. Clones watch the same run.
 #[derive(Clone, Debug, Default)]
 pub struct Monitor(Arc<Shared>);
 

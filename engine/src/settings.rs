@@ -34,7 +34,7 @@ pub struct Settings {
     /// The steps after which `optimum` gives up its proof, each of one or two nanoseconds. Unlike a
     /// time limit, it gives the same result on every machine. No limit by default.
     pub work_limit: Option<u64>,
-    /// Lets another thread watch `mediated` or `optimum`, and stop it.
+    /// Lets another thread stop the run.
     pub monitor: Option<Monitor>,
 }
 
@@ -115,6 +115,16 @@ pub enum Kernel {
     Lanes,
     /// Lanes with only the instructions that every CPU of this architecture has.
     BaselineLanes,
+}
+
+impl Kernel {
+    /// The kernels that a user may ask for.
+    pub const ALL: &[Self] = &[Self::Auto, Self::Masks, Self::Factored, Self::Lanes];
+
+    /// The name used in commands.
+    pub fn name(self) -> &'static str {
+        ["auto", "masks", "factored", "lanes", "baseline-lanes"][self as usize]
+    }
 }
 
 impl Default for Settings {

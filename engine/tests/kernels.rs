@@ -127,7 +127,7 @@ fn kernels_agree_round_by_round_on_every_path() {
             };
             let paths = [
                 ("any", true),
-                ("long tables", messages().any(|m| m.costs.iter().flatten().count() > 64)),
+                ("long curves", messages().any(|m| m.costs.iter().flatten().count() > 64)),
                 ("high ratios", instances.iter().any(has_high_ratio)),
                 ("mixed graphs", is_mixed && count > 1),
                 ("one network", count == 1),
@@ -144,7 +144,7 @@ fn kernels_agree_round_by_round_on_every_path() {
     for kernel in ["Auto", "Lanes", "BaselineLanes"] {
         assert_eq!(times(kernel, None, "any"), None, "{kernel} left the vector path");
         assert!(times(kernel, Some(64), "overflow in mid-run") >= Some(3), "{kernel}");
-        for path in ["long tables", "high ratios", "mixed graphs", "one network"] {
+        for path in ["long curves", "high ratios", "mixed graphs", "one network"] {
             for bits in [32, 64] {
                 assert!(
                     times(kernel, Some(bits), path) >= Some(3),
@@ -156,7 +156,7 @@ fn kernels_agree_round_by_round_on_every_path() {
 }
 
 #[test]
-fn long_tables_agree_with_masks() {
+fn long_curves_agree_with_masks() {
     let recipe = Recipe { producers: 4, goods: 3, quantity: 70, ratio: 2, tied: false };
     for seed in 0..20 {
         let instances = [recipe.network(&mut Random::new(&[4, seed])).into()];

@@ -39,7 +39,7 @@ fn brute_force(network: &Network) -> Money {
 const BYSTANDERS: u32 = 200;
 const ONE: Money = Money::from_micros(Money::SCALE);
 
-/// Adds a separate market worth `BYSTANDERS`, with too many agents for the quick search.
+/// Adds a separate part worth `BYSTANDERS`, with too many agents for the quick search.
 fn crowded(network: &Network) -> Network {
     let (mut producers, mut consumers) = (network.producers(), network.consumers());
     producers.push(Producer::new("Well", "water", Money::ZERO, BYSTANDERS));

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, SupportsFloat
 
 from chainsum import _core
 from chainsum._errors import InputError
-from chainsum._inputs import Bom, Network, StrPath, bom_source, checked_threads, network_source
+from chainsum._inputs import Bom, Network, StrPath, bom_file, checked_threads, network_file
 
 
 class Unserved(NamedTuple):
@@ -145,7 +145,7 @@ def explain(
         "out": out,
         "threads": checked_threads(threads),
     }
-    as_json, text, page = _core.explain(network_source(network), bom_source(bom), keywords)
+    as_json, text, page = _core.explain(network_file(network), bom_file(bom), keywords)
     data = json.loads(as_json)
     lists = {"unserved": Unserved, "bottlenecks": Bottleneck, "failures": Failure, "prices": Price}
     for name, row_type in lists.items():

@@ -23,7 +23,7 @@ _MAX_DEPTH = 32
 _LIMITS = ("['capacity']", "['demand']", "['to']")
 
 
-def source(given: StrPath | Mapping[str, Any], label: str) -> str | bytes:
+def path_or_json(given: StrPath | Mapping[str, Any], label: str) -> str | bytes:
     """A name or a path as a string, or a dict as the bytes of a JSON file."""
     if isinstance(given, Mapping):
         return json_bytes(given, label)
@@ -36,19 +36,19 @@ def source(given: StrPath | Mapping[str, Any], label: str) -> str | bytes:
     raise TypeError(f"{label} must be a string, a path or a dict, not {type(given).__name__}")
 
 
-def network_source(network: Network) -> str | tuple[bytes, str]:
+def network_file(network: Network) -> str | tuple[bytes, str]:
     """A name or a path, or the bytes of a file with what messages call it."""
     if is_frame(network):
         return csv_bytes(network), "network.csv"
     if not isinstance(network, str | os.PathLike | Mapping):
         kind = type(network).__name__
         raise TypeError(f"network must be a string, a path, a dict or a table, not {kind}")
-    found = source(file_of(network) or network, "network")
+    found = path_or_json(file_of(network) or network, "network")
     return found if isinstance(found, str) else (found, "network")
 
 
-def bom_source(bom: Bom | None) -> str | tuple[bytes, str] | None:
-    """As `network_source`, for a bill of materials."""
+def bom_file(bom: Bom | None) -> str | tuple[bytes, str] | None:
+    """As `network_file`, for a bill of materials."""
     if bom is None or isinstance(bom, str | os.PathLike):
         return None if bom is None else os.fspath(bom)
     if not is_frame(bom):

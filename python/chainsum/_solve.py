@@ -13,10 +13,10 @@ from chainsum._inputs import (
     Bom,
     Network,
     StrPath,
-    bom_source,
+    bom_file,
     checked_threads,
     json_bytes,
-    network_source,
+    network_file,
     real,
     text,
     whole,
@@ -108,8 +108,8 @@ def solve(
             "draw": draw,
             "save": save,
         }
-        sources = network_source(network), bom_source(bom)
-        views = _core.solve(*sources, options, checked_threads(threads))
+        files = network_file(network), bom_file(bom)
+        views = _core.solve(*files, options, checked_threads(threads))
     return from_views(views)
 
 

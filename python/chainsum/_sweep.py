@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from chainsum import _core
 from chainsum._errors import InputError
-from chainsum._inputs import StrPath, checked_threads, source
+from chainsum._inputs import StrPath, checked_threads, path_or_json
 from chainsum._methods import Method, wrapped
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def sweep(
             "threads is for a sweep on this machine; a cluster's workers set their own"
         )
     functions = wrapped(methods)
-    checked_plan = _core.Plan(source(plan, "plan"), functions)
+    checked_plan = _core.Plan(path_or_json(plan, "plan"), functions)
     part = shard if isinstance(shard, str) else "/".join(map(str, shard))
     if client is None:
         checked_plan.sweep(out, part, checked_threads(threads), progress)

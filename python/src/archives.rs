@@ -1,35 +1,22 @@
 //! Reading and joining archives.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use chainsum::dataset::source::suggestion;
-use chainsum::results::archive::{self, Archive};
-use chainsum::results::{ExportFormat, Summary, export};
-use chainsum::{Error, Plan, Progress};
+use chainsum::Progress;
+use chainsum::cli::{open_archive, summarise, tell_of_gaps};
+use chainsum::results::{ExportFormat, Summary, archive, export};
 use pyo3::prelude::*;
 
 use crate::job;
 use crate::methods::{Functions, methods};
 use crate::solutions::Views;
 
-fn open(folder: &Path, partial: bool, progress: &dyn Progress) -> Result<Archive, Error> {
-    let archive = if partial { Archive::open_partial(folder) } else { Archive::open(folder) }?;
-    tell_of_gaps(&archive, folder, progress);
-    Ok(archive)
-}
-
-fn tell_of_gaps(archive: &Archive, folder: &Path, progress: &dyn Progress) {
-    if !archive.is_complete() {
-        progress.notice(&format!("{}: {}", folder.display(), archive.coverage()));
-    }
-}
-
 /// The Parquet export, which gives pyarrow its columns and their types.
 #[pyfunction]
 pub fn parquet(py: Python<'_>, folder: PathBuf, partial: bool) -> PyResult<Vec<u8>> {
     job::run(py, Some(1), None, |progress| {
         let mut sink = Sink { bytes: Vec::new(), progress };
-        export(&open(&folder, partial, progress)?, ExportFormat::Parquet, &mut sink)?;
+        export(&open_archive(&folder, partial, progress)?, ExportFormat::Parquet, &mut sink)?;
         Ok(sink.bytes)
     })
 }
@@ -64,21 +51,9 @@ pub fn summary(
     threads: Option<usize>,
 ) -> PyResult<String> {
     job::run(py, threads, None, |progress| {
-        let archive = open(&folder, partial, progress)?;
-        let known = archive.design().columns();
-        if let Some(name) = by.iter().flatten().find(|name| !known.contains(&name.as_str())) {
-            let advice = suggestion(name, &known);
-            return Err(job::bad_input(format!("unknown column {name:?}; {advice}")));
-        }
-        if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
-            plan.idle_axes().iter().for_each(|warning| progress.notice(warning));
-        }
-        let columns = match &by {
-            Some(names) => names.iter().map(String::as_str).collect(),
-            None => Summary::default_columns(archive.design()),
-        };
+        let archive = open_archive(&folder, partial, progress)?;
         let percentiles = percentiles.as_deref().unwrap_or(Summary::USUAL_PERCENTILES);
-        Ok(Summary::with_percentiles(&archive, &columns, percentiles)?.to_json())
+        Ok(summarise(&archive, by.as_deref(), percentiles, progress)?.to_json())
     })
 }
 
@@ -93,7 +68,7 @@ pub fn replay(
 ) -> PyResult<Views> {
     let methods = methods(functions);
     job::run(py, Some(1), None, |progress| {
-        chainsum::replay_with(&open(&folder, partial, progress)?, id, &methods).map(Views)
+        chainsum::replay_with(&open_archive(&folder, partial, progress)?, id, &methods).map(Views)
     })
 }
 
@@ -101,7 +76,7 @@ pub fn replay(
 #[pyfunction]
 pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf, partial: bool) -> PyResult<()> {
     job::run(py, Some(1), None, |progress| {
-        tell_of_gaps(&archive::merge(&shards, &out, partial)?, &out, progress);
+        tell_of_gaps(&archive::merge(&shards, &out, partial)?, progress);
         Ok(())
     })
 }

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use chainsum::cli::{SolutionFiles, SolveArgs, values};
+use chainsum::cli::{SolutionFiles, values};
 use chainsum::dataset::{Bom, Template};
-use chainsum::engine::{Method, Rules, StopRule};
+use chainsum::engine::{Kernel, Method, Rules, Settings, StopRule};
 use chainsum::results::picture;
-use chainsum::{Solution, cli, dataset};
+use chainsum::{Solution, SolveOptions, cli, dataset};
 use pyo3::prelude::*;
 
 use crate::job;
@@ -97,41 +97,41 @@ pub struct Keywords {
 }
 
 impl Keywords {
-    fn into_args(self) -> Result<SolveArgs, String> {
+    fn options(&self) -> Result<SolveOptions, String> {
         if self.ratio.is_some() && self.seed.is_none() {
             return Err("ratio is a range to draw from, so it needs a seed".to_owned());
-        } else if self.optimum_time_limit.is_some() && !self.optimum {
-            return Err("optimum_time_limit cannot go with optimum=False".to_owned());
         }
-        let usual = SolveArgs::default();
-        let method = choice("method", self.method, Method::ALL, Method::name)?;
-        let stop = choice("stop", self.stop, StopRule::ALL, StopRule::name)?;
-        let rules = choice("rules", self.rules, Rules::ALL, Rules::name)?;
-        let kernel = choice("kernel", self.kernel, values::KERNELS, values::kernel_name)?;
-        Ok(SolveArgs {
-            method: method.unwrap_or(usual.method),
-            stop: stop.unwrap_or(usual.stop),
-            rules: rules.unwrap_or(usual.rules),
-            kernel: kernel.unwrap_or(usual.kernel),
-            seed: self.seed,
-            ratio: checked("ratio", self.ratio.as_deref(), values::ratio)?,
-            no_optimum: !self.optimum,
-            effort: self.effort.unwrap_or(usual.effort),
-            max_rounds: self.max_rounds,
-            damping: self.damping,
-            step: checked("step", self.step.as_deref(), values::money)?.unwrap_or(usual.step),
-            time_limit: checked("time_limit", self.time_limit, values::seconds)?,
-            optimum_time_limit: checked(
-                "optimum_time_limit",
-                self.optimum_time_limit,
-                values::seconds,
-            )?,
-            changes: self.changes,
-            restart: self.restart,
-            trace: self.trace,
-            files: SolutionFiles { out: self.out, draw: self.draw, save: self.save },
-            ..usual
-        })
+        let mut options = SolveOptions::default();
+        let method = choice("method", &self.method, Method::ALL, Method::name)?;
+        options.method = method.unwrap_or(options.method);
+        options.settings = self.settings()?;
+        options.ratios = checked("ratio", self.ratio.as_deref(), values::ratio)?;
+        (options.seed, options.changes) = (self.seed, self.changes.clone());
+        let limit = checked("optimum_time_limit", self.optimum_time_limit, values::seconds)?;
+        match (self.optimum, limit) {
+            (true, None) => Ok(options),
+            (true, Some(limit)) => Ok(options.with_optimum_time_limit(limit)),
+            (false, None) => Ok(options.without_optimum()),
+            (false, Some(_)) => Err("optimum_time_limit cannot go with optimum=False".to_owned()),
+        }
+    }
+
+    fn settings(&self) -> Result<Settings, String> {
+        let usual = Settings::default();
+        let stop = choice("stop", &self.stop, StopRule::ALL, StopRule::name)?;
+        let rules = choice("rules", &self.rules, Rules::ALL, Rules::name)?;
+        let kernel = choice("kernel", &self.kernel, Kernel::ALL, Kernel::name)?;
+        let step = checked("step", self.step.as_deref(), values::money)?;
+        let mut settings = Settings::default()
+            .with_stop(stop.unwrap_or(usual.stop))
+            .with_rules(rules.unwrap_or(usual.rules))
+            .with_kernel(kernel.unwrap_or(usual.kernel))
+            .with_step(step.unwrap_or(usual.step))
+            .with_effort(self.effort.unwrap_or(usual.effort))
+            .with_restart(self.restart);
+        (settings.max_rounds, settings.damping) = (self.max_rounds, self.damping);
+        settings.time_limit = checked("time_limit", self.time_limit, values::seconds)?;
+        Ok(settings)
     }
 }
 
@@ -147,7 +147,7 @@ pub fn checked<G: std::fmt::Debug + Copy, T>(
 
 fn choice<T: Copy>(
     keyword: &str,
-    given: Option<String>,
+    given: &Option<String>,
     choices: &[T],
     name: fn(T) -> &'static str,
 ) -> Result<Option<T>, String> {
@@ -163,11 +163,13 @@ pub fn solve(
     keywords: Keywords,
     threads: Option<usize>,
 ) -> PyResult<Views> {
-    let args = keywords.into_args().map_err(|cause| job::raise(job::bad_input(cause)))?;
+    let options = keywords.options().map_err(|cause| job::raise(job::bad_input(cause)))?;
+    let Keywords { trace, out, draw, save, .. } = keywords;
+    let files = SolutionFiles { out, draw, save };
     let template = read(py, &network, bom.as_ref())?;
     let is_small = template.network().agent_count() < MIN_AGENTS_FOR_THREADS;
     job::run(py, threads.or(is_small.then_some(1)), None, |progress| {
-        let solution = cli::solve_with_args(&template, &args, progress)?;
+        let solution = cli::solve_to_files(&template, options, trace.as_deref(), &files, progress)?;
         if let Some(reason) = &solution.unproven {
             progress.notice(&format!("the optimum is not proven: {reason}"));
         }

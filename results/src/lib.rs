@@ -28,7 +28,6 @@ mod report;
 pub mod sheets;
 mod statistics;
 mod summary;
-#[doc(hidden)]
 pub mod tables;
 #[doc(hidden)]
 pub mod text;

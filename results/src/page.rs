@@ -16,6 +16,7 @@ th,td{padding:3px 9px;text-align:right;border-bottom:1px solid #e4e8ec;white-spa
 const RANKING_STYLE: &str = "\
 .ranking td{font-size:14px}.ranking .label{white-space:normal;overflow-wrap:anywhere}
 .bar{width:280px}.bar div{height:12px;min-width:1px;background:#0b62b0}";
+const LABEL: &str = " class=\"label\"";
 /// A picture shrinks to fit the page, but not below this share of its size. It then scrolls.
 const SMALLEST_SCALE: f64 = 0.6;
 
@@ -52,21 +53,12 @@ impl Page {
         label_columns: usize,
         is_flagged: impl Fn(&str) -> bool,
     ) {
-        self.0 += "<div class=\"scroll\"><table>\n";
-        for (index, row) in rows.iter().enumerate() {
-            let tag = if index == 0 { "th" } else { "td" };
-            self.0 += "<tr>";
-            for (column, cell) in row.iter().enumerate() {
-                let class = match column < label_columns {
-                    true => " class=\"label\"",
-                    false if is_flagged(cell) => " class=\"flagged\"",
-                    false => "",
-                };
-                self.0 += &format!("<{tag}{class}>{}</{tag}>", escape(cell));
-            }
-            self.0 += "</tr>\n";
-        }
-        self.0 += "</table></div>\n";
+        let class = |column: usize, cell: &str| match column < label_columns {
+            true => LABEL,
+            false if is_flagged(cell) => " class=\"flagged\"",
+            false => "",
+        };
+        self.rows("", rows, class, &[]);
     }
 
     /// A header row and its rows, each with a bar of so much of the full length, if there are `bars`.
@@ -79,13 +71,23 @@ impl Page {
         if !self.0.contains(RANKING_STYLE) {
             self.0 = self.0.replacen("</style>", &format!("{RANKING_STYLE}\n</style>"), 1);
         }
-        self.0 += "<div class=\"scroll\"><table class=\"ranking\">\n";
+        let class = |column: usize, _: &str| if is_label(column) { LABEL } else { "" };
+        self.rows(" class=\"ranking\"", rows, class, bars);
+    }
+
+    fn rows(
+        &mut self,
+        attributes: &str,
+        rows: &[Vec<String>],
+        class: impl Fn(usize, &str) -> &'static str,
+        bars: &[f64],
+    ) {
+        self.0 += &format!("<div class=\"scroll\"><table{attributes}>\n");
         for (index, row) in rows.iter().enumerate() {
             let tag = if index == 0 { "th" } else { "td" };
             self.0 += "<tr>";
             for (column, cell) in row.iter().enumerate() {
-                let class = if is_label(column) { " class=\"label\"" } else { "" };
-                self.0 += &format!("<{tag}{class}>{}</{tag}>", escape(cell));
+                self.0 += &format!("<{tag}{}>{}</{tag}>", class(column, cell), escape(cell));
             }
             if let Some(share) = index.checked_sub(1).and_then(|index| bars.get(index)) {
                 self.0 += &format!(

@@ -7,9 +7,9 @@ use crate::summary::{Summary, Tally};
 use crate::text::{INFERRED_NOTE, STAND_IN_NOTE};
 use crate::{Class, Estimate};
 
-type Measure = (&'static str, &'static str, fn(&Tally) -> Option<Estimate>);
+type Panel = (&'static str, &'static str, fn(&Tally) -> Option<Estimate>);
 
-const MEASURES: [Measure; 8] = [
+const PANELS: [Panel; 8] = [
     ("Efficiency", "value / optimum", Tally::efficiency),
     ("Value", "mean value", |tally| tally.value().filter(|_| tally.efficiency().is_none())),
     ("Messages", "mean messages", Tally::messages),
@@ -80,7 +80,7 @@ fn add_plots(page: &mut Page, axis: &str, summary: &Summary) {
     let number = |label: &String| label.parse().ok().filter(|number: &f64| number.is_finite());
     let positions: Option<Vec<_>> = categories.iter().map(number).collect();
     let positions = positions.filter(|positions| positions.len() > 1 && axis != "network");
-    let plot = |(title, unit, measure): Measure| {
+    let plot = |(title, unit, measure): Panel| {
         let point =
             |(line, &(category, series)): (&crate::summary::Line<Tally>, &(usize, usize))| {
                 let Estimate { value, interval, .. } = measure(&line.tally)?;
@@ -99,7 +99,7 @@ fn add_plots(page: &mut Page, axis: &str, summary: &Summary) {
         }
     };
     let plots: Vec<_> =
-        MEASURES.into_iter().map(plot).filter(|plot| !plot.points.is_empty()).collect();
+        PANELS.into_iter().map(plot).filter(|plot| !plot.points.is_empty()).collect();
     page.plots(&methods, &plots);
 }
 

@@ -1,20 +1,38 @@
-//! The commands that run experiments and read their archives.
+//! The commands that run experiments.
 
-use std::io::{IsTerminal, stdout};
+use std::path::PathBuf;
 
-use chainsum_results::archive::{self, Archive};
 use chainsum_results::tables::Reproduction;
 use chainsum_results::text::{marked, table};
-use chainsum_results::{self as results, ExportFormat, Summary};
+use chainsum_results::{Design, Shard};
+use clap::{Args, value_parser};
 
-use super::args::{
-    ArchiveArgs, ExportArgs, MergeArgs, ReplayArgs, ReportArgs, ReproduceArgs, RowFormat,
-    SummaryArgs, SummaryFormat, SweepArgs,
-};
-use super::networks::{SolutionOutputs, print_solution};
 use super::output::{OutputFile, print, tell, warn};
 use super::progress::Meter;
+use crate::reproduce::table_key;
 use crate::{Error, ErrorKind, Plan, ReproduceOptions};
+
+#[derive(Args)]
+pub(super) struct ReproduceArgs {
+    /// The folder for tables.md, tables.csv, mediated.csv and report.html
+    #[arg(long, value_name = "DIR", default_value = "reproduction")]
+    out: PathBuf,
+    /// Runs per cell
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = value_parser!(u64).range(1..=Design::MAX_RUNS))]
+    runs: u64,
+    /// The seed of all draws
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Some of II to X and mediated [default: all]
+    #[arg(long, value_delimiter = ',', value_parser = table_key)]
+    tables: Vec<&'static str>,
+    /// Leave out the inferred rules, which were fitted to the paper
+    #[arg(long)]
+    stated_only: bool,
+    /// Keep the runs here, as one sweep archive per experiment
+    #[arg(long, value_name = "DIR")]
+    archives: Option<PathBuf>,
+}
 
 pub(super) fn reproduce(args: ReproduceArgs) -> Result<(), Error> {
     std::fs::create_dir_all(&args.out).map_err(Error::output(&args.out))?;
@@ -40,6 +58,21 @@ pub(super) fn reproduce(args: ReproduceArgs) -> Result<(), Error> {
         args.out.display()
     ));
     Ok(())
+}
+
+#[derive(Args)]
+pub(super) struct SweepArgs {
+    /// A TOML or JSON plan
+    plan: PathBuf,
+    /// The archive's folder
+    #[arg(long, value_name = "DIR", required_unless_present = "dry_run")]
+    out: Option<PathBuf>,
+    /// List the cells and run nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Do part I of N, counted from 0
+    #[arg(long, value_name = "I/N", default_value = "0/1")]
+    shard: Shard,
 }
 
 pub(super) fn sweep(args: &SweepArgs) -> Result<(), Error> {
@@ -76,78 +109,4 @@ fn list_cells(plan: &Plan) -> Result<(), Error> {
         table(&rows, rows[0].len()),
         cells * runs
     ))
-}
-
-fn open(args: &ArchiveArgs) -> Result<Archive, Error> {
-    let archive = if args.partial {
-        Archive::open_partial(&args.folder)
-    } else {
-        Archive::open(&args.folder)
-    }?;
-    if !archive.is_complete() {
-        warn(&format!("{}: {}", args.folder.display(), archive.coverage()));
-    }
-    Ok(archive)
-}
-
-pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
-    let archive = open(&args.archive)?;
-    if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
-        plan.idle_axes().iter().for_each(|warning| warn(warning));
-    }
-    let columns = match args.by.is_empty() {
-        true => Summary::default_columns(archive.design()),
-        false => args.by.iter().map(String::as_str).collect(),
-    };
-    let summary = Summary::with_percentiles(&archive, &columns, &args.percentiles)?;
-    print(&match args.format {
-        SummaryFormat::Text => summary.to_text(),
-        SummaryFormat::Json => summary.to_json(),
-        SummaryFormat::Csv if args.paired => summary.differences_to_csv(),
-        SummaryFormat::Csv => summary.to_csv(),
-    })
-}
-
-pub(super) fn export(args: &ExportArgs) -> Result<(), Error> {
-    let extension = args.out.as_ref().and_then(|out| out.extension()?.to_str());
-    let by_extension = extension.and_then(|name| clap::ValueEnum::from_str(name, true).ok());
-    let format = match args.format.or(by_extension).unwrap_or(RowFormat::Csv) {
-        RowFormat::Csv => ExportFormat::Csv,
-        RowFormat::Jsonl => ExportFormat::JsonLines,
-        RowFormat::Parquet => ExportFormat::Parquet,
-    };
-    let archive = open(&args.archive)?;
-    match &args.out {
-        Some(path) => {
-            let output = OutputFile::create(path)?;
-            results::export(&archive, format, &output.file)?;
-            output.finish()
-        }
-        None if format == ExportFormat::Parquet && stdout().is_terminal() => {
-            Err(Error::bad_input("Parquet is not for a terminal; add --out FILE"))
-        }
-        None => Ok(results::export(&archive, format, stdout())?),
-    }
-}
-
-pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
-    let archive = open(&args.archive)?;
-    let outputs = SolutionOutputs::open(&args.files)?;
-    let solution = crate::replay(&archive, args.id)?;
-    outputs.write(&solution, true)?;
-    print_solution(&solution, args.format)
-}
-
-pub(super) fn merge(args: &MergeArgs) -> Result<(), Error> {
-    let archive = archive::merge(&args.shards, &args.out, args.partial)?;
-    if !archive.is_complete() {
-        warn(&format!("{}: {}", args.out.display(), archive.coverage()));
-    }
-    tell(&format!("{} holds {} rows", args.out.display(), archive.coverage().rows));
-    Ok(())
-}
-
-pub(super) fn report(args: &ReportArgs) -> Result<(), Error> {
-    let archive = open(&args.archive)?;
-    OutputFile::create(&args.out)?.finish_with(results::report(&archive)?)
 }

@@ -1,22 +1,50 @@
 //! `chainsum explain`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use chainsum_dataset::Template;
 use chainsum_engine::{Explanation, Monitor};
 use chainsum_results::{explanation, sheets};
+use clap::Args;
 
-use super::args::{ExplainArgs, Format};
-use super::networks::load;
+use super::flags::{Format, NetworkArgs, seconds};
 use super::output::{OutputFile, print};
 use super::progress::Meter;
 use super::watch::watch;
 use crate::{Error, ExplainOptions, Progress, explanation_json};
 
+#[derive(Args)]
+pub(super) struct ExplainArgs {
+    #[command(flatten)]
+    input: NetworkArgs,
+    /// What if this agent were not there; give it any number of times
+    #[arg(long, value_name = "AGENT")]
+    without: Vec<String>,
+    /// What if it had this cost, capacity, value, demand, fixed_cost, minimum, inputs.GOOD or outputs.GOOD
+    #[arg(long, value_name = "AGENT.FIELD=NUMBER")]
+    set: Vec<String>,
+    /// Text for people, or JSON
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// Write a report too, as .html or .xlsx
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Draw the costs, quantities and ratios that the network leaves out
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How much work may go into proofs: N for N times the default
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    effort: u32,
+    /// Stop after this long, and say what was left out
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+}
+
 pub(super) fn explain(args: ExplainArgs) -> Result<(), Error> {
     let ExplainArgs { without, set, seed, effort, time_limit, .. } = args;
     let options = ExplainOptions { seed, effort, time_limit, monitor: None, without, set };
-    let template = load(&args.network, args.bom.as_deref())?;
+    let template = args.input.load()?;
     let meter = Meter::counting("questions");
     let show = |_, asked| meter.count_one_of(asked);
     let found = explain_to_file(&template, options, args.out.as_deref(), &show, &meter)?;
@@ -32,7 +60,6 @@ pub(super) fn explain(args: ExplainArgs) -> Result<(), Error> {
 ///
 /// # Errors
 /// As the command.
-#[doc(hidden)]
 pub fn explain_to_file(
     template: &Template,
     mut options: ExplainOptions,

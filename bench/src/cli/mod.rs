@@ -1,24 +1,32 @@
 //! The command line. Results go to standard output, and all else to standard error.
 
+mod archives;
 mod args;
 mod experiments;
 mod explain;
+mod flags;
 mod networks;
 mod output;
 mod progress;
+mod solution_files;
+mod solve;
+mod throughput;
 mod watch;
 
 use std::ffi::OsString;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
-pub use explain::explain_to_file;
 use output::{print, tell};
+pub use solve::solve_with_flags;
+// What the Python package shares with the commands.
 #[doc(hidden)]
 pub use {
     crate::plan::values,
-    args::{SolutionFiles, SolveArgs},
-    networks::{solve_with_args, solve_with_flags},
+    archives::{open_archive, summarise, tell_of_gaps},
+    explain::explain_to_file,
+    solution_files::SolutionFiles,
+    solve::solve_to_files,
 };
 
 use crate::{Error, ErrorKind};
@@ -48,19 +56,19 @@ pub fn main(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) ->
 
 fn run(command: Command) -> Result<(), Error> {
     match command {
-        Command::Solve(args) => networks::solve(&args),
+        Command::Solve(args) => solve::solve(&args),
         Command::Explain(args) => explain::explain(args),
         Command::Generate(args) => networks::generate(&args),
         Command::Convert(args) => networks::convert(&args),
         Command::Networks => networks::list(),
-        Command::Throughput(args) => networks::throughput(&args),
+        Command::Throughput(args) => throughput::throughput(&args),
         Command::Reproduce(args) => experiments::reproduce(args),
         Command::Sweep(args) => experiments::sweep(&args),
-        Command::Summary(args) => experiments::summary(&args),
-        Command::Export(args) => experiments::export(&args),
-        Command::Replay(args) => experiments::replay(&args),
-        Command::Merge(args) => experiments::merge(&args),
-        Command::Report(args) => experiments::report(&args),
+        Command::Summary(args) => archives::summary(&args),
+        Command::Export(args) => archives::export(&args),
+        Command::Replay(args) => archives::replay(&args),
+        Command::Merge(args) => archives::merge(&args),
+        Command::Report(args) => archives::report(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "chainsum", &mut script);

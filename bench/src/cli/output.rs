@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use chainsum_results::text::printable;
 use tempfile::Builder;
 
-use crate::Error;
+use crate::{Error, Progress};
 
 pub(super) fn print(text: &str) -> Result<(), Error> {
     let mut stdout = io::stdout().lock();
@@ -23,6 +23,15 @@ pub(super) fn tell(message: &str) {
 
 pub(super) fn warn(message: &str) {
     tell(&format!("warning: {message}"));
+}
+
+/// Prints each notice as a warning.
+pub(super) struct Warnings;
+
+impl Progress for Warnings {
+    fn notice(&self, message: &str) {
+        warn(message);
+    }
 }
 
 /// A file that is opened before the work begins, and takes the place of an older one only when

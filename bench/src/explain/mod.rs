@@ -34,9 +34,23 @@ chainsum_engine::builders!(ExplainOptions {
     with_effort(effort: u32),
     with_time_limit(time_limit: Duration),
     with_monitor(monitor: Monitor),
-    with_without(without: Vec<String>),
-    with_set(set: Vec<String>),
 });
+
+impl ExplainOptions {
+    /// The same, with a what-if that leaves this agent out too.
+    #[must_use]
+    pub fn without(mut self, agent: impl Into<String>) -> Self {
+        self.without.push(agent.into());
+        self
+    }
+
+    /// The same, with a what-if that sets this `AGENT.FIELD=NUMBER` too.
+    #[must_use]
+    pub fn setting(mut self, edit: impl Into<String>) -> Self {
+        self.set.push(edit.into());
+        self
+    }
+}
 
 impl Default for ExplainOptions {
     fn default() -> Self {
@@ -50,9 +64,12 @@ impl Default for ExplainOptions {
 /// answered and asked so far. [`results::explanation`](crate::results::explanation) renders it.
 ///
 /// ```
-/// let template = chainsum::dataset::load("../examples/bakery.toml", ".".as_ref())?;
-/// let mut options = chainsum::ExplainOptions::default();
-/// options.set.push("Mill.cost=0.9".into());
+/// let bakery = "name,role,good,inputs,price,quantity
+///     Mill,producer,flour,,0.4,10
+///     Oven,producer,bread,flour:2,0.5,4
+///     Cafe,consumer,bread,,2.5,3";
+/// let template = chainsum::dataset::parse(bakery.as_bytes(), "bakery.csv")?;
+/// let options = chainsum::ExplainOptions::default().setting("Mill.cost=0.9");
 /// let explanation = chainsum::explain(&template, &options, &|_, _| ())?;
 /// assert_eq!(explanation.failures[0].loss.to_string(), "3.6");
 /// assert_eq!(explanation.what_if.unwrap().value.to_string(), "0.6");

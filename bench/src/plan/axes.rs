@@ -102,7 +102,7 @@ pub(crate) const AXES: &[Axis] = &[
     setting("restart", Flag, Setting::Restart,
         |settings, text| put(&mut settings.restart, text.parse().map_err(|_| "write true or false")?)),
     setting("step", Number, Setting::Step,
-        |settings, text| put(&mut settings.step, text.parse().map_err(|cause| format!("it {cause}"))?)),
+        |settings, text| put(&mut settings.step, values::money(text)?)),
     setting("effort", Whole, Setting::Effort, |settings, text| put(&mut settings.effort, number(text)?)),
     draws("cost_scale", Text, "",
         |draws, text| put_some(&mut draws.variations.cost_scale, factors(text, 0)?), never),

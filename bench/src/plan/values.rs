@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use chainsum_dataset::draw::Range;
 use chainsum_dataset::source::suggestion;
+use chainsum_engine::Money;
 use chainsum_engine::limits::MAX_QUANTITY;
-use chainsum_engine::{Kernel, Money};
 
 /// The largest scale or markup.
 const MAX_FACTOR: Money = Money::from_micros(1000 * Money::SCALE);
@@ -22,19 +22,6 @@ pub fn choose<T: Copy>(
     let names: Vec<_> = choices.iter().map(|&choice| name(choice)).collect();
     let found = names.iter().position(|&name| name == text).map(|index| choices[index]);
     found.ok_or_else(|| format!("unknown {what}; {}", suggestion(text, &names)))
-}
-
-/// The kernels that a user may ask for.
-pub const KERNELS: &[Kernel] = &[Kernel::Auto, Kernel::Masks, Kernel::Factored, Kernel::Lanes];
-
-/// What a user calls one of the [`KERNELS`].
-pub fn kernel_name(kernel: Kernel) -> &'static str {
-    match kernel {
-        Kernel::Auto => "auto",
-        Kernel::Masks => "masks",
-        Kernel::Factored => "factored",
-        _ => "lanes",
-    }
 }
 
 /// An amount of money.

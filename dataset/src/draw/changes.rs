@@ -5,7 +5,7 @@ use chainsum_engine::{
     Rules, SolveError, tree_depth, tree_diameter,
 };
 
-use super::{PRICE_STEP, Ranges};
+use super::{PRICE_STEP, Range, Ranges};
 
 /// What a drawn change does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,18 +136,12 @@ impl Draw<'_> {
                 Change::Value { agent, to: self.within_a_tenth(now.price(id)) }
             }
             ChangeKind::Capacity => {
-                let (id, agent) = self.agent(true)?;
-                Change::Capacity {
-                    agent,
-                    to: ranges.capacity.draw_other(now.quantity(id), self.random)?,
-                }
+                let (agent, to) = self.quantity(true, ranges.capacity)?;
+                Change::Capacity { agent, to }
             }
             ChangeKind::Demand => {
-                let (id, agent) = self.agent(false)?;
-                Change::Demand {
-                    agent,
-                    to: ranges.demand.draw_other(now.quantity(id), self.random)?,
-                }
+                let (agent, to) = self.quantity(false, ranges.demand)?;
+                Change::Demand { agent, to }
             }
             ChangeKind::Ratio => self.ratio()?,
             ChangeKind::AddProducer => Change::AddProducer(self.producer(serial)?),
@@ -174,6 +168,12 @@ impl Draw<'_> {
         let indices = if is_producer { 0..producers } else { producers..all };
         let agent = AgentId::new(self.pick(indices.clone(), indices.len())?);
         Some((agent, self.now.agent_name(agent).to_owned()))
+    }
+
+    /// An agent, and another quantity for it.
+    fn quantity(&mut self, is_producer: bool, range: Range<u32>) -> Option<(String, u32)> {
+        let (id, agent) = self.agent(is_producer)?;
+        Some((agent, range.draw_other(self.now.quantity(id), self.random)?))
     }
 
     fn ratio(&mut self) -> Option<Change> {

@@ -31,6 +31,13 @@ pub struct Ranges {
     pub ratio: Range<u32>,
 }
 
+chainsum_engine::builders!(Ranges {
+    with_cost(cost: Range<Money>),
+    with_capacity(capacity: Range<u32>),
+    with_demand(demand: Range<u32>),
+    with_ratio(ratio: Range<u32>),
+});
+
 impl Default for Ranges {
     fn default() -> Self {
         Self {
@@ -73,24 +80,24 @@ impl Ranges {
     }
 
     #[inline(always)]
-    fn fill<Source>(
+    fn fill<Stream>(
         &self,
         template: &Template,
-        source: &mut Source,
-        price: impl Fn(&mut Source) -> Money,
-        whole: impl Fn(Range<u32>, &mut Source) -> u32,
+        stream: &mut Stream,
+        price: impl Fn(&mut Stream) -> Money,
+        whole: impl Fn(Range<u32>, &mut Stream) -> u32,
     ) -> Result<Network, InvalidNetwork> {
         let (network, open) = (template.network(), template.open_terms());
         let mut terms = network.terms().clone();
         for (cost, &is_open) in terms.prices.iter_mut().zip(&open.prices) {
             if is_open {
-                *cost = price(source);
+                *cost = price(stream);
             }
         }
         let mut fill = |numbers: &mut [u32], open: &[bool], range| {
             for (number, &is_open) in numbers.iter_mut().zip(open) {
                 if is_open {
-                    *number = whole(range, source);
+                    *number = whole(range, stream);
                 }
             }
         };

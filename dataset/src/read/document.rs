@@ -49,7 +49,7 @@ pub(crate) fn keys(role: Role) -> &'static [&'static str] {
     }
 }
 
-/// Reads an agent from a table that may have these `keys`.
+/// Reads an agent from a node that may have these `keys`.
 pub(crate) fn agent(
     node: &Node<'_>,
     role: Role,

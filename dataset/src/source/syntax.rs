@@ -110,8 +110,8 @@ impl<'a> Parser<'a, '_> {
         depth: usize,
     ) -> Result<Node<'a>, ReadError> {
         let base = table_start.unwrap_or(0);
-        let source = |span: Range<usize>| &self.text[base + span.start..base + span.end];
-        let (offset, written) = (base + node.span().start, source(node.span()));
+        let text_at = |span: Range<usize>| &self.text[base + span.start..base + span.end];
+        let (offset, written) = (base + node.span().start, text_at(node.span()));
         let place = self.place_within_limit(offset, depth)?;
         let child = |node| self.toml_node(node, table_start, depth + 1);
         let value = match node.into_inner() {
@@ -130,7 +130,7 @@ impl<'a> Parser<'a, '_> {
             DeValue::Table(table) => {
                 let mut entries = Vec::with_capacity(table.len());
                 for (key, node) in table {
-                    entries.push((borrowed_from(source(key.span()), key.get_ref()), child(node)?));
+                    entries.push((borrowed_from(text_at(key.span()), key.get_ref()), child(node)?));
                 }
                 Value::Table(entries)
             }

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use chainsum_engine::Amount;
 
+use super::agent_list::doubled;
 use super::cells::Cells;
 use super::headings::{Column, Heading};
-use super::roster::doubled;
 use super::row::{Cell, Row};
 use super::unread::Unread;
 use crate::bom::{Bom, Parent};

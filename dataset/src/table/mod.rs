@@ -3,6 +3,7 @@
 //! [`delimited`] and [`workbook`] turn a file into rows, and one [`sheet::Sheet`] reads those, so
 //! a table means the same however it is saved.
 
+mod agent_list;
 mod agent_row;
 mod bom_reader;
 mod cells;
@@ -14,7 +15,6 @@ mod names;
 mod numeral;
 mod reader;
 mod roles;
-mod roster;
 mod row;
 pub(crate) mod sheet;
 mod unread;

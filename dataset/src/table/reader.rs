@@ -2,13 +2,13 @@
 
 use chainsum_engine::NoSurplus;
 
+use super::agent_list::AgentList;
 use super::agent_row::{AgentRow, PRICES, QUANTITIES};
 use super::cells::Cells;
 use super::header::Header;
 use super::headings::{Column, head_a_network};
 use super::names::read_list;
 use super::roles::{hides_an_agent, is_surely_a_role, role, unknown_role};
-use super::roster::Roster;
 use super::row::{Cell, Row};
 use super::unread::Unread;
 use crate::draft::{Draft, name_fits};
@@ -24,13 +24,13 @@ pub(super) struct TableReader {
     /// `None` after a header with a problem, whose rows cannot be read.
     pub header: Option<Header>,
     unread: Unread,
-    roster: Roster,
+    agents: AgentList,
     draft: Draft,
 }
 
 impl TableReader {
     pub fn read_header(&mut self, row: &Row<'_>, cells: &mut Cells) {
-        self.roster.previous = None;
+        self.agents.previous = None;
         self.header = Header::read(row, &mut cells.problems).map(|(mut header, unread)| {
             self.unread.follow_with(unread);
             self.draft.without_bom = self.draft.without_bom.take().or(header.without_bom.take());
@@ -55,7 +55,7 @@ impl TableReader {
     }
 
     pub fn finish(mut self, cells: &mut Cells) -> Draft {
-        self.roster.finish(&mut self.draft, cells);
+        self.agents.finish(&mut self.draft, cells);
         self.unread.tell(&mut cells.notes, |place| place);
         self.draft
     }
@@ -78,7 +78,7 @@ impl TableReader {
                          number that holds the separator, as in \"0,4\"";
             return cells.problems.add(Place::line(row.line), cause);
         } else if let Some(cell) = cell(Column::Role).filter(|_| role.is_none()) {
-            self.roster.previous = None;
+            self.agents.previous = None;
             let Some(word) = cells.text(cell) else { return };
             return cells.problems.add(cell.place, unknown_role(word));
         }
@@ -92,7 +92,7 @@ impl TableReader {
         let no_surplus = cell(Column::NoSurplus).filter(Cell::says_something);
         no_surplus.inspect(|&cell| self.read_no_surplus(cell, cells));
         if self.read_agent(row, header, role, has_list, cells).is_none() {
-            self.roster.previous = None;
+            self.agents.previous = None;
         }
     }
 
@@ -112,10 +112,10 @@ impl TableReader {
             return None;
         }
         let (name, good) = (name.flatten(), good.flatten());
-        let known = self.roster.find(name.as_deref(), role, good.as_deref());
+        let known = self.agents.find(name.as_deref(), role, good.as_deref());
         let known = known.filter(|_| has_list || name.is_some() && role.is_some());
         let (name, role, good) = match (known, name, role) {
-            (Some(known), ..) => self.roster.identity(known),
+            (Some(known), ..) => self.agents.identity(known),
             (None, Some(name), Some(role)) => (name, role, good),
             (None, None, Some(role)) => {
                 cells.problems.add(place(Column::Name), format!("{} has no name", role.word()));
@@ -131,13 +131,13 @@ impl TableReader {
             }
         };
         name_fits(&name, place(Column::Name), &mut cells.problems).then_some(())?;
-        let follows_itself = known.is_some() && known == self.roster.previous;
+        let follows_itself = known.is_some() && known == self.agents.previous;
         let agent = AgentRow { row, header, role, name: &name, follows_itself, cells }
             .read(good.as_deref());
         match known {
-            Some(known) => self.roster.extend(known, agent, !row.inherited.is_empty(), cells),
+            Some(known) => self.agents.extend(known, agent, !row.inherited.is_empty(), cells),
             None => {
-                self.roster.add(agent, good, PRICES.iter().any(|&column| cell(column).is_some()));
+                self.agents.add(agent, good, PRICES.iter().any(|&column| cell(column).is_some()));
             }
         }
         Some(())
@@ -154,7 +154,7 @@ impl TableReader {
             cells.problems.add(place, "the row's cells do not line up with the header's");
         } else if row.cells.iter().any(|(position, _)| header.reads(*position)) {
             cells.notes.add_for_row(place, || "skipped a row with no role and no good".into());
-            self.roster.previous = None;
+            self.agents.previous = None;
         }
     }
 

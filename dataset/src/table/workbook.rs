@@ -77,10 +77,11 @@ pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, Rea
         return Err(ReadError::new(label, format!("has more than {MAX_SHEETS} sheets")));
     }
 
-    let mut budget = Budget { bytes_left: MAX_FILE_BYTES, label };
+    let mut size_limit = SizeLimit { bytes_left: MAX_FILE_BYTES, label };
     let is_uncalculated = is_uncalculated(bytes);
     let read = |name: String| {
-        read_sheet(&mut workbook, &name, is_uncalculated, &mut budget).map(|sheet| (name, sheet))
+        read_sheet(&mut workbook, &name, is_uncalculated, &mut size_limit)
+            .map(|sheet| (name, sheet))
     };
     Ok(Workbook { label, sheets: sheets.into_iter().map(read).collect::<Result<_, _>>()? })
 }
@@ -106,12 +107,12 @@ fn damaged(label: &str, error: impl Display) -> ReadError {
 }
 
 /// Bounds what a small file can grow into.
-struct Budget<'a> {
+struct SizeLimit<'a> {
     bytes_left: u64,
     label: &'a str,
 }
 
-impl Budget<'_> {
+impl SizeLimit<'_> {
     fn spend(&mut self, bytes: u64) -> Result<(), ReadError> {
         self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(|| {
             let limit = MAX_FILE_BYTES >> 20;
@@ -124,11 +125,11 @@ impl Budget<'_> {
 /// Holds each part to the size that it declares, before the workbook's parser keeps any of it.
 fn check_unpacked_size(bytes: &[u8], label: &str) -> Result<(), ReadError> {
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(label, error))?;
-    let mut budget = Budget { bytes_left: MAX_FILE_BYTES, label };
+    let mut size_limit = SizeLimit { bytes_left: MAX_FILE_BYTES, label };
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|error| damaged(label, error))?;
         let declared = part.size();
-        budget.spend(declared)?;
+        size_limit.spend(declared)?;
         let unpacked = io::copy(&mut part.take(declared + 1), &mut io::sink());
         if unpacked.map_err(|error| damaged(label, error))? > declared {
             return Err(damaged(label, "a part is larger than it declares"));
@@ -142,10 +143,10 @@ fn read_sheet(
     workbook: &mut Xlsx<Cursor<&[u8]>>,
     name: &str,
     is_uncalculated: bool,
-    budget: &mut Budget<'_>,
+    size_limit: &mut SizeLimit<'_>,
 ) -> Result<Sheet, ReadError> {
     const SMALLEST_CELL_BYTES: u64 = 4;
-    let label = budget.label;
+    let label = size_limit.label;
     let regions =
         workbook.merge_cells_by_sheet_name(name).map_err(|error| damaged(label, error))?;
     let mut cells = workbook.worksheet_cells_reader(name).map_err(|error| damaged(label, error))?;
@@ -164,7 +165,7 @@ fn read_sheet(
             row.cells.sort_by_key(|(column, _)| *column);
             merged.fill(&mut row);
             let inherited = row.inherited.iter().filter_map(|&column| row.cell(Some(column)));
-            budget.spend(inherited.map(|cell| size(cell.content)).sum())?;
+            size_limit.spend(inherited.map(|cell| size(cell.content)).sum())?;
             if sheet.push(&row) {
                 merged.close();
                 if !std::mem::replace(&mut has_header, true) {
@@ -175,7 +176,7 @@ fn read_sheet(
         }
         let Some(cell) = cell else { return Ok(sheet) };
         let content = content(cell.value, cell.formula.is_some(), is_uncalculated);
-        budget.spend(size(&content))?;
+        size_limit.spend(size(&content))?;
         if !content.is_blank() {
             row.cells.push((cell.pos.1 as usize, content));
         }

@@ -15,7 +15,7 @@ pub(crate) fn toml<'a>(network: &Network, agents: impl Iterator<Item = StatedAge
     for (key, role) in LISTS {
         text += &format!("\n{key} = [\n");
         while let Some(agent) = agents.next_if(|agent| agent.role == role) {
-            text += &format!("  {},\n", table(Syntax::Toml, entries(Syntax::Toml, &agent)));
+            text += &format!("  {},\n", inline(Syntax::Toml, entries(Syntax::Toml, &agent)));
         }
         text += "]\n";
     }
@@ -31,7 +31,7 @@ pub(crate) fn json<'a>(network: &Network, agents: impl Iterator<Item = StatedAge
         let mut separator = "\n    ";
         while let Some(agent) = agents.next_if(|agent| agent.role == role) {
             text += std::mem::replace(&mut separator, ",\n    ");
-            text += &table(Syntax::Json, entries(Syntax::Json, &agent));
+            text += &inline(Syntax::Json, entries(Syntax::Json, &agent));
         }
         text += "\n  ]";
     }
@@ -54,14 +54,14 @@ pub(crate) fn entries(syntax: Syntax, agent: &StatedAgent<'_>) -> Vec<(&'static 
         entries.push((good_key, quoted(good)));
     } else if agent.role == Role::Producer {
         let amounts = agent.outputs.iter().map(|&(good, amount)| (good, amount.to_string()));
-        entries.push(("outputs", table(syntax, amounts)));
+        entries.push(("outputs", inline(syntax, amounts)));
     }
     let inputs = agent.listed_inputs();
     if agent.has_open_ratios() {
         entries.push(("inputs", list(inputs.iter().map(|&(good, _)| good))));
     } else if !inputs.is_empty() {
         let ratios = inputs.iter().filter_map(|&(good, ratio)| Some((good, ratio?.to_string())));
-        entries.push(("inputs", table(syntax, ratios)));
+        entries.push(("inputs", inline(syntax, ratios)));
     }
     entries.extend(agent.price.map(|price| (price_key, price.to_string())));
     entries.extend(agent.quantity.map(|limit| (quantity_key, quantity(limit))));
@@ -83,8 +83,8 @@ fn list<'a>(names: impl Iterator<Item = &'a str>) -> String {
     format!("[{}]", names.map(quoted).collect::<Vec<_>>().join(", "))
 }
 
-/// A table on one line.
-pub(crate) fn table<'a>(
+/// Keys and their values on one line.
+pub(crate) fn inline<'a>(
     syntax: Syntax,
     entries: impl IntoIterator<Item = (&'a str, String)>,
 ) -> String {

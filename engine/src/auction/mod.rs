@@ -5,13 +5,13 @@ mod book;
 mod clearing;
 mod floor;
 
-use std::time::Instant;
-
 use clearing::clear;
 use floor::Floor;
 
 use crate::DeadEnds;
+use crate::budget::Alarm;
 use crate::limits::{MAX_ROUNDS, MAX_TURNOVER};
+use crate::trace::TracedLevels;
 use crate::{
     Ending, Instance, Money, Network, Outcome, Random, RoundTrace, Settings, SolveError, Tracer,
 };
@@ -58,9 +58,9 @@ fn bid<const WAYS: usize>(
     dead_ends: [DeadEnds; WAYS],
     mut tracer: Tracer<'_>,
 ) -> Result<[Outcome; WAYS], SolveError> {
-    let started = Instant::now();
+    let alarm = Alarm::new(settings);
     let network = instance.first();
-    refuse_unfit(instance)?;
+    refuse_large_books(network)?;
     let mut floor = Floor::new(network, settings.step, &mut Random::new(&[instance.seed()]));
     let mut watcher = Watcher::default();
     let mut passes = 0;
@@ -75,8 +75,8 @@ fn bid<const WAYS: usize>(
             4 * floor.turns + floor.quotes + u64::from(passes) * floor.copies.len() as u64 / 64;
         if floor.bids == bids_before {
             break Ending::Converged;
-        } else if settings.time_limit.is_some_and(|limit| started.elapsed() >= limit) {
-            break Ending::TimeLimit;
+        } else if let Some(ending) = alarm.ringing() {
+            break ending;
         } else if passes == MAX_ROUNDS || (settings.time_limit.is_none() && work > MAX_WORK) {
             return Err(SolveError::Refused(format!(
                 "the auctions are still rising after {passes} passes with a step of {}; use a \
@@ -99,20 +99,7 @@ fn bid<const WAYS: usize>(
     }))
 }
 
-fn refuse_unfit(instance: &Instance) -> Result<(), SolveError> {
-    let network = instance.first();
-    let refuse = |cause: String| Err(SolveError::Refused(format!("{cause}; use lbp or mediated")));
-    if !instance.changes().is_empty() {
-        return refuse("the auctions cannot take changes during a run".to_owned());
-    }
-    for agent in network.agents() {
-        if let Some((good, ratio)) = network.inputs(agent).find(|&(_, ratio)| ratio > 1) {
-            let (agent, good) = (network.agent_name(agent), network.good_name(good));
-            return refuse(format!(
-                "the auctions take no ratio above 1, and {agent} needs {ratio} of {good:?}"
-            ));
-        }
-    }
+fn refuse_large_books(network: &Network) -> Result<(), SolveError> {
     let book_size = |good| {
         let buyers = network.buyers(good).map(|(buyer, _)| buyer);
         let agents = network.sellers(good).iter().copied().chain(buyers);
@@ -133,7 +120,7 @@ fn refuse_unfit(instance: &Instance) -> Result<(), SolveError> {
 /// The state after the pass before, from which a trace tells what changed.
 #[derive(Default)]
 struct Watcher {
-    levels: Vec<u32>,
+    levels: TracedLevels,
     prices: Vec<i64>,
 }
 
@@ -152,16 +139,11 @@ impl Watcher {
             levels[copy.agent.index()] += u32::from(is_winning);
         }
         let prices: Vec<_> = floor.books.iter().map(|book| book.price).collect();
-        self.levels.resize(levels.len(), 0);
         self.prices.resize(prices.len(), 0);
-        let changed = network
-            .agents()
-            .filter(|agent| levels[agent.index()] != self.levels[agent.index()])
-            .map(|agent| (network.agent_name(agent).to_owned(), levels[agent.index()]))
-            .collect();
+        let changed = self.levels.update(network, levels);
         let moves = prices.iter().zip(&self.prices).map(|(new, old)| (new - old).abs());
         let largest_change = Money::from_micros(moves.max().unwrap_or(0));
-        *self = Self { levels, prices };
+        self.prices = prices;
         RoundTrace { round, changed, largest_change, value: clear(network, floor, dead_ends).value }
     }
 }

@@ -30,7 +30,7 @@ pub(super) struct Copies {
 impl Copies {
     pub fn new(method: &str, instance: &Instance) -> Result<Self, SolveError> {
         let network = instance.first();
-        refuse_unfit(method, instance)?;
+        refuse_unfit(method, network)?;
         let units = |agent: AgentId| network.quantity(agent) as usize;
         let agents: Vec<_> =
             network.agents().flat_map(|agent| std::iter::repeat_n(agent, units(agent))).collect();
@@ -82,6 +82,19 @@ impl Copies {
     /// For each seat, its copy's gain plus what the copy has heard at its other seats.
     pub fn add_up_others(&self, heard: &[f64], sums: &mut [f64]) {
         for (copy, &gain) in self.gains.iter().enumerate() {
+            // Most copies trade one good or two, and for those the loops cost more than the sums.
+            match *self.seats_of(copy) {
+                [only] => {
+                    sums[only as usize] = gain;
+                    continue;
+                }
+                [first, second] => {
+                    sums[first as usize] = (gain + heard[second as usize]).min(LARGEST);
+                    sums[second as usize] = (gain + heard[first as usize]).min(LARGEST);
+                    continue;
+                }
+                _ => {}
+            }
             // Leaving a term out by subtraction would fail on infinities.
             let (mut before, mut after) = (gain, 0.0);
             for &seat in self.seats_of(copy) {
@@ -112,13 +125,9 @@ pub(super) fn noise(instance: &Instance, name: [u8; 8], count: usize) -> impl Fn
     move || (random.below(1 << 32) + 1) as f64 / (1_u64 << 33) as f64 / (count + 1) as f64
 }
 
-fn refuse_unfit(method: &str, instance: &Instance) -> Result<(), SolveError> {
-    let network = instance.first();
+fn refuse_unfit(method: &str, network: &Network) -> Result<(), SolveError> {
     let refuse =
         |cause: String| Err(SolveError::Refused(format!("{method} {cause}; use mediated")));
-    if !instance.changes().is_empty() {
-        return refuse("takes no changes during a run".to_owned());
-    }
     let mut seats = 0;
     for agent in network.agents() {
         let name = network.agent_name(agent);

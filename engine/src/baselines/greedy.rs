@@ -5,9 +5,9 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::time::Instant;
 
 use super::quotes::{Cost, Quotes};
+use crate::budget::Alarm;
 use crate::model::Flows;
 use crate::{AgentId, Ending, GoodId, Instance, Network, Outcome, Settings, SolveError, Tracer};
 
@@ -20,7 +20,7 @@ pub(crate) fn solve(
     settings: &Settings,
     _: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
-    let (network, started) = (instance.last(), Instant::now());
+    let (network, alarm) = (instance.last(), Alarm::new(settings));
     let flows = Flows::of(network);
     let mut plan = Served {
         network,
@@ -48,8 +48,8 @@ pub(crate) fn solve(
         };
         if rounds >= MAX_LOTS_PER_AGENT * network.agent_count() {
             break Ending::RoundLimit;
-        } else if settings.time_limit.is_some_and(|limit| started.elapsed() >= limit) {
-            break Ending::TimeLimit;
+        } else if let Some(ending) = alarm.ringing() {
+            break ending;
         }
         if plan.serve(agent) {
             rounds += 1;

@@ -4,12 +4,18 @@
 //! The message is derived from the authors' factor graph. The schedule and the decommitment are
 //! our reading.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x4};
+
 use super::copies::{Copies, Traders, noise};
 use super::rounds::{Exchange, Movement, play};
 use crate::{Instance, Outcome, Settings, SolveError, Tracer};
 
-/// 400 MB of messages and tolls.
+/// About 500 MB of messages and tolls.
 const MAX_LINKS: usize = 20_000_000;
+const LANES: usize = 4;
+/// The message of a link that does not exist.
+const NEVER: f64 = f64::NEG_INFINITY;
 
 pub(crate) fn solve(
     instance: &Instance,
@@ -17,105 +23,160 @@ pub(crate) fn solve(
     tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
     let copies = Copies::new("rb-lbp", instance)?;
-    let links: usize = copies.goods.iter().map(|good| good.sellers.len() * good.buyers.len()).sum();
-    if links > MAX_LINKS {
+    let count = copies.goods.iter().map(|good| good.sellers.len() * good.buyers.len()).sum();
+    if count > MAX_LINKS {
         return Err(SolveError::Refused(format!(
-            "rb-lbp would hold {links} links between single units, and the limit is {MAX_LINKS}; \
+            "rb-lbp would hold {count} links between single units, and the limit is {MAX_LINKS}; \
              use chainme or mediated"
         )));
     }
-    let seats = copies.sitters.len();
-    let mut noise = noise(instance, *b"tie-link", seats);
-    let mut exchange = Links {
-        copies: &copies,
-        tolls: (0..links).map(|_| noise() as f32).collect(),
-        messages: vec![[0.0; 2]; links],
-        best: vec![f64::NEG_INFINITY; seats],
-        second_best: vec![f64::NEG_INFINITY; seats],
-        sums: vec![0.0; seats],
-        heard: [vec![0.0; seats], vec![0.0; seats]],
-    };
-    each_link(&copies, |_, seller, buyer| {
-        [seller, buyer]
-            .into_iter()
-            .for_each(|seat| note(&mut exchange.best[seat], &mut exchange.second_best[seat], 0.0));
-    });
+    let exchange =
+        Pairings::new(&copies, count, noise(instance, *b"tie-link", copies.sitters.len()));
     Ok(play(instance.first(), &copies, exchange, settings, tracer))
 }
 
-struct Links<'a> {
-    copies: &'a Copies,
-    /// Per link, a tiny cost. Without it, all ways to pair two sellers with two buyers would tie.
-    tolls: Vec<f32>,
-    /// Per link, the seller's message and the buyer's.
-    messages: Vec<[f64; 2]>,
-    /// Per seat, the two largest messages that it has.
-    best: Vec<f64>,
-    second_best: Vec<f64>,
-    /// Per seat, its copy's gain with the best partners for its other goods.
-    sums: Vec<f64>,
-    /// `best` and `second_best` as they were before the round in hand.
-    heard: [Vec<f64>; 2],
+/// The links of one seller to four buyers in a row.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Quartet {
+    from_seller: [f64; LANES],
+    from_buyers: [f64; LANES],
+    /// Tiny costs. Without them, all ways to pair two sellers with two buyers would tie. Beyond a
+    /// good's last buyer they are infinite, so those lanes say [`NEVER`].
+    tolls: [f64; LANES],
 }
 
-/// Visits each link by its number, with its seller's seat and its buyer's.
-#[inline]
-fn each_link(copies: &Copies, mut visit: impl FnMut(usize, usize, usize)) {
-    let mut link = 0;
+/// Per seat, the two largest messages that it has.
+#[derive(Clone)]
+struct TopTwo {
+    best: Vec<f64>,
+    second: Vec<f64>,
+}
+
+struct Pairings<'a> {
+    copies: &'a Copies,
+    link_count: usize,
+    /// Good after good, and seller after seller.
+    quartets: Vec<Quartet>,
+    tops: TopTwo,
+    /// As they were before the round in hand.
+    heard: TopTwo,
+    /// Per seat, its copy's gain with the best partners for its other goods.
+    sums: Vec<f64>,
+}
+
+/// Visits each link by its quartet and lane, with its seller's seat and its buyer's.
+fn each_link(copies: &Copies, mut visit: impl FnMut([usize; 2], [usize; 2])) {
+    let mut first = 0;
     for Traders { sellers, buyers } in &copies.goods {
         for seller in sellers.clone() {
-            for buyer in buyers.clone() {
-                visit(link, seller, buyer);
-                link += 1;
+            for (index, buyer) in buyers.clone().enumerate() {
+                visit([first + index / LANES, index % LANES], [seller, buyer]);
             }
+            first += buyers.len().div_ceil(LANES);
         }
     }
 }
 
-#[inline]
-fn note(best: &mut f64, second_best: &mut f64, message: f64) {
-    let (lower, higher) = if message > *best { (*best, message) } else { (message, *best) };
-    (*best, *second_best) = (higher, if lower > *second_best { lower } else { *second_best });
+/// The lanes from a seat on.
+#[inline(always)]
+fn lanes_at<S: Simd>(simd: S, numbers: &[f64], seat: usize) -> f64x4<S> {
+    f64x4::from_slice(simd, &numbers[seat..seat + LANES])
 }
 
-impl Exchange for Links<'_> {
+/// What a seat tells a partner: its own gain, unless it would lose more with its best other one.
+#[inline(always)]
+fn worth<S: Simd>([sum, best, second]: [f64x4<S>; 3], from_partner: f64x4<S>) -> f64x4<S> {
+    sum.min(-from_partner.simd_eq(best).select(second, best))
+}
+
+/// The two largest of these two and one more.
+#[inline(always)]
+fn noting<S: Simd>([best, second]: [f64x4<S>; 2], message: f64x4<S>) -> [f64x4<S>; 2] {
+    [best.max(message), second.max(best.min(message))]
+}
+
+impl<'a> Pairings<'a> {
+    fn new(copies: &'a Copies, link_count: usize, mut noise: impl FnMut() -> f64) -> Self {
+        // The last buyer's quartet may hang over the end.
+        let blank = vec![NEVER; copies.sitters.len() + LANES];
+        let mut tops = TopTwo { best: blank.clone(), second: blank.clone() };
+        let size = |good: &Traders| good.sellers.len() * good.buyers.len().div_ceil(LANES);
+        let never = [NEVER; LANES];
+        let unused = Quartet { from_seller: never, from_buyers: never, tolls: [-NEVER; LANES] };
+        let mut quartets = vec![unused; copies.goods.iter().map(size).sum()];
+        each_link(copies, |[quartet, lane], seats| {
+            let Quartet { from_seller, from_buyers, tolls } = &mut quartets[quartet];
+            (from_seller[lane], from_buyers[lane]) = (0.0, 0.0);
+            tolls[lane] = f64::from(noise() as f32);
+            for seat in seats {
+                tops.second[seat] = std::mem::replace(&mut tops.best[seat], 0.0);
+            }
+        });
+        Self { copies, link_count, quartets, heard: tops.clone(), tops, sums: blank }
+    }
+
+    #[inline(always)]
+    fn send_all<S: Simd>(&mut self, simd: S, mut movement: Movement) -> Movement {
+        let Self { copies, tops, heard, sums, .. } = self;
+        let (mut quartets, never) = (&mut *self.quartets, f64x4::splat(simd, NEVER));
+        let known = [&**sums, &*heard.best, &*heard.second];
+        for Traders { sellers, buyers } in &copies.goods {
+            for seller in sellers.clone() {
+                let own;
+                (own, quartets) = quartets.split_at_mut(buyers.len().div_ceil(LANES));
+                let seller_knows = [0, 1, 2].map(
+                    #[inline(always)]
+                    |list| f64x4::splat(simd, known[list][seller]),
+                );
+                let (mut offers, mut buyer) = ([never; 2], buyers.start);
+                for Quartet { from_seller, from_buyers, tolls } in own {
+                    let buyers_know = [
+                        lanes_at(simd, known[0], buyer),
+                        lanes_at(simd, known[1], buyer),
+                        lanes_at(simd, known[2], buyer),
+                    ];
+                    let tolls = f64x4::load_array_ref(simd, tolls);
+                    let asks = worth(seller_knows, f64x4::load_array_ref(simd, from_buyers));
+                    let bids = worth(buyers_know, f64x4::load_array_ref(simd, from_seller));
+                    let asks = movement.update_four(from_seller, asks - tolls);
+                    offers = noting(offers, movement.update_four(from_buyers, bids - tolls));
+                    let old =
+                        [lanes_at(simd, &tops.best, buyer), lanes_at(simd, &tops.second, buyer)];
+                    let [best, second] = noting(old, asks);
+                    best.store_slice(&mut tops.best[buyer..buyer + LANES]);
+                    second.store_slice(&mut tops.second[buyer..buyer + LANES]);
+                    buyer += LANES;
+                }
+                [tops.best[seller], tops.second[seller]] = across_lanes(offers);
+            }
+        }
+        movement
+    }
+}
+
+/// The two largest of all lanes' two.
+#[inline(always)]
+fn across_lanes<S: Simd>([best, second]: [f64x4<S>; 2]) -> [f64; 2] {
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let smaller = |a: f64, b: f64| if a < b { a } else { b };
+    let [a, b, c, d] = best.to_array();
+    let (left, right) = (larger(a, b), larger(c, d));
+    let runner_up = larger(smaller(left, right), larger(smaller(a, b), smaller(c, d)));
+    [larger(left, right), larger(runner_up, second.reduce_max())]
+}
+
+impl Exchange for Pairings<'_> {
     fn messages_per_round(&self) -> u64 {
-        2 * self.messages.len() as u64
+        2 * self.link_count as u64
     }
 
     fn pass(&mut self, movement: &mut Movement) {
-        let Self {
-            copies,
-            tolls,
-            messages,
-            best,
-            second_best,
-            sums,
-            heard: [heard_best, heard_second],
-        } = self;
-        copies.add_up_others(best, sums);
-        for (now, heard) in
-            [(&mut *best, &mut *heard_best), (&mut *second_best, &mut *heard_second)]
-        {
-            std::mem::swap(now, heard);
-            now.fill(f64::NEG_INFINITY);
-        }
-        let send = |seat: usize, from_partner: f64| {
-            let rival = if from_partner == heard_best[seat] {
-                heard_second[seat]
-            } else {
-                heard_best[seat]
-            };
-            if sums[seat] < -rival { sums[seat] } else { -rival }
-        };
-        each_link(copies, |link, seller, buyer| {
-            let [from_seller, from_buyer] = &mut messages[link];
-            let new = [send(seller, *from_buyer), send(buyer, *from_seller)];
-            movement.update(from_seller, new[0] - f64::from(tolls[link]));
-            movement.update(from_buyer, new[1] - f64::from(tolls[link]));
-            note(&mut best[buyer], &mut second_best[buyer], *from_seller);
-            note(&mut best[seller], &mut second_best[seller], *from_buyer);
-        });
+        self.copies.add_up_others(&self.tops.best, &mut self.sums);
+        std::mem::swap(&mut self.tops, &mut self.heard);
+        self.tops.best.fill(NEVER);
+        self.tops.second.fill(NEVER);
+        *movement = dispatch!(Level::new(), simd => self.send_all(simd, *movement));
     }
 
     /// A copy without exactly one chosen link for each of its goods switches off, then so do its
@@ -124,9 +185,10 @@ impl Exchange for Links<'_> {
         let copies = self.copies;
         let (mut chosen, mut partners) =
             (vec![0_u32; copies.sitters.len()], vec![0; copies.sitters.len()]);
-        each_link(copies, |link, seller, buyer| {
+        each_link(copies, |[quartet, lane], [seller, buyer]| {
+            let Quartet { from_seller, from_buyers, tolls } = &self.quartets[quartet];
             // Each of the two has paid the toll.
-            if self.messages[link][0] + self.messages[link][1] + f64::from(self.tolls[link]) > 0.0 {
+            if from_seller[lane] + from_buyers[lane] + tolls[lane] > 0.0 {
                 (chosen[seller], chosen[buyer]) = (chosen[seller] + 1, chosen[buyer] + 1);
                 (partners[seller], partners[buyer]) = (buyer, seller);
             }

@@ -1,8 +1,11 @@
 //! The rounds of a method on single-unit copies, from the first to the allocation.
 
-use std::time::Instant;
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
 
 use super::copies::Copies;
+use crate::budget::Alarm;
+use crate::trace::TracedLevels;
 use crate::{Ending, Money, Network, Outcome, RoundTrace, Settings, Tracer};
 
 const DEFAULT_LIMIT: u32 = 250;
@@ -19,24 +22,48 @@ pub(super) trait Exchange {
 }
 
 /// How messages move in a round.
+#[derive(Clone, Copy)]
 pub(super) struct Movement {
     damping: f64,
+    is_traced: bool,
     has_moved: bool,
-    /// Among finite ones.
+    /// Among finite ones, if the run is traced.
     largest: f64,
 }
 
 impl Movement {
     /// Moves a message to a new value, or as far towards it as the damping allows.
-    #[inline]
-    pub fn update(&mut self, message: &mut f64, new: f64) {
+    #[inline(always)]
+    pub fn update(&mut self, message: &mut f64, mut new: f64) {
         let gap = *message - new;
-        let mixed = if gap.is_finite() { new + self.damping * gap } else { new };
-        self.has_moved |= mixed != *message;
-        if gap.is_finite() {
-            self.largest = self.largest.max((mixed - *message).abs());
+        if self.needs_gaps() && gap.is_finite() {
+            new += self.damping * gap;
+            self.largest = self.largest.max((new - *message).abs());
         }
-        *message = mixed;
+        self.has_moved |= new != *message;
+        *message = new;
+    }
+
+    /// [`update`](Self::update) for four messages, which it returns.
+    #[inline(always)]
+    pub fn update_four<S: Simd>(&mut self, messages: &mut [f64; 4], mut new: f64x4<S>) -> f64x4<S> {
+        let old = f64x4::load_array_ref(new.simd, messages);
+        if self.needs_gaps() {
+            let is_finite = (old - new).abs().simd_lt(f64::INFINITY);
+            new = is_finite.select(new + (old - new) * self.damping, new);
+            if self.is_traced {
+                let moves = is_finite.select((new - old).abs(), f64x4::splat(new.simd, 0.0));
+                self.largest = self.largest.max(moves.reduce_max());
+            }
+        }
+        self.has_moved = self.has_moved || !new.simd_eq(old).all_true();
+        new.store_array(messages);
+        new
+    }
+
+    #[inline(always)]
+    fn needs_gaps(&self) -> bool {
+        self.damping > 0.0 || self.is_traced
     }
 }
 
@@ -48,31 +75,26 @@ pub(super) fn play(
     settings: &Settings,
     mut tracer: Tracer<'_>,
 ) -> Outcome {
-    let (started, damping) = (Instant::now(), settings.damping.unwrap_or(0.0));
-    let (mut rounds, mut traced) = (0, vec![0; network.agent_count()]);
+    let (alarm, damping) = (Alarm::new(settings), settings.damping.unwrap_or(0.0));
+    let (mut rounds, mut traced) = (0, TracedLevels::default());
     let ending = loop {
         rounds += 1;
-        let mut movement = Movement { damping, has_moved: false, largest: 0.0 };
+        let mut movement =
+            Movement { damping, is_traced: tracer.is_some(), has_moved: false, largest: 0.0 };
         exchange.pass(&mut movement);
         if let Some(tracer) = &mut tracer {
             let levels = copies.levels(network, &exchange.decommit());
-            let changed = network.agents().filter(|a| levels[a.index()] != traced[a.index()]);
-            tracer(RoundTrace {
-                round: rounds,
-                changed: changed
-                    .map(|a| (network.agent_name(a).to_owned(), levels[a.index()]))
-                    .collect(),
-                largest_change: Money::from_micros(movement.largest as i64),
-                value: Outcome::from_levels(network, &levels).value,
-            });
-            traced = levels;
+            let value = Outcome::from_levels(network, &levels).value;
+            let largest_change = Money::from_micros(movement.largest as i64);
+            let changed = traced.update(network, levels);
+            tracer(RoundTrace { round: rounds, changed, largest_change, value });
         }
         if !movement.has_moved {
             break Ending::Converged;
         } else if rounds >= settings.max_rounds.unwrap_or(DEFAULT_LIMIT) {
             break Ending::RoundLimit;
-        } else if settings.time_limit.is_some_and(|limit| started.elapsed() >= limit) {
-            break Ending::TimeLimit;
+        } else if let Some(ending) = alarm.ringing() {
+            break ending;
         }
     };
     let messages = exchange.messages_per_round() * u64::from(rounds);

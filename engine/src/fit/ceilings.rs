@@ -15,8 +15,14 @@ const OPEN: u128 = u128::MAX;
 const MAX_PASSES: usize = 8;
 /// A message names so many agents.
 const NAMED: usize = 8;
-/// How the refusal of an endless gain begins.
-pub(super) const ENDLESS: &str = "the value has no limit";
+/// Why a network has no ceilings, in words.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Unbounded {
+    #[error("the value has no limit: {0}")]
+    Value(String),
+    #[error("{0}")]
+    Level(String),
+}
 
 pub(super) struct Ceilings {
     pub levels: Vec<u32>,
@@ -24,8 +30,7 @@ pub(super) struct Ceilings {
     pub cut_short: Vec<AgentId>,
 }
 
-/// The ceilings, or why there are none.
-pub(super) fn of(network: &Network) -> Result<Ceilings, String> {
+pub(super) fn of(network: &Network) -> Result<Ceilings, Unbounded> {
     let flows = Flows::of(network);
     let stated = |&quantity: &u32| if quantity == UNLIMITED { OPEN } else { quantity.into() };
     let mut bounds = Bounds {
@@ -49,11 +54,11 @@ pub(super) fn of(network: &Network) -> Result<Ceilings, String> {
         let countable = (MAX_FLOW.micros() / amount.micros().max(1)).min(MAX_QUANTITY.into());
         if level > countable.into() && !was_open[agent.index()] {
             let (name, good) = (network.agent_name(agent), network.good_name(good));
-            return Err(format!(
+            return Err(Unbounded::Level(format!(
                 "{name} could reach the level {level}, with {amount} of {good:?} for each, and the \
                  limits are {MAX_QUANTITY} for a level and {MAX_FLOW} of a good; count in larger \
                  lots, or state a lower limit for it"
-            ));
+            )));
         } else if level > countable.into() && network.price(agent) != Money::ZERO {
             ceilings.cut_short.push(agent);
         }
@@ -165,7 +170,7 @@ impl Bounds<'_> {
     }
 
     /// Finds a limit for the agents that add to the value and have none yet.
-    fn limit_gainers(&mut self) -> Result<(), String> {
+    fn limit_gainers(&mut self) -> Result<(), Unbounded> {
         let network = self.network;
         let is_open = |agent: &AgentId| self.levels[agent.index()] == OPEN;
         let gainers: Vec<_> = network.agents().filter(is_open).filter(|&a| self.gains(a)).collect();
@@ -180,11 +185,11 @@ impl Bounds<'_> {
                 0 => String::new(),
                 more => format!(" and {more} more"),
             };
-            return Err(format!(
-                "{ENDLESS}: {}{more} can gain without end, and nothing limits them; \
+            return Err(Unbounded::Value(format!(
+                "{}{more} can gain without end, and nothing limits them; \
                  state a capacity or demand for one of these unlimited agents",
                 names.join(", ")
-            ));
+            )));
         }
         if let Some(reach) = rays::reach(network, self.flows, &limits, &gainers) {
             // Twice the solver's figure is far beyond its rounding.

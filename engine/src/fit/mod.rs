@@ -28,7 +28,8 @@ impl<'a> Fitted<'a> {
         if network.is_papers() || fits(network) {
             return Ok(same);
         }
-        let ceilings = ceilings::of(network).map_err(SolveError::Refused)?;
+        let ceilings =
+            ceilings::of(network).map_err(|cause| SolveError::Refused(cause.to_string()))?;
         let mut terms = network.terms().clone();
         terms.quantities = ceilings.levels;
         let network = Cow::Owned(network.with_terms(terms).map_err(failed)?);
@@ -100,12 +101,12 @@ impl<'a> Fitted<'a> {
 /// # Errors
 /// If the value has no limit, or a level is beyond counting.
 pub fn level_ceilings(network: &Network) -> Result<Vec<u32>, String> {
-    ceilings::of(network).map(|ceilings| ceilings.levels)
+    ceilings::of(network).map(|ceilings| ceilings.levels).map_err(|cause| cause.to_string())
 }
 
 /// Whether some unlimited agents can gain without end.
 pub(crate) fn has_endless_gain(network: &Network) -> bool {
-    ceilings::of(network).is_err_and(|cause| cause.starts_with(ceilings::ENDLESS))
+    matches!(ceilings::of(network), Err(ceilings::Unbounded::Value(_)))
 }
 
 /// Runs a method on the fitted instance, and gives its outcome for the original.

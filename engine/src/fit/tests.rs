@@ -78,24 +78,24 @@ fn ceilings_keep_an_optimum() {
     assert!(gainful > 80 && endless > 40, "{gainful} and {endless}");
 }
 
-fn market(spot_price: &str) -> Network {
+fn spot_buying(spot_price: &str) -> Network {
     let producers = [
         Producer::new("Plant", "ore", price("2"), 3),
         Producer::new("Spot", "ore", price(spot_price), UNLIMITED),
     ];
-    Network::new("market", &producers, &[Consumer::new("Buyer", "ore", price("5"), UNLIMITED)])
+    Network::new("spot", &producers, &[Consumer::new("Buyer", "ore", price("5"), UNLIMITED)])
         .unwrap()
 }
 
 #[test]
 fn only_a_gain_without_end_is_refused() {
-    let refusal = Fitted::of(&market("4.999999")).err().unwrap().to_string();
+    let refusal = Fitted::of(&spot_buying("4.999999")).err().unwrap().to_string();
     assert!(refusal.contains("no limit: Spot, Buyer can gain"), "{refusal}");
     for spot_price in ["5", "8"] {
-        let network = market(spot_price);
+        let network = spot_buying(spot_price);
         assert_eq!(brute_force(Fitted::of(&network).unwrap().network(), 9).value, price("9"));
     }
-    assert!(Fitted::of(&market("8")).unwrap().cut_short.is_empty());
+    assert!(Fitted::of(&spot_buying("8")).unwrap().cut_short.is_empty());
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::lanes::{Pack, Precision, SlotSet, SlotState, Snapshot, packs_for};
-use super::scalar::Solver;
+use super::scalar::ScalarRun;
 use super::state::State;
 use super::timeline::Timeline;
 use crate::{AgentId, Kernel, Settings, SolveError};
@@ -11,7 +11,7 @@ use crate::{AgentId, Kernel, Settings, SolveError};
 pub(super) enum Engine<'a> {
     /// Each pack but the last is full.
     Lanes(Vec<Pack>),
-    Scalar(Vec<Solver<'a>>),
+    Scalar(Vec<ScalarRun<'a>>),
 }
 
 pub(super) struct Convoy<'a> {
@@ -54,18 +54,18 @@ impl<'a> Convoy<'a> {
         fits.then_some(packs)
     }
 
-    /// Scalar solvers that have played the rounds so far.
-    fn replay_on_scalar(&self) -> Result<Vec<Solver<'a>>, SolveError> {
+    /// Scalar runs that have played the rounds so far.
+    fn replay_on_scalar(&self) -> Result<Vec<ScalarRun<'a>>, SolveError> {
         let replay = |timeline| {
-            let mut solver = Solver::new(self.arena, timeline, self.settings)?;
+            let mut run = ScalarRun::new(self.arena, timeline, self.settings)?;
             for round in 1..=self.rounds {
-                solver.apply_changes(round);
-                solver.pass_messages();
+                run.apply_changes(round);
+                run.pass_messages();
                 if round == self.chosen {
-                    solver.choose_states();
+                    run.choose_states();
                 }
             }
-            Ok(solver)
+            Ok(run)
         };
         self.timelines.iter().map(replay).collect()
     }
@@ -75,7 +75,7 @@ impl<'a> Convoy<'a> {
         (self.rounds, self.chosen) = (0, 0);
         self.applied.fill(0);
         match &mut self.engine {
-            Engine::Scalar(solvers) => solvers.iter_mut().for_each(Solver::reset),
+            Engine::Scalar(runs) => runs.iter_mut().for_each(ScalarRun::reset),
             Engine::Lanes(packs) => {
                 for (run, timeline) in self.timelines.iter().enumerate() {
                     let (pack, slot) = seat(packs, run);
@@ -92,10 +92,10 @@ impl<'a> Convoy<'a> {
         let diverged = loop {
             let packs = match &mut self.engine {
                 Engine::Lanes(packs) => packs,
-                Engine::Scalar(solvers) => {
-                    break set_of(solvers.iter_mut().map(|solver| {
-                        solver.apply_changes(self.rounds + 1);
-                        !solver.pass_messages()
+                Engine::Scalar(runs) => {
+                    break set_of(runs.iter_mut().map(|run| {
+                        run.apply_changes(self.rounds + 1);
+                        !run.pass_messages()
                     }));
                 }
             };
@@ -146,7 +146,7 @@ impl<'a> Convoy<'a> {
     pub fn choose_states(&mut self) -> bool {
         self.chosen = self.rounds;
         let changed = match &mut self.engine {
-            Engine::Scalar(solvers) => set_of(solvers.iter_mut().map(Solver::choose_states)),
+            Engine::Scalar(runs) => set_of(runs.iter_mut().map(ScalarRun::choose_states)),
             Engine::Lanes(packs) => {
                 set_of(packs.iter_mut().map(|pack| pack.update(SlotSet::MAX, false).changed != 0))
             }
@@ -161,7 +161,7 @@ impl<'a> Convoy<'a> {
 
     pub fn state(&self, run: usize) -> impl State {
         match &self.engine {
-            Engine::Scalar(solvers) => AnyState::Scalar(&solvers[run]),
+            Engine::Scalar(runs) => AnyState::Scalar(&runs[run]),
             Engine::Lanes(packs) => {
                 let (pack, slot) = seat(packs, run);
                 AnyState::Lanes(packs[pack].state(slot))
@@ -180,7 +180,7 @@ fn set_of(flags: impl Iterator<Item = bool>) -> SlotSet {
 }
 
 enum AnyState<'s, 'a> {
-    Scalar(&'s Solver<'a>),
+    Scalar(&'s ScalarRun<'a>),
     Lanes(SlotState<'s>),
 }
 

@@ -32,7 +32,8 @@ pub(super) fn solve_on_lanes(
     mut report: impl FnMut(usize, usize, Outcome),
 ) -> Census {
     let takes_lanes = !matches!(settings.kernel, Kernel::Masks | Kernel::Factored)
-        && settings.time_limit.is_none();
+        && settings.time_limit.is_none()
+        && settings.monitor.is_none();
     let mut keys: Vec<_> =
         instances.iter().map(|instance| RosterKey::new(instance)).zip(0_usize..).collect();
     keys.sort_unstable();

@@ -1,7 +1,5 @@
 //! One run by itself, from the first round to the allocation.
 
-use std::time::Instant;
-
 use bumpalo::Bump;
 
 use super::allocate::allocate;
@@ -10,6 +8,7 @@ use super::scalar::{MAX_WORK, work_per_round};
 use super::schedule::Schedule;
 use super::state::State;
 use super::timeline::{Roster, Timeline};
+use crate::budget::Alarm;
 use crate::{DeadEnds, Ending, Instance, Outcome, RoundTrace, Settings, SolveError, Tracer};
 
 pub(crate) fn solve(
@@ -18,7 +17,7 @@ pub(crate) fn solve(
     dead_ends: DeadEnds,
     mut tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
-    let started = Instant::now();
+    let alarm = Alarm::new(settings);
     let roster = Roster::new(instance, settings.rules)?;
     let timelines = [Timeline::new(instance, &roster)];
     let [timeline] = &timelines;
@@ -54,9 +53,7 @@ pub(crate) fn solve(
         match schedule.judge(round, !choice_changed, || state.is_still(timeline.moment(applied))) {
             Some(Ending::Converged) => break (Ending::Converged, allocation()),
             Some(ending) => break (ending, Outcome::default()),
-            None if settings.time_limit.is_some_and(|limit| started.elapsed() >= limit) => {
-                break (Ending::TimeLimit, best_so_far);
-            }
+            None if let Some(ending) = alarm.ringing() => break (ending, best_so_far),
             None => {}
         }
     };

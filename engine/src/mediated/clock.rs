@@ -2,6 +2,7 @@
 
 use crate::budget::Alarm;
 use crate::instance::Stage;
+use crate::trace::TracedLevels;
 use crate::{AgentId, Ending, Money, Network, RoundTrace, Settings, Tracer};
 
 /// Why no further round can be played on the network in hand.
@@ -21,8 +22,7 @@ pub(super) struct Clock<'a, 't> {
     last_round: u32,
     pub alarm: Alarm<'a>,
     tracer: Tracer<'t>,
-    /// Each agent's choice as the tracer last heard it.
-    traced_levels: Vec<u32>,
+    traced: TracedLevels,
 }
 
 impl<'a, 't> Clock<'a, 't> {
@@ -36,7 +36,7 @@ impl<'a, 't> Clock<'a, 't> {
             last_round: settings.max_rounds.unwrap_or(u32::MAX),
             alarm: Alarm::new(settings),
             tracer,
-            traced_levels: vec![0; traced_agents],
+            traced: TracedLevels(vec![0; traced_agents]),
         }
     }
 
@@ -76,8 +76,8 @@ impl<'a, 't> Clock<'a, 't> {
             for round in self.rounds + 1..stage.round {
                 tracer(RoundTrace { round, changed: Vec::new(), largest_change, value });
             }
-            let earlier = |id: &Option<AgentId>| id.map_or(0, |id| self.traced_levels[id.index()]);
-            self.traced_levels = stage.earlier_ids.iter().map(earlier).collect();
+            let earlier = |id: &Option<AgentId>| id.map_or(0, |id| self.traced.0[id.index()]);
+            self.traced.0 = stage.earlier_ids.iter().map(earlier).collect();
         }
         self.rounds = stage.round - 1;
     }
@@ -93,12 +93,7 @@ impl<'a, 't> Clock<'a, 't> {
         let Some(tracer) = &mut self.tracer else { return };
         let mut levels = vec![0; network.agent_count()];
         choices.for_each(|(agent, level)| levels[agent.index()] = level);
-        let changed = network
-            .agents()
-            .filter(|agent| levels[agent.index()] != self.traced_levels[agent.index()])
-            .map(|agent| (network.agent_name(agent).to_owned(), levels[agent.index()]))
-            .collect();
-        self.traced_levels = levels;
+        let changed = self.traced.update(network, levels);
         let largest_change = Money::from_micros(largest_change() as i64);
         tracer(RoundTrace {
             round: self.rounds,

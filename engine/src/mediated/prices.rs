@@ -49,7 +49,7 @@ impl Coordinate {
 }
 
 pub(super) struct Prices<'a, G> {
-    market: &'a G,
+    graph: &'a G,
     agents: &'a mut [Coordinate],
     goods: &'a mut [Coordinate],
     /// Each agent's least and greatest level, and its gain per unit.
@@ -67,26 +67,26 @@ pub(super) struct Prices<'a, G> {
 
 impl<'a, G: Graph> Prices<'a, G> {
     pub fn new(
-        market: &'a G,
+        graph: &'a G,
         level_of: impl Fn(usize) -> f64,
         price_of: impl Fn(usize) -> f64,
         arena: &'a Bump,
     ) -> Self {
         // With these strides no step can overshoot, whatever the ratios and limits.
-        let size = |agent: usize| market.size(agent);
-        let agents = arena.alloc_slice_fill_with(market.agent_count(), |agent| {
-            let units: f64 = market.flows_of(agent).map(|(_, flow)| flow.abs()).sum();
+        let size = |agent: usize| graph.size(agent);
+        let agents = arena.alloc_slice_fill_with(graph.agent_count(), |agent| {
+            let units: f64 = graph.flows_of(agent).map(|(_, flow)| flow.abs()).sum();
             Coordinate::new(level_of(agent), size(agent) / units.max(1.0))
         });
-        let goods = arena.alloc_slice_fill_with(market.good_count(), |good| {
-            let volumes = market.flows_at(good).map(|(agent, flow)| flow.abs() * size(agent));
+        let goods = arena.alloc_slice_fill_with(graph.good_count(), |good| {
+            let volumes = graph.flows_at(good).map(|(agent, flow)| flow.abs() * size(agent));
             Coordinate::new(price_of(good), 1.0 / volumes.sum::<f64>())
         });
-        let stakes: f64 = (0..agents.len()).map(|agent| market.gain(agent).abs()).sum();
+        let stakes: f64 = (0..agents.len()).map(|agent| graph.gain(agent).abs()).sum();
         Self {
-            market,
+            graph,
             terms: arena
-                .alloc_slice_fill_with(agents.len(), |a| [0.0, market.limit(a), market.gain(a)]),
+                .alloc_slice_fill_with(agents.len(), |a| [0.0, graph.limit(a), graph.gain(a)]),
             reported_levels: arena.alloc_slice_fill_copy(agents.len(), 0.0),
             posted_prices: arena.alloc_slice_fill_iter(goods.iter().map(|good| good.current)),
             tempo: (stakes / agents.len() as f64 / 4.0).max(1.0),
@@ -102,7 +102,7 @@ impl<'a, G: Graph> Prices<'a, G> {
     /// Goes on from where other prices stand, at their tempo.
     pub fn following<'b: 'a>(other: &Prices<'b, G>, arena: &'a Bump) -> Self {
         let (level, price) = (|agent| other.level(agent), |good: usize| other.goods[good].settled);
-        Self { tempo: other.tempo, ..Self::new(other.market, level, price, arena) }
+        Self { tempo: other.tempo, ..Self::new(other.graph, level, price, arena) }
     }
 
     /// Moves to where other prices of the same graph stand.
@@ -129,14 +129,13 @@ impl<'a, G: Graph> Prices<'a, G> {
     pub fn exchange(&mut self) {
         self.rounds += 1;
         self.rounds_since_anchor += 1;
-        let (market, tempo) = (self.market, self.tempo);
+        let (graph, tempo) = (self.graph, self.tempo);
         let (pull, slowness) = (1.0 / f64::from(self.rounds_since_anchor + 1), 1.0 / tempo);
-        let in_parallel = market.is_large();
+        let in_parallel = graph.is_large();
 
         let (prices, terms) = (&*self.posted_prices, &*self.terms);
         update(self.agents, self.reported_levels, in_parallel, |agent, level| {
-            let receipts: f64 =
-                market.flows_of(agent).map(|(good, flow)| prices[good] * flow).sum();
+            let receipts: f64 = graph.flows_of(agent).map(|(good, flow)| prices[good] * flow).sum();
             let [least, greatest, gain] = terms[agent];
             let margin = gain + receipts;
             let wish = level.current + level.stride * slowness * margin;
@@ -144,9 +143,8 @@ impl<'a, G: Graph> Prices<'a, G> {
         });
         let levels = &*self.reported_levels;
         update(self.goods, self.posted_prices, in_parallel, |good, price| {
-            let surplus: f64 =
-                market.flows_at(good).map(|(agent, flow)| levels[agent] * flow).sum();
-            let target = match (price.stride * tempo, market.tolerated(good)) {
+            let surplus: f64 = graph.flows_at(good).map(|(agent, flow)| levels[agent] * flow).sum();
+            let target = match (price.stride * tempo, graph.tolerated(good)) {
                 (stride, None) => price.current - stride * surplus,
                 (stride, Some(ends)) => {
                     // A good whose surplus is between its ends is free.

@@ -105,14 +105,14 @@ impl<'a, 's, 't> Run<'a, 's, 't> {
     pub fn improve(&mut self, damping: Option<f64>, arena: &Bump) -> Result<(), Interruption> {
         self.find_prices()?;
         let mut prospects = Prospects::new(self.market, arena);
-        let mut tables = Bump::new();
+        let mut room = Bump::new();
         let mut failures = 0;
         for number in 0..MAX_ATTEMPTS {
             if self.is_proven() || failures == PATIENCE || self.work > MAX_SUM_WORK {
                 break;
             }
-            tables.reset();
-            let Some(windows) = self.decimate(&mut prospects, number, &tables) else {
+            room.reset();
+            let Some(windows) = self.decimate(&mut prospects, number, &room) else {
                 self.is_exhausted = true;
                 break;
             };
@@ -121,7 +121,7 @@ impl<'a, 's, 't> Run<'a, 's, 't> {
             }
             let before = self.best.value;
             self.work +=
-                self.attempt(number, windows, damping.unwrap_or(DEFAULT_DAMPING), &tables)?;
+                self.attempt(number, windows, damping.unwrap_or(DEFAULT_DAMPING), &room)?;
             failures = if self.best.value > before { 0 } else { failures + 1 };
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! Lays out the tables of one attempt at max-sum, no wider than they must be.
+//! Lays out the curves of one attempt at max-sum, no wider than they must be.
 //!
 //! An agent with one level left has no seat. A row covers only the running balances that the
 //! traders before it can reach and those after it can undo. Where that is still too much work,

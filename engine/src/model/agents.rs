@@ -104,6 +104,12 @@ impl Input {
     }
 }
 
+crate::builders!(Producer {
+    with_output_amount(output_amount: Amount),
+    with_fixed_cost(fixed_cost: Money),
+    with_minimum(minimum: u32),
+});
+
 impl Producer {
     /// A producer with no inputs.
     pub fn new(
@@ -131,12 +137,6 @@ impl Producer {
         self.with_input_amount(good, ratio.into())
     }
 
-    /// The same producer, making `amount` of its output per unit of its level.
-    #[must_use]
-    pub fn with_output_amount(self, amount: Amount) -> Self {
-        Self { output_amount: amount, ..self }
-    }
-
     /// The same producer, also making `amount` of `good` per unit of its level.
     #[must_use]
     pub fn with_by_product(mut self, good: impl Into<String>, amount: Amount) -> Self {
@@ -150,19 +150,13 @@ impl Producer {
         self.inputs.push(Input::new(good.into(), amount));
         self
     }
-
-    /// The same producer, paying `fixed_cost` once if its level is above 0.
-    #[must_use]
-    pub fn with_fixed_cost(self, fixed_cost: Money) -> Self {
-        Self { fixed_cost, ..self }
-    }
-
-    /// The same producer, with a level of 0 or at least `minimum`.
-    #[must_use]
-    pub fn with_minimum(self, minimum: u32) -> Self {
-        Self { minimum, ..self }
-    }
 }
+
+crate::builders!(Consumer {
+    with_amount(amount: Amount),
+    with_fixed_cost(fixed_cost: Money),
+    with_minimum(minimum: u32),
+});
 
 impl Consumer {
     /// A consumer.
@@ -184,29 +178,11 @@ impl Consumer {
         }
     }
 
-    /// The same consumer, taking `amount` of its good per unit of its level.
-    #[must_use]
-    pub fn with_amount(self, amount: Amount) -> Self {
-        Self { amount, ..self }
-    }
-
     /// The same consumer, needing `amount` of `good` per unit of its level too.
     #[must_use]
     pub fn with_input_amount(mut self, good: impl Into<String>, amount: Amount) -> Self {
         self.other_inputs.push(Input::new(good.into(), amount));
         self
-    }
-
-    /// The same consumer, paying `fixed_cost` once if its level is above 0.
-    #[must_use]
-    pub fn with_fixed_cost(self, fixed_cost: Money) -> Self {
-        Self { fixed_cost, ..self }
-    }
-
-    /// The same consumer, with a level of 0 or at least `minimum`.
-    #[must_use]
-    pub fn with_minimum(self, minimum: u32) -> Self {
-        Self { minimum, ..self }
     }
 }
 

@@ -1,7 +1,8 @@
 //! A network as a matrix of whole numbers, for solvers.
 
-use super::lists::Lists;
 use super::network::Network;
+use crate::integers::gcd;
+use crate::lists::Lists;
 use crate::{AgentId, Amount, GoodId};
 
 /// What each agent adds to each good per unit of its level: above 0 for what it makes, and below
@@ -28,10 +29,10 @@ impl Flows {
                 is_same_agent
             });
             row.retain(|&(_, flow)| flow != 0);
-            let unit = row.iter().map(|(_, flow)| flow.unsigned_abs()).reduce(gcd);
-            let unit = unit.unwrap_or(Amount::SCALE);
-            entries.extend(row.drain(..).map(|(agent, flow)| (agent, good, flow / unit as i64)));
-            units.push(Amount::from_micros(unit));
+            let unit = row.iter().map(|&(_, flow)| flow.abs()).reduce(gcd);
+            let unit = unit.unwrap_or(Amount::SCALE as i64);
+            entries.extend(row.drain(..).map(|(agent, flow)| (agent, good, flow / unit)));
+            units.push(Amount::from_micros(unit as u64));
         }
         let by_agent = entries.iter().map(|&(agent, good, flow)| (agent.index(), (good, flow)));
         let by_good = entries.iter().map(|&(agent, good, flow)| (good.index(), (agent, flow)));
@@ -59,8 +60,4 @@ impl Flows {
     pub fn unit(&self, good: GoodId) -> Amount {
         self.units[good.index()]
     }
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -6,7 +6,6 @@ mod cache;
 mod edit;
 mod fault;
 mod flows;
-mod lists;
 mod network;
 mod order;
 mod structure;

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::lists::Lists;
+use crate::lists::Lists;
 use crate::{AgentId, GoodId};
 
 #[derive(Debug, Default)]

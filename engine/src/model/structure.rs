@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::agents::{NoSurplus, Recipe};
 use super::cache::Cache;
 use super::fault::Fault;
-use super::lists::Lists;
 use super::order::Order;
 use crate::limits::{MAX_AGENTS, MAX_INPUTS};
+use crate::lists::Lists;
 use crate::{AgentId, Amount, GoodId, Money};
 
 /// What a network hands on, without a copy, to those that changes make of it.

@@ -4,8 +4,8 @@ use super::congruence::Congruence;
 use super::relaxation::{Relaxation, WHOLE};
 use super::simplex::Stop;
 use crate::budget::Budget;
-use crate::program::Span;
-use crate::program::integers::float;
+use crate::integers::float;
+use crate::program::Interval;
 
 /// A column's losses are trusted after this many trials in each direction.
 const RELIABLE: f64 = 2.0;
@@ -26,8 +26,12 @@ pub(super) struct Split {
 }
 
 impl Split {
-    pub fn side(self, is_up: bool) -> Span {
-        if is_up { Span::new(self.at + 1, Span::FAR) } else { Span::new(-Span::FAR, self.at) }
+    pub fn side(self, is_up: bool) -> Interval {
+        if is_up {
+            Interval::new(self.at + 1, Interval::FAR)
+        } else {
+            Interval::new(-Interval::FAR, self.at)
+        }
     }
 }
 
@@ -72,11 +76,11 @@ impl Losses {
         splits_of: impl Fn(usize) -> usize,
         budget: &mut Budget<'_>,
     ) -> Option<Split> {
-        let spans = relaxation.domains.spans();
+        let intervals = relaxation.domains.intervals();
         let Some(split) = self.best_fractional(relaxation, budget) else {
             return Some(halve(relaxation, most_doubtful(relaxation)));
         };
-        if spans[split.variable].width() < WIDE || splits_of(split.variable) < WALKING {
+        if intervals[split.variable].width() < WIDE || splits_of(split.variable) < WALKING {
             return Some(split);
         }
         // Unit steps along a tie would visit every level. What keeps the level from being whole
@@ -84,10 +88,10 @@ impl Losses {
         let Relaxation { program, simplex, .. } = relaxation;
         budget.spend(simplex.size() + 2 * program.size());
         let mut narrowest = split.variable;
-        if let Some(congruence) = Congruence::of(program, spans, simplex, split.variable) {
+        if let Some(congruence) = Congruence::of(program, intervals, simplex, split.variable) {
             (!congruence.is_impossible()).then_some(())?;
             let variables = congruence.variables().chain([narrowest]);
-            narrowest = variables.min_by_key(|&variable| spans[variable].width())?;
+            narrowest = variables.min_by_key(|&variable| intervals[variable].width())?;
         }
         Some(halve(relaxation, narrowest))
     }
@@ -101,7 +105,11 @@ impl Losses {
         for &column in node.simplex.basis().iter().filter(|&&basic| node.fraction(basic) > WHOLE) {
             let level = node.simplex.value(column);
             let (at, fraction) = (level.floor() as i128, level - level.floor());
-            if node.columns().get(column).is_some_and(|span| (span.low..span.high).contains(&at)) {
+            if node
+                .columns()
+                .get(column)
+                .is_some_and(|interval| (interval.low..interval.high).contains(&at))
+            {
                 let split =
                     Split { variable: column, at, is_up_first: false, fraction: Some(fraction) };
                 candidates.push((self.expected(column, fraction), split));
@@ -126,8 +134,8 @@ impl Losses {
 /// What a few pivots show that one side of a split loses.
 fn trial(node: &Relaxation<'_>, split: Split, is_up: bool, budget: &mut Budget<'_>) -> f64 {
     let mut simplex = node.simplex.clone();
-    budget.spend(simplex.size() + 4 * node.domains.spans().len());
-    simplex.set_span(split.variable, node.columns()[split.variable].within(split.side(is_up)));
+    budget.spend(simplex.size() + 4 * node.domains.intervals().len());
+    simplex.set_interval(split.variable, node.columns()[split.variable].within(split.side(is_up)));
     match simplex.solve(float(node.best_value), TRIAL_PIVOTS, budget) {
         Stop::Infeasible => f64::INFINITY,
         _ => node.simplex.objective() - simplex.objective(),
@@ -138,18 +146,18 @@ fn trial(node: &Relaxation<'_>, split: Split, is_up: bool, budget: &mut Budget<'
 /// whole, or else the one that holds the ceiling furthest above its level.
 fn most_doubtful(node: &Relaxation<'_>) -> usize {
     let doubt = |column: usize| {
-        let (span, margin) = (node.columns()[column], node.certificate.margins[column]);
-        let favoured = float(if margin > 0 { span.high } else { span.low });
+        let (interval, margin) = (node.columns()[column], node.certificate.margins[column]);
+        let favoured = float(if margin > 0 { interval.high } else { interval.low });
         let stake = (float(margin) * (favoured - node.simplex.value(column))).abs();
-        (span.width() > 0, node.fraction(column).to_bits(), stake.to_bits())
+        (interval.width() > 0, node.fraction(column).to_bits(), stake.to_bits())
     };
     (0..node.columns().len()).max_by_key(|&column| doubt(column)).unwrap_or(0)
 }
 
-/// Splits a span in the middle, so that no path is longer than the bits of all spans.
+/// Splits an interval in the middle, so that no path is longer than the bits of all intervals.
 fn halve(node: &Relaxation<'_>, variable: usize) -> Split {
-    let span = node.domains.spans()[variable];
-    let at = span.low + span.width() / 2;
+    let interval = node.domains.intervals()[variable];
+    let at = interval.low + interval.width() / 2;
     let is_up_first = node.simplex.value(variable) > float(at) + 0.5;
     Split { variable, at, is_up_first, fraction: None }
 }

@@ -4,8 +4,8 @@ use super::congruence::Congruence;
 use super::relaxation::Relaxation;
 use super::simplex::Place;
 use crate::budget::Budget;
-use crate::program::integers::float;
-use crate::program::{Draft, Span, Term};
+use crate::integers::float;
+use crate::program::{Interval, ProgramBuilder, Term};
 
 const MAX_ROUNDS: usize = 40;
 /// Rounds end once this many in a row have closed less than `LEAST_PROGRESS` of the gap.
@@ -61,11 +61,11 @@ fn find(relaxation: &mut Relaxation<'_>, budget: &mut Budget<'_>) -> Option<Vec<
         }
         let Relaxation { program, domains, simplex, .. } = &*relaxation;
         budget.spend(simplex.size() + 2 * program.size());
-        if let Some(congruence) = Congruence::of(program, domains.spans(), simplex, basic) {
+        if let Some(congruence) = Congruence::of(program, domains.intervals(), simplex, basic) {
             (!congruence.is_impossible()).then_some(())?;
-            rows.extend(congruence.cut(program, domains.spans()));
+            rows.extend(congruence.cut(program, domains.intervals()));
         }
-        if relaxation.columns().get(basic) == Some(&Span::new(0, 1)) {
+        if relaxation.columns().get(basic) == Some(&Interval::new(0, 1)) {
             rows.extend(switched_off(relaxation, basic, budget));
         }
     }
@@ -86,7 +86,7 @@ fn switched_off(
 ) -> Vec<(Vec<Term>, i128)> {
     let Relaxation { program, domains, .. } = relaxation;
     let (mark, mut rows) = (domains.mark(), Vec::new());
-    let off = domains.decide(program, switch, Span::new(0, 0));
+    let off = domains.decide(program, switch, Interval::new(0, 0));
     if off.and_then(|()| domains.propagate(program, budget)).is_none() {
         rows.push((vec![Term::new(switch, 1)], 1));
     } else {
@@ -94,7 +94,7 @@ fn switched_off(
         changes.sort_by_key(|change| change.0);
         changes.dedup_by_key(|change| change.0);
         for (column, before) in changes {
-            let high = domains.spans()[column].high;
+            let high = domains.intervals()[column].high;
             if column != switch && column < program.columns.len() && high < before.high {
                 let on = Term::new(switch, (before.high - high) as i64);
                 rows.push((vec![on, Term::new(column, -1)], -high));
@@ -122,24 +122,26 @@ fn measure(relaxation: &Relaxation<'_>, terms: Vec<Term>, least: i128) -> Option
 /// Drops the cuts that no longer bind, and adds the best of the new ones that there is room for.
 fn renew(relaxation: &mut Relaxation<'_>, cuts: Vec<Cut>, room: usize, budget: &mut Budget<'_>) {
     let (program, old_places) = (&relaxation.program, relaxation.simplex.places());
-    let mut draft = Draft::new(program.columns.clone());
+    let mut builder = ProgramBuilder::new(program.columns.clone());
     let mut places = old_places[..program.columns.len()].to_vec();
     let mut terms = 0;
-    for (variable, (row, span)) in (program.columns.len()..).zip(program.rows()) {
+    for (variable, (row, interval)) in (program.columns.len()..).zip(program.rows()) {
         let is_needed =
             variable < relaxation.own_variables() || old_places[variable] != Place::Basic;
-        if is_needed && draft.add_row(row.iter().copied(), span) {
+        if is_needed && builder.add_row(row.iter().copied(), interval) {
             places.push(old_places[variable]);
             terms += row.len();
         }
     }
     for cut in cuts {
         let length = cut.terms.len();
-        if terms + length <= room && draft.add_row(cut.terms, Span::new(cut.least, Span::FAR)) {
+        if terms + length <= room
+            && builder.add_row(cut.terms, Interval::new(cut.least, Interval::FAR))
+        {
             places.push(Place::Basic);
             terms += length;
         }
     }
     budget.spend(60 * program.size());
-    relaxation.replace_rows(draft.finish(), places);
+    relaxation.replace_rows(builder.finish(), places);
 }

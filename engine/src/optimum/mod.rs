@@ -6,6 +6,7 @@
 //!
 //! | Module | Its job |
 //! |---|---|
+//! | [`campaign`] | shares the work between `mediated` and the proof |
 //! | [`proof`] | reduces the program, takes it apart, and starts over as it shrinks |
 //! | [`tree`], [`branching`] | which node comes next, and where it is split |
 //! | [`relaxation`], [`simplex`] | one node's bound |
@@ -13,8 +14,10 @@
 //! | [`outside`] | levels from HiGHS, if it is built in |
 
 mod branching;
+mod campaign;
 mod congruence;
 mod cuts;
+mod found;
 mod outside;
 mod prices;
 mod proof;
@@ -23,35 +26,14 @@ mod search;
 mod simplex;
 mod tree;
 
+use campaign::Campaign;
+pub use found::Optimum;
 pub(crate) use prices::prices;
 use search::Goal;
 
-use crate::budget::{Alarm, Budget};
 use crate::candidates::Candidates;
 use crate::fit::Fitted;
-use crate::program::Program;
-use crate::program::mend::mend;
-use crate::program::network::widened;
-use crate::{Ending, Instance, Money, Network, Outcome, Settings, SolveError, Tracer, mediated};
-
-/// Most networks are proven in less work than this, which is then cheaper than `mediated`.
-const FIRST_TRY: u64 = 20_000_000;
-/// With more edges, agents and goods than this, the first try is not made.
-const FIRST_TRY_SIZE: usize = 4_000;
-
-/// The best allocation that a search for the optimum has found, and what it has proven.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Optimum {
-    /// The allocation's value.
-    pub value: Money,
-    /// No allocation is worth more. It equals the value if that is proven.
-    pub bound: Money,
-    /// [`Ending::Converged`] if the value is proven, and otherwise the limit that came first.
-    pub ending: Ending,
-    /// Empty if nobody trades, which is how most draws of a sweep end.
-    levels: Vec<u32>,
-}
+use crate::{Ending, Instance, Money, Network, Outcome, Settings, SolveError, Tracer};
 
 impl Optimum {
     /// Searches until the value is proven or a limit in `settings` is reached: that on work, that
@@ -132,7 +114,7 @@ impl Optimum {
     ) -> Self {
         if !network.is_papers() {
             let nothing = vec![0; network.agent_count()];
-            return Proof::new(network, &network.terms().quantities, &nothing, settings)
+            return Campaign::new(network, &network.terms().quantities, &nothing, settings)
                 .run(start, goal);
         }
         let Some(candidates) = Candidates::of(network) else { return Self::default() };
@@ -145,80 +127,7 @@ impl Optimum {
         for (agent, &level) in network.agents().zip(start.unwrap_or_default()) {
             limits[agent.index()] = limits[agent.index()].max(level.min(network.quantity(agent)));
         }
-        Proof::new(network, &limits, &levels, settings).run(start, goal)
-    }
-}
-
-/// A search by branch and cut.
-struct Proof<'a> {
-    network: &'a Network,
-    settings: &'a Settings,
-    program: Program,
-    levels: Vec<i64>,
-    value: i128,
-    bound: i128,
-    budget: Budget<'a>,
-}
-
-impl<'a> Proof<'a> {
-    fn new(network: &'a Network, limits: &[u32], levels: &[u32], settings: &'a Settings) -> Self {
-        let budget = Budget::new(0, Alarm::new(settings));
-        let (program, levels) = (Program::of(network, limits), widened(levels));
-        let bound = program.columns.iter().map(|column| column.value(column.limit).max(0)).sum();
-        Self { network, settings, value: program.value(&levels), program, levels, bound, budget }
-    }
-
-    fn run(mut self, start: Option<&[u32]>, goal: Goal) -> Optimum {
-        let limit = self.settings.work_limit.unwrap_or(u64::MAX);
-        let is_open =
-            |proof: &Self| proof.value < proof.bound && (goal == Goal::Best || proof.value == 0);
-        if let Some(levels) = start {
-            self.offer(levels);
-        } else {
-            if self.program.size() <= FIRST_TRY_SIZE {
-                self.search(limit.min(FIRST_TRY));
-            }
-            if is_open(&self) {
-                self.ask_mediated(if goal == Goal::Best { self.settings.effort } else { 0 });
-            }
-        }
-        if is_open(&self) {
-            self.search(limit);
-        }
-        // Floats guide and integers decide, so this can only fail through a fault of ours.
-        assert!(self.program.allows(&self.levels), "the optimum's levels do not balance");
-        let levels = self.program.tidied(self.levels);
-        let value = self.program.value(&widened(&levels));
-        let ending = self.budget.ending().filter(|_| value < self.bound).unwrap_or_default();
-        let [value, bound] = [value, self.bound].map(Money::from_wide_micros);
-        Optimum { value, bound, ending, levels }
-    }
-
-    fn search(&mut self, limit: u64) {
-        self.budget.limit = limit;
-        if !self.budget.is_spent() {
-            let gap = proof::improve(&self.program, &mut self.levels, &mut self.budget);
-            self.value = self.program.value(&self.levels);
-            self.bound = self.bound.min(self.value + gap);
-        }
-    }
-
-    fn ask_mediated(&mut self, effort: u32) {
-        let (time_limit, monitor) = (self.budget.alarm.time_left(), self.settings.monitor.clone());
-        let settings = Settings { effort, time_limit, monitor, ..Settings::default() };
-        if let Some((levels, bound)) = mediated::best_levels(self.network, &settings) {
-            self.offer(&levels);
-            self.bound = self.bound.min(bound.into());
-        }
-    }
-
-    fn offer(&mut self, levels: &[u32]) {
-        let gains: Vec<_> = self.program.columns.iter().map(|column| column.gain as f64).collect();
-        let mut levels = widened(levels);
-        mend(&self.program, &mut levels, &gains);
-        if self.program.value(&levels) >= self.value {
-            (self.value, self.levels) = (self.program.value(&levels), levels);
-        }
+        Campaign::new(network, &limits, &levels, settings).run(start, goal)
     }
 }
 

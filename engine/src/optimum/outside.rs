@@ -28,11 +28,11 @@ fn suggest(program: &Program, seconds: f64) -> Option<Vec<i64>> {
     let gains = program.columns.iter().map(|column| column.gain as f64 * 1e-6);
     let value: Expression = levels.iter().zip(gains).map(|(&level, gain)| level * gain).sum();
     let mut model = back_end(variables.maximise(value)).with_time_limit(seconds);
-    for (terms, span) in program.rows() {
+    for (terms, interval) in program.rows() {
         let sum: Expression =
             terms.iter().map(|term| levels[term.index()] * term.amount as f64).sum();
-        model.add_constraint(sum.clone().geq(span.low as f64));
-        model.add_constraint(sum.leq(span.high as f64));
+        model.add_constraint(sum.clone().geq(interval.low as f64));
+        model.add_constraint(sum.leq(interval.high as f64));
     }
     let solution = model.solve().ok()?;
     Some(levels.iter().map(|&level| solution.value(level).round() as i64).collect())
@@ -54,12 +54,13 @@ fn back_end(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::program::{Column, Draft, Span, Term};
+    use crate::program::{Column, Interval, ProgramBuilder, Term};
 
     #[test]
     fn a_solver_is_given_the_program_as_it_is() {
-        let mut draft = Draft::new(vec![Column::plain(5_000_000, 9), Column::plain(4_000_000, 9)]);
-        draft.add_row([Term::new(0, 4), Term::new(1, 3)], Span::new(0, 10));
-        assert_eq!(suggest(&draft.finish(), 60.0), Some(vec![1, 2]));
+        let mut builder =
+            ProgramBuilder::new(vec![Column::plain(5_000_000, 9), Column::plain(4_000_000, 9)]);
+        builder.add_row([Term::new(0, 4), Term::new(1, 3)], Interval::new(0, 10));
+        assert_eq!(suggest(&builder.finish(), 60.0), Some(vec![1, 2]));
     }
 }

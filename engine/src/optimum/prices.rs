@@ -4,7 +4,7 @@ use super::simplex::Simplex;
 use crate::budget::Budget;
 use crate::limits::UNLIMITED;
 use crate::model::Flows;
-use crate::program::{Column, Draft, Span, Term};
+use crate::program::{Column, Interval, ProgramBuilder, Term};
 use crate::{GoodId, Money, Network};
 
 /// A price for a unit of each good: the duals of the program with fractional levels.
@@ -23,22 +23,24 @@ pub(crate) fn prices(network: &Network, ceilings: &[u32], budget: &mut Budget<'_
             limit => Column::plain(gain - network.fixed_cost(agent).micros() / limit, limit),
         }
     });
-    let (mut draft, flows) = (Draft::new(columns.collect()), Flows::of(network));
+    let (mut builder, flows) = (ProgramBuilder::new(columns.collect()), Flows::of(network));
     let mut add_row = |good: &GoodId| {
         let terms =
             flows.of_good(*good).iter().map(|&(agent, flow)| Term::new(agent.index(), flow));
-        draft
-            .add_row(terms, Span::new(0, if network.allows_surplus(*good) { Span::FAR } else { 0 }))
+        builder.add_row(
+            terms,
+            Interval::new(0, if network.allows_surplus(*good) { Interval::FAR } else { 0 }),
+        )
     };
     let goods: Vec<_> = network.goods().filter(&mut add_row).collect();
-    let program = draft.finish();
+    let program = builder.finish();
 
     let mut simplex = Simplex::new(&program, None);
-    let levels = program.columns.iter().map(|column| Span::new(0, column.limit));
+    let levels = program.columns.iter().map(|column| Interval::new(0, column.limit));
     levels
-        .chain(program.spans.iter().copied())
+        .chain(program.intervals.iter().copied())
         .enumerate()
-        .for_each(|(at, span)| simplex.set_span(at, span));
+        .for_each(|(at, interval)| simplex.set_interval(at, interval));
     simplex.solve(f64::NEG_INFINITY, usize::MAX, budget);
 
     let mut prices = vec![Money::ZERO; network.good_count()];

@@ -10,7 +10,7 @@ use crate::budget::Budget;
 use crate::program::certificate::Certificate;
 use crate::program::parts::Part;
 use crate::program::reduce::Reduction;
-use crate::program::{Column, Draft, Program, Span, Term};
+use crate::program::{Column, Interval, Program, ProgramBuilder, Term};
 
 /// A part starts over if no more than this share of its columns is still open.
 const RESTART_SHARE: f64 = 0.75;
@@ -44,20 +44,20 @@ fn with_switches(program: Program, levels: &mut Vec<i64>) -> Program {
     }
     let plain = program.columns.iter().map(|column| Column::plain(column.gain, column.limit));
     let switches = switched.iter().map(|&c| Column::plain(-program.columns[c].fixed_cost, 1));
-    let mut draft = Draft::new(plain.chain(switches).collect());
-    for (terms, span) in program.rows() {
-        draft.add_row(terms.iter().copied(), span);
+    let mut builder = ProgramBuilder::new(plain.chain(switches).collect());
+    for (terms, interval) in program.rows() {
+        builder.add_row(terms.iter().copied(), interval);
     }
     for column in switched {
         let Column { minimum, limit, .. } = program.columns[column];
         let excess_over = |level: i64| [Term::new(column, 1), Term::new(levels.len(), -level)];
-        draft.add_row(excess_over(limit), Span::new(-Span::FAR, 0));
+        builder.add_row(excess_over(limit), Interval::new(-Interval::FAR, 0));
         if minimum > 1 {
-            draft.add_row(excess_over(minimum), Span::new(0, Span::FAR));
+            builder.add_row(excess_over(minimum), Interval::new(0, Interval::FAR));
         }
         levels.push(levels[column].min(1));
     }
-    draft.finish()
+    builder.finish()
 }
 
 fn improve_part(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
@@ -67,20 +67,20 @@ fn improve_part(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) 
         return certificate.whole(certificate.ceiling_of(program)) - program.value(levels);
     }
     let mut relaxation = Relaxation::new(program, levels);
-    let Some((bound, spans)) = search(program, &mut relaxation, budget) else { return 0 };
+    let Some((bound, intervals)) = search(program, &mut relaxation, budget) else { return 0 };
     drop(relaxation);
-    let gap =
-        spans.map(|spans| improve_reduced(&Reduction::within(program, &spans), levels, budget));
+    let gap = intervals
+        .map(|intervals| improve_reduced(&Reduction::within(program, &intervals), levels, budget));
     (bound - program.value(levels)).min(gap.unwrap_or(i128::MAX)).max(0)
 }
 
-/// `None` once the best levels are proven. Otherwise a bound, with spans to start over in if the
+/// `None` once the best levels are proven. Otherwise a bound, with intervals to start over in if the
 /// budget is not spent.
 fn search(
     program: &Program,
     relaxation: &mut Relaxation<'_>,
     budget: &mut Budget<'_>,
-) -> Option<(i128, Option<Vec<Span>>)> {
+) -> Option<(i128, Option<Vec<Interval>>)> {
     let mut tree = Tree::new(program.columns.len(), cuts::strengthen(relaxation, budget)?);
     let mut review = 0;
     loop {
@@ -95,12 +95,13 @@ fn search(
             review = FIRST_REVIEW.max(4 * tree.visited);
             relaxation.examine(budget)?;
             relaxation.domains.propagate(&relaxation.program, budget)?;
-            // Parts are improved one by one, so the best levels have to stay within the spans.
-            let spans = relaxation.columns().iter().zip(&*relaxation.best_levels);
-            let spans: Vec<_> = spans.map(|(span, &best)| span.including(best.into())).collect();
-            let open = spans.iter().filter(|span| span.width() > 0).count();
-            if open as f64 <= RESTART_SHARE * spans.len() as f64 {
-                return Some((bound, Some(spans)));
+            // Parts are improved one by one, so the best levels have to stay within the intervals.
+            let intervals = relaxation.columns().iter().zip(&*relaxation.best_levels);
+            let intervals: Vec<_> =
+                intervals.map(|(interval, &best)| interval.including(best.into())).collect();
+            let open = intervals.iter().filter(|interval| interval.width() > 0).count();
+            if open as f64 <= RESTART_SHARE * intervals.len() as f64 {
+                return Some((bound, Some(intervals)));
             }
         }
         tree.dive(relaxation, budget);

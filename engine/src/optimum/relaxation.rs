@@ -2,10 +2,10 @@
 
 use super::simplex::{Place, Simplex, Stop};
 use crate::budget::Budget;
+use crate::integers::{div_floor, float, gcd};
 use crate::program::certificate::Certificate;
 use crate::program::domains::Domains;
-use crate::program::integers::{div_floor, float, gcd};
-use crate::program::{Program, Span};
+use crate::program::{Interval, Program};
 
 /// A level this near to a whole number is taken for it.
 pub(super) const WHOLE: f64 = 1e-6;
@@ -24,11 +24,11 @@ pub(super) struct Relaxation<'a> {
 
 impl<'a> Relaxation<'a> {
     pub fn new(original: &'a Program, best_levels: &'a mut [i64]) -> Self {
-        let spans = original.columns.iter().map(|column| Span::new(0, column.limit));
+        let intervals = original.columns.iter().map(|column| Interval::new(0, column.limit));
         Self {
             original,
             program: original.clone(),
-            domains: Domains::new(original, spans),
+            domains: Domains::new(original, intervals),
             simplex: Simplex::new(original, None),
             certificate: Certificate::default(),
             best_value: original.value(best_levels),
@@ -38,13 +38,13 @@ impl<'a> Relaxation<'a> {
 
     /// The number of variables that are not the sums of cuts.
     pub fn own_variables(&self) -> usize {
-        self.original.columns.len() + self.original.spans.len()
+        self.original.columns.len() + self.original.intervals.len()
     }
 
-    /// Goes on with other rows, from these places and the columns' present spans.
+    /// Goes on with other rows, from these places and the columns' present intervals.
     pub fn replace_rows(&mut self, program: Program, places: Vec<Place>) {
-        let spans = &self.domains.spans()[..program.columns.len()];
-        self.domains = Domains::new(&program, spans.iter().copied());
+        let intervals = &self.domains.intervals()[..program.columns.len()];
+        self.domains = Domains::new(&program, intervals.iter().copied());
         self.simplex = Simplex::new(&program, Some(places));
         self.program = program;
     }
@@ -53,25 +53,25 @@ impl<'a> Relaxation<'a> {
     /// It keeps better levels that it comes upon, and narrows the domains to those that could be.
     pub fn examine(&mut self, budget: &mut Budget<'_>) -> Option<i128> {
         self.domains.propagate(&self.program, budget)?;
-        for (variable, &span) in self.domains.spans().iter().enumerate() {
-            self.simplex.set_span(variable, span);
+        for (variable, &interval) in self.domains.intervals().iter().enumerate() {
+            self.simplex.set_interval(variable, interval);
         }
         let (base, grain) = self.attainable();
         if grain == 0 {
-            self.offer(self.columns().iter().map(|span| span.low as i64).collect());
+            self.offer(self.columns().iter().map(|interval| interval.low as i64).collect());
             return None;
         }
         let rounded = |value: i128| base + div_floor(value - base, grain) * grain;
         let mut cutoff = float(rounded(self.best_value)) + 0.99 * float(grain);
-        let max_pivots = 200 + 10 * self.domains.spans().len();
+        let max_pivots = 200 + 10 * self.domains.intervals().len();
         let mut is_last = false;
         loop {
             let stop = self.simplex.solve(cutoff, max_pivots, budget);
-            budget.spend(6 * self.program.size() + 20 * self.domains.spans().len());
+            budget.spend(6 * self.program.size() + 20 * self.domains.intervals().len());
             match stop {
                 Stop::Infeasible => {
                     self.certificate.set_ray(&self.program, &self.simplex.ray());
-                    (self.certificate.ceiling(&self.program, self.domains.spans()) >= 0)
+                    (self.certificate.ceiling(&self.program, self.domains.intervals()) >= 0)
                         .then_some(())?;
                 }
                 Stop::Optimal => self.offer_rounded(),
@@ -93,17 +93,17 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    pub fn columns(&self) -> &[Span] {
-        &self.domains.spans()[..self.program.columns.len()]
+    pub fn columns(&self) -> &[Interval] {
+        &self.domains.intervals()[..self.program.columns.len()]
     }
 
     /// Every value within the domains is the first number plus a multiple of the second, which is
     /// 0 if all levels are decided.
     fn attainable(&self) -> (i128, i128) {
         let (mut base, mut grain, mut is_open) = (0, 0, false);
-        for (column, span) in self.program.columns.iter().zip(self.columns()) {
-            base += i128::from(column.gain) * span.low;
-            if span.width() > 0 {
+        for (column, interval) in self.program.columns.iter().zip(self.columns()) {
+            base += i128::from(column.gain) * interval.low;
+            if interval.width() > 0 {
                 (grain, is_open) = (gcd(grain, column.gain), true);
             }
         }
@@ -115,7 +115,7 @@ impl<'a> Relaxation<'a> {
     fn certify(&mut self, target: i128) -> (i128, bool) {
         let Self { program, domains, simplex, certificate, .. } = self;
         certificate.set(program, &simplex.prices());
-        let ceiling = certificate.ceiling(program, domains.spans());
+        let ceiling = certificate.ceiling(program, domains.intervals());
         let excess = certificate.whole(ceiling) - target;
         if excess < 0 || float(excess + 1) > certificate.noise() {
             return (ceiling, false);
@@ -123,7 +123,7 @@ impl<'a> Relaxation<'a> {
         let errors =
             simplex.prices_against(|basic| certificate.millionths(certificate.margins[basic]));
         certificate.raise(program, &errors);
-        (certificate.ceiling(program, domains.spans()), true)
+        (certificate.ceiling(program, domains.intervals()), true)
     }
 
     fn offer_rounded(&mut self) {

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::branching::{Losses, Split};
 use super::relaxation::Relaxation;
 use crate::budget::Budget;
-use crate::program::Span;
+use crate::program::Interval;
 
 /// No more nodes are set aside while this many decisions are held: about 50 MB.
 const MAX_DECISIONS: usize = 300_000;
@@ -20,7 +20,7 @@ const DIVE_NODES: u64 = 12;
 struct Decision {
     earlier: Option<Rc<Decision>>,
     variable: usize,
-    span: Span,
+    interval: Interval,
     /// Its count of owners is the number of decisions held.
     _census: Rc<()>,
 }
@@ -103,7 +103,7 @@ impl Tree {
         let Relaxation { program, domains, .. } = relaxation;
         let is_possible = node
             .decisions()
-            .all(|step| domains.decide(program, step.variable, step.span).is_some());
+            .all(|step| domains.decide(program, step.variable, step.interval).is_some());
         let mut forks = Vec::new();
         forks.extend(is_possible.then_some(Fork { node, mark: domains.mark(), origin: None }));
         while !budget.is_spent() {
@@ -131,7 +131,7 @@ impl Tree {
         self.visited += 1;
         relaxation.domains.undo(mark);
         if let Some(last) = &node.path {
-            relaxation.domains.decide(&relaxation.program, last.variable, last.span)?;
+            relaxation.domains.decide(&relaxation.program, last.variable, last.interval)?;
         }
         let bound = relaxation.examine(budget);
         let value = relaxation.simplex.objective();
@@ -148,7 +148,7 @@ impl Tree {
             let decision = Decision {
                 earlier: node.path.clone(),
                 variable: split.variable,
-                span: split.side(is_up),
+                interval: split.side(is_up),
                 _census: Rc::clone(&self.census),
             };
             self.numbered += 1;

@@ -2,13 +2,13 @@
 //!
 //! Pay each column for what it adds to a row, and charge the row for its sum. The payments cancel,
 //! so the value is the sum over columns and rows of margin x level, and each of those terms is
-//! greatest at one end of its span. Prices are rounded once and all else is in integers, so the
+//! greatest at one end of its interval. Prices are rounded once and all else is in integers, so the
 //! bound holds whatever the floats were.
 
 use std::iter::repeat;
 
-use super::integers::{exponent, float, power_of_two};
-use super::{Program, Span};
+use super::{Interval, Program};
+use crate::integers::{exponent, float, power_of_two};
 
 /// Sums stay below 2 to this power, which leaves room to add a few of them.
 const SUM_BITS: i32 = 121;
@@ -51,7 +51,7 @@ impl Certificate {
         self.magnitude = 1.0 + stakes + if is_sane { turnover } else { 0.0 };
         self.places = (SUM_BITS - 1 - exponent(self.magnitude)).clamp(0, MAX_PLACES) as u32;
         self.margins.clear();
-        self.margins.resize(program.columns.len() + program.spans.len(), 0);
+        self.margins.resize(program.columns.len() + program.intervals.len(), 0);
     }
 
     /// Adds to the prices, which can so be more precise than one float. It may be done once.
@@ -71,28 +71,28 @@ impl Certificate {
         }
     }
 
-    /// The most that levels and then sums within these spans are worth.
-    pub fn ceiling(&self, program: &Program, spans: &[Span]) -> i128 {
-        self.ceiling_over(program, spans.iter().copied())
+    /// The most that levels and then sums within these intervals are worth.
+    pub fn ceiling(&self, program: &Program, intervals: &[Interval]) -> i128 {
+        self.ceiling_over(program, intervals.iter().copied())
     }
 
     /// The most that the whole program is worth.
     pub fn ceiling_of(&self, program: &Program) -> i128 {
-        self.ceiling_over(program, program.all_spans())
+        self.ceiling_over(program, program.all_intervals())
     }
 
     #[inline]
-    fn ceiling_over(&self, program: &Program, spans: impl Iterator<Item = Span>) -> i128 {
+    fn ceiling_over(&self, program: &Program, intervals: impl Iterator<Item = Interval>) -> i128 {
         let fixed_costs = program.columns.iter().map(|column| column.fixed_cost).chain(repeat(0));
-        let best = |((&margin, span), fixed_cost): ((&i128, Span), i64)| {
-            let earned = margin * if margin > 0 { span.high } else { span.low };
+        let best = |((&margin, interval), fixed_cost): ((&i128, Interval), i64)| {
+            let earned = margin * if margin > 0 { interval.high } else { interval.low };
             match fixed_cost {
                 0 => earned,
-                _ if span.low > 0 => earned - self.fine(fixed_cost.into()),
+                _ if interval.low > 0 => earned - self.fine(fixed_cost.into()),
                 _ => (earned - self.fine(fixed_cost.into())).max(0),
             }
         };
-        self.margins.iter().zip(spans).zip(fixed_costs).map(best).sum()
+        self.margins.iter().zip(intervals).zip(fixed_costs).map(best).sum()
     }
 
     /// A value of the program in fine units.

@@ -3,60 +3,63 @@
 use std::collections::VecDeque;
 
 use super::certificate::Certificate;
-use super::integers::{div_floor, gcd};
-use super::{Program, Span};
+use super::{Interval, Program};
 use crate::budget::Budget;
+use crate::integers::{div_floor, gcd};
 
 /// With a trail this long, nothing more is inferred. Memory is so bounded at any depth.
 const MAX_TRAIL: usize = 1 << 20;
-/// Two rows can shave a wide span unit by unit, so each call visits at most this many times the rows.
+/// Two rows can shave a wide interval unit by unit, so each call visits at most this many times the rows.
 const VISITS_PER_ROW: usize = 3;
 
-/// A span per variable: the columns' levels, and then the rows' sums.
+/// An interval per variable: the columns' levels, and then the rows' sums.
 pub(crate) struct Domains {
-    spans: Vec<Span>,
-    trail: Vec<(usize, Span)>,
+    intervals: Vec<Interval>,
+    trail: Vec<(usize, Interval)>,
     queue: VecDeque<usize>,
     is_queued: Vec<bool>,
 }
 
 impl Domains {
-    /// Starts from these spans of the columns, with every row still to be looked at.
-    pub fn new(program: &Program, columns: impl Iterator<Item = Span>) -> Self {
+    /// Starts from these intervals of the columns, with every row still to be looked at.
+    pub fn new(program: &Program, columns: impl Iterator<Item = Interval>) -> Self {
         Self {
-            spans: columns.chain(program.spans.iter().copied()).collect(),
+            intervals: columns.chain(program.intervals.iter().copied()).collect(),
             trail: Vec::new(),
-            queue: (0..program.spans.len()).collect(),
-            is_queued: vec![true; program.spans.len()],
+            queue: (0..program.intervals.len()).collect(),
+            is_queued: vec![true; program.intervals.len()],
         }
     }
 
     #[inline]
-    pub fn spans(&self) -> &[Span] {
-        &self.spans
+    pub fn intervals(&self) -> &[Interval] {
+        &self.intervals
     }
 
     pub fn mark(&self) -> usize {
         self.trail.len()
     }
 
-    /// The variables that were narrowed since a mark, with their spans before that.
-    pub fn changes(&self, mark: usize) -> &[(usize, Span)] {
+    /// The variables that were narrowed since a mark, with their intervals before that.
+    pub fn changes(&self, mark: usize) -> &[(usize, Interval)] {
         &self.trail[mark..]
     }
 
     pub fn undo(&mut self, mark: usize) {
-        self.trail.drain(mark..).rev().for_each(|(variable, span)| self.spans[variable] = span);
+        self.trail
+            .drain(mark..)
+            .rev()
+            .for_each(|(variable, interval)| self.intervals[variable] = interval);
         self.queue.drain(..).for_each(|row| self.is_queued[row] = false);
     }
 
-    /// Keeps a variable within `span`. `None` if that leaves nothing.
-    pub fn decide(&mut self, program: &Program, variable: usize, span: Span) -> Option<()> {
-        let (old, new) = (self.spans[variable], self.spans[variable].within(span));
+    /// Keeps a variable within `interval`. `None` if that leaves nothing.
+    pub fn decide(&mut self, program: &Program, variable: usize, interval: Interval) -> Option<()> {
+        let (old, new) = (self.intervals[variable], self.intervals[variable].within(interval));
         (new.width() >= 0).then_some(())?;
         if new != old {
             self.trail.push((variable, old));
-            self.spans[variable] = new;
+            self.intervals[variable] = new;
             match variable.checked_sub(program.columns.len()) {
                 Some(row) => self.enqueue(row),
                 None => program.column(variable).iter().for_each(|term| self.enqueue(term.index())),
@@ -65,9 +68,13 @@ impl Domains {
         Some(())
     }
 
-    /// The same for a span that follows from the others, and so may be skipped.
-    fn infer(&mut self, program: &Program, variable: usize, span: Span) -> Option<()> {
-        if self.trail.len() < MAX_TRAIL { self.decide(program, variable, span) } else { Some(()) }
+    /// The same for an interval that follows from the others, and so may be skipped.
+    fn infer(&mut self, program: &Program, variable: usize, interval: Interval) -> Option<()> {
+        if self.trail.len() < MAX_TRAIL {
+            self.decide(program, variable, interval)
+        } else {
+            Some(())
+        }
     }
 
     /// Rules out what cannot reach `target`: each unit that a variable strays from its favoured end
@@ -78,20 +85,20 @@ impl Domains {
         certificate: &Certificate,
         target: i128,
     ) -> Option<()> {
-        let slack = certificate.ceiling(program, &self.spans) - certificate.fine(target);
+        let slack = certificate.ceiling(program, &self.intervals) - certificate.fine(target);
         (slack >= 0).then_some(())?;
         for (variable, &margin) in certificate.margins.iter().enumerate() {
-            let Span { low, high } = self.spans[variable];
+            let Interval { low, high } = self.intervals[variable];
             // By staying off, an agent could save its fixed cost.
             let may_save =
                 || low == 0 && program.columns.get(variable).is_some_and(|c| c.fixed_cost > 0);
             if margin.abs() * (high - low) > slack && !(margin > 0 && may_save()) {
                 let leeway = if margin.abs() > slack { 0 } else { slack / margin.abs() };
-                let span = match margin > 0 {
-                    true => Span { low: high - leeway, high },
-                    false => Span { low, high: low + leeway },
+                let interval = match margin > 0 {
+                    true => Interval { low: high - leeway, high },
+                    false => Interval { low, high: low + leeway },
                 };
-                self.infer(program, variable, span)?;
+                self.infer(program, variable, interval)?;
             }
         }
         Some(())
@@ -105,7 +112,7 @@ impl Domains {
 
     /// Each row rules out what its other variables could not make up for. `None` if one cannot hold.
     pub fn propagate(&mut self, program: &Program, budget: &mut Budget<'_>) -> Option<()> {
-        for _ in 0..VISITS_PER_ROW * program.spans.len() {
+        for _ in 0..VISITS_PER_ROW * program.intervals.len() {
             let Some(row) = self.queue.pop_front() else { break };
             budget.spend(10 + 8 * program.row(row).len());
             let result = self.narrow(program, row);
@@ -116,9 +123,9 @@ impl Domains {
     }
 
     fn narrow(&mut self, program: &Program, row: usize) -> Option<()> {
-        let (mut reach, mut divisor, mut widest) = (Span::default(), 0, 0);
+        let (mut reach, mut divisor, mut widest) = (Interval::default(), 0, 0);
         for term in program.row(row) {
-            let Span { low, high } = self.spans[term.index()];
+            let Interval { low, high } = self.intervals[term.index()];
             let (at_low, at_high) = (term.times(low as i64), term.times(high as i64));
             reach.low += at_low.min(at_high);
             reach.high += at_low.max(at_high);
@@ -130,23 +137,27 @@ impl Domains {
         let own = program.columns.len() + row;
         if divisor > 1 {
             // The sum moves from its least in steps of the open terms' common divisor.
-            let steps = self.spans[own].less(reach.low).divided_by(divisor.into());
+            let steps = self.intervals[own].less(reach.low).divided_by(divisor.into());
             let [low, high] = [steps.low, steps.high].map(|n| reach.low + n * i128::from(divisor));
-            self.infer(program, own, Span { low, high })?;
+            self.infer(program, own, Interval { low, high })?;
         }
         let (to_rise, to_fall) =
-            (self.spans[own].high - reach.low, reach.high - self.spans[own].low);
+            (self.intervals[own].high - reach.low, reach.high - self.intervals[own].low);
         (to_rise >= 0 && to_fall >= 0).then_some(())?;
         if widest <= to_rise.min(to_fall) {
             return Some(());
         }
         for term in program.row(row) {
-            let span = self.spans[term.index()];
-            if term.times(span.width() as i64).abs() > to_rise.min(to_fall) {
+            let interval = self.intervals[term.index()];
+            if term.times(interval.width() as i64).abs() > to_rise.min(to_fall) {
                 let (up, down) =
                     if term.amount > 0 { (to_rise, to_fall) } else { (to_fall, to_rise) };
                 let [up, down] = [up, down].map(|room| div_floor(room, term.amount.abs().into()));
-                self.infer(program, term.index(), Span::new(span.high - down, span.low + up))?;
+                self.infer(
+                    program,
+                    term.index(),
+                    Interval::new(interval.high - down, interval.low + up),
+                )?;
             }
         }
         Some(())

@@ -2,8 +2,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::integers::div_ceil;
 use super::{Program, Term};
+use crate::integers::div_ceil;
 
 /// In a loop, cuts can come round many times. From this visit on, a good doubles what it asks for.
 const GENTLE_VISITS: u32 = 12;
@@ -26,7 +26,7 @@ pub(crate) fn mend(program: &Program, levels: &mut [i64], eagerness: &[f64]) -> 
         let is_on = 2 * *level >= column.minimum && column.limit >= column.minimum;
         *level = if is_on { (*level).clamp(column.minimum, column.limit) } else { 0 };
     }
-    let rows = 0..program.spans.len();
+    let rows = 0..program.intervals.len();
     let mut mending = Mending {
         sums: rows.clone().map(|row| program.sum(row, levels)).collect(),
         program,
@@ -53,8 +53,8 @@ pub(crate) fn mend(program: &Program, levels: &mut [i64], eagerness: &[f64]) -> 
 impl Mending<'_> {
     /// Negative for a shortage.
     fn excess(&self, row: usize) -> i128 {
-        let span = self.program.spans[row];
-        self.sums[row] - self.sums[row].clamp(span.low, span.high)
+        let interval = self.program.intervals[row];
+        self.sums[row] - self.sums[row].clamp(interval.low, interval.high)
     }
 
     fn note(&mut self, row: usize) {

@@ -13,14 +13,14 @@
 
 pub mod certificate;
 pub mod domains;
-pub mod integers;
 pub mod mend;
 pub mod network;
 pub mod parts;
 pub mod reduce;
 mod tidy;
 
-use integers::{div_ceil, div_floor, gcd};
+use crate::integers::{div_ceil, div_floor, gcd};
+use crate::lists::Lists;
 
 /// A level: 0, or from `minimum` to `limit`. Money is in millionths.
 #[derive(Clone, Copy, Debug)]
@@ -92,12 +92,12 @@ impl Term {
 
 /// A range of whole numbers, both ends included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Span {
+pub(crate) struct Interval {
     pub low: i128,
     pub high: i128,
 }
 
-impl Span {
+impl Interval {
     /// Beyond every sum, and still safe to add to one.
     pub const FAR: i128 = 1 << 124;
 
@@ -105,7 +105,7 @@ impl Span {
         Self { low: low.into(), high: high.into() }
     }
 
-    /// Negative if the span is empty.
+    /// Negative if the interval is empty.
     #[inline]
     pub fn width(self) -> i128 {
         self.high - self.low
@@ -129,137 +129,117 @@ impl Span {
         Self { low: self.low - number, high: self.high - number }
     }
 
-    /// The whole numbers whose product with a positive `divisor` is in the span.
+    /// The whole numbers whose product with a positive `divisor` is in the interval.
     pub fn divided_by(self, divisor: i128) -> Self {
         Self { low: div_ceil(self.low, divisor), high: div_floor(self.high, divisor) }
     }
 }
 
-/// Lists of terms, one after another.
-#[derive(Clone, Debug)]
-struct Lists {
-    starts: Vec<usize>,
+/// A program whose rows are still being added.
+pub(crate) struct ProgramBuilder {
+    columns: Vec<Column>,
+    intervals: Vec<Interval>,
+    rows: Lists<Term>,
+    /// The row in hand.
     terms: Vec<Term>,
 }
 
-impl Lists {
-    #[inline]
-    fn get(&self, list: usize) -> &[Term] {
-        &self.terms[self.starts[list]..self.starts[list + 1]]
-    }
-
-    /// Turns rows into columns, by a counting sort.
-    fn transposed(&self, count: usize) -> Self {
-        let mut starts = vec![0; count + 1];
-        self.terms.iter().for_each(|term| starts[term.index()] += 1);
-        (1..=count).for_each(|list| starts[list] += starts[list - 1]);
-        let mut terms = vec![Term::default(); self.terms.len()];
-        for list in (0..self.starts.len() - 1).rev() {
-            for term in self.get(list) {
-                starts[term.index()] -= 1;
-                terms[starts[term.index()]] = Term::new(list, term.amount);
-            }
-        }
-        Self { starts, terms }
-    }
-}
-
-/// A program whose rows are still being added.
-pub(crate) struct Draft {
-    columns: Vec<Column>,
-    spans: Vec<Span>,
-    rows: Lists,
-}
-
-impl Draft {
+impl ProgramBuilder {
     pub fn new(columns: Vec<Column>) -> Self {
-        Self { columns, spans: Vec::new(), rows: Lists { starts: vec![0], terms: Vec::new() } }
+        Self { columns, intervals: Vec::new(), rows: Lists::default(), terms: Vec::new() }
     }
 
-    /// Requires the sum of these terms, each on another column, to be in `span`.
+    /// Requires the sum of these terms, each on another column, to be in `interval`.
     ///
-    /// The row is divided by its common divisor, which rounds the span inwards. That alone settles
+    /// The row is divided by its common divisor, which rounds the interval inwards. That alone settles
     /// many ties. Returns whether the row is kept, which it is unless all levels satisfy it.
-    pub fn add_row(&mut self, terms: impl IntoIterator<Item = Term>, span: Span) -> bool {
-        let first = self.rows.terms.len();
+    pub fn add_row(&mut self, terms: impl IntoIterator<Item = Term>, interval: Interval) -> bool {
+        self.terms.clear();
         let counts = |term: &Term| term.amount != 0 && self.columns[term.index()].limit > 0;
-        self.rows.terms.extend(terms.into_iter().filter(counts));
-        let terms = &mut self.rows.terms[first..];
+        self.terms.extend(terms.into_iter().filter(counts));
+        let terms = &mut *self.terms;
         let divisor = terms.iter().fold(0, |divisor, term| gcd(divisor, term.amount)).max(1);
         if divisor > 1 {
             terms.iter_mut().for_each(|term| term.amount /= divisor);
         }
         let reach = reach(terms, &self.columns);
-        let span = span.divided_by(divisor.into()).within(reach);
-        if span == reach {
-            self.rows.terms.truncate(first);
-        } else {
-            self.spans.push(span);
-            self.rows.starts.push(self.rows.terms.len());
+        let interval = interval.divided_by(divisor.into()).within(reach);
+        if interval != reach {
+            self.intervals.push(interval);
+            self.rows.push(terms);
         }
-        span != reach
+        interval != reach
     }
 
     pub fn finish(self) -> Program {
-        let Self { columns, spans, rows } = self;
-        let volume = |row| {
-            let terms = rows.get(row).iter();
+        let Self { columns, intervals, rows, .. } = self;
+        let volume = |row: usize| {
+            let terms = rows[row].iter();
             terms.map(|term| term.amount.abs() as f64 * columns[term.index()].limit as f64).sum()
         };
-        let volumes = (0..spans.len()).map(volume).collect();
-        Program { by_column: rows.transposed(columns.len()), columns, spans, rows, volumes }
+        let volumes = (0..intervals.len()).map(volume).collect();
+        let entries = (0..intervals.len()).flat_map(|row| {
+            rows[row].iter().map(move |term| (term.index(), Term::new(row, term.amount)))
+        });
+        Program {
+            by_column: Lists::group(columns.len(), entries),
+            columns,
+            intervals,
+            rows,
+            volumes,
+        }
     }
 }
 
 /// The least and the greatest sum of these terms.
-fn reach(terms: &[Term], columns: &[Column]) -> Span {
-    terms.iter().fold(Span::default(), |reach, term| {
+fn reach(terms: &[Term], columns: &[Column]) -> Interval {
+    terms.iter().fold(Interval::default(), |reach, term| {
         let most = term.times(columns[term.index()].limit);
-        Span { low: reach.low + most.min(0), high: reach.high + most.max(0) }
+        Interval { low: reach.low + most.min(0), high: reach.high + most.max(0) }
     })
 }
 
-/// Find the levels of greatest value at which each row's sum is in its span.
+/// Find the levels of greatest value at which each row's sum is in its interval.
 ///
 /// An amount has 63 bits, a level 32 and a count of terms 25, so every sum fits in 128.
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
     pub columns: Vec<Column>,
-    pub spans: Vec<Span>,
+    pub intervals: Vec<Interval>,
     /// Each row's sum of |amount| x limit.
     pub volumes: Vec<f64>,
-    rows: Lists,
-    by_column: Lists,
+    rows: Lists<Term>,
+    by_column: Lists<Term>,
 }
 
 impl Program {
     #[inline]
     pub fn row(&self, row: usize) -> &[Term] {
-        self.rows.get(row)
+        &self.rows[row]
     }
 
     #[inline]
     pub fn column(&self, column: usize) -> &[Term] {
-        self.by_column.get(column)
+        &self.by_column[column]
     }
 
-    pub fn rows(&self) -> impl DoubleEndedIterator<Item = (&[Term], Span)> + ExactSizeIterator {
-        (0..self.spans.len()).map(|row| (self.row(row), self.spans[row]))
+    pub fn rows(&self) -> impl DoubleEndedIterator<Item = (&[Term], Interval)> + ExactSizeIterator {
+        (0..self.intervals.len()).map(|row| (self.row(row), self.intervals[row]))
     }
 
-    /// The spans of the columns' levels, and then those of the rows' sums.
-    pub fn all_spans(&self) -> impl Iterator<Item = Span> {
-        let levels = self.columns.iter().map(|column| Span::new(0, column.limit));
-        levels.chain(self.spans.iter().copied())
+    /// The intervals of the columns' levels, and then those of the rows' sums.
+    pub fn all_intervals(&self) -> impl Iterator<Item = Interval> {
+        let levels = self.columns.iter().map(|column| Interval::new(0, column.limit));
+        levels.chain(self.intervals.iter().copied())
     }
 
     pub fn term_count(&self) -> usize {
-        self.rows.terms.len()
+        self.rows.items().len()
     }
 
     /// The steps of one pass over everything.
     pub fn size(&self) -> usize {
-        self.term_count() + self.columns.len() + self.spans.len()
+        self.term_count() + self.columns.len() + self.intervals.len()
     }
 
     pub fn sum(&self, row: usize, levels: &[i64]) -> i128 {
@@ -273,7 +253,8 @@ impl Program {
     /// Whether the levels break no rule.
     pub fn allows(&self, levels: &[i64]) -> bool {
         self.columns.iter().zip(levels).all(|(column, &level)| column.allows(level))
-            && (0..self.spans.len()).all(|row| self.spans[row].contains(self.sum(row, levels)))
+            && (0..self.intervals.len())
+                .all(|row| self.intervals[row].contains(self.sum(row, levels)))
     }
 
     /// Every value is a multiple of this.

@@ -1,6 +1,6 @@
 //! A network's program, and its levels as the network counts them.
 
-use super::{Column, Draft, Program, Span, Term};
+use super::{Column, Interval, Program, ProgramBuilder, Term};
 use crate::Network;
 use crate::model::Flows;
 
@@ -14,16 +14,16 @@ impl Program {
             minimum: network.minimum(agent).max(1).into(),
             limit: if limit < network.minimum(agent) { 0 } else { limit.into() },
         });
-        let (mut draft, flows) = (Draft::new(columns.collect()), Flows::of(network));
+        let (mut builder, flows) = (ProgramBuilder::new(columns.collect()), Flows::of(network));
         for &good in network.goods_upstream_first() {
             let terms =
                 flows.of_good(good).iter().map(|&(agent, flow)| Term::new(agent.index(), flow));
-            draft.add_row(
+            builder.add_row(
                 terms,
-                Span::new(0, if network.allows_surplus(good) { Span::FAR } else { 0 }),
+                Interval::new(0, if network.allows_surplus(good) { Interval::FAR } else { 0 }),
             );
         }
-        draft.finish()
+        builder.finish()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The parts of a program that share no row, and can each be solved alone.
 
-use super::{Draft, Program, Term};
+use super::{Program, ProgramBuilder, Term};
 
 /// Sets of numbers that can be joined: a union-find forest.
 pub(crate) struct Regions(Vec<u32>);
@@ -65,13 +65,14 @@ impl Part {
     }
 
     pub fn program(&self, whole: &Program) -> Program {
-        let mut draft = Draft::new(self.columns.iter().map(|&old| whole.columns[old]).collect());
+        let mut builder =
+            ProgramBuilder::new(self.columns.iter().map(|&old| whole.columns[old]).collect());
         let renumbered = |term: &Term| {
             Term::new(self.columns.partition_point(|&old| old < term.index()), term.amount)
         };
         for &row in &self.rows {
-            draft.add_row(whole.row(row).iter().map(renumbered), whole.spans[row]);
+            builder.add_row(whole.row(row).iter().map(renumbered), whole.intervals[row]);
         }
-        draft.finish()
+        builder.finish()
     }
 }

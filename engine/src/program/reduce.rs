@@ -8,18 +8,18 @@
 //!
 //! A combinatorial auction so becomes a column per bid and a row per item.
 
-use super::integers::{div_floor, gcd};
-use super::{Column, Draft, Program, Span, Term, reach};
+use super::{Column, Interval, Program, ProgramBuilder, Term, reach};
+use crate::integers::{div_floor, gcd};
 
 const MAX_PASSES: usize = 8;
 const MAX_SWEEPS: usize = 6;
 
-/// A column's level is `base` plus `factor` times that of the column `source`.
+/// A column's level is `base` plus `factor` times that of the column `leader`.
 #[derive(Clone, Copy, Default)]
-struct Origin {
+struct Substitution {
     base: i64,
     factor: i64,
-    source: usize,
+    leader: usize,
 }
 
 /// A column whose level is `total` less the sum of `others`.
@@ -31,7 +31,7 @@ struct Slack {
 
 /// The way back from one program to the one before it.
 struct Step {
-    origins: Vec<Origin>,
+    substitutions: Vec<Substitution>,
     slacks: Vec<Slack>,
     remaining: usize,
 }
@@ -47,16 +47,18 @@ impl Reduction {
         Self { program: program.clone(), steps: Vec::new() }.reduced()
     }
 
-    /// The same, of the levels within these spans, for a program whose columns are all plain.
-    pub fn within(program: &Program, spans: &[Span]) -> Self {
+    /// The same, of the levels within these intervals, for a program whose columns are all plain.
+    pub fn within(program: &Program, intervals: &[Interval]) -> Self {
         let mut columns = program.columns.clone();
-        let mut origins = unchanged(&columns);
-        for ((column, origin), span) in columns.iter_mut().zip(&mut origins).zip(spans) {
-            origin.base = span.low as i64;
-            column.limit_to(span.width());
+        let mut substitutions = unchanged(&columns);
+        for ((column, substitution), interval) in
+            columns.iter_mut().zip(&mut substitutions).zip(intervals)
+        {
+            substitution.base = interval.low as i64;
+            column.limit_to(interval.width());
         }
         let mut reduction = Self { program: program.clone(), steps: Vec::new() };
-        reduction.substitute(&columns, origins, &program.spans, Vec::new());
+        reduction.substitute(&columns, substitutions, &program.intervals, Vec::new());
         reduction.reduced()
     }
 
@@ -75,11 +77,11 @@ impl Reduction {
     /// The original's levels for levels of the reduced program.
     pub fn expand(&self, levels: &[i64]) -> Vec<i64> {
         self.steps.iter().rev().fold(levels.to_vec(), |later, step| {
-            let level = |origin: &Origin| match origin.factor {
-                0 => origin.base,
-                factor => origin.base + factor * later[origin.source],
+            let level = |substitution: &Substitution| match substitution.factor {
+                0 => substitution.base,
+                factor => substitution.base + factor * later[substitution.leader],
             };
-            let mut levels: Vec<_> = step.origins.iter().map(level).collect();
+            let mut levels: Vec<_> = step.substitutions.iter().map(level).collect();
             for Slack { column, total, others } in &step.slacks {
                 let sum: i128 = others.iter().map(|term| term.times(levels[term.index()])).sum();
                 levels[*column] = (total - sum) as i64;
@@ -92,8 +94,10 @@ impl Reduction {
     pub fn project(&self, levels: &[i64]) -> Vec<i64> {
         self.steps.iter().fold(levels.to_vec(), |earlier, step| {
             let mut levels = vec![0; step.remaining];
-            for (origin, level) in step.origins.iter().zip(earlier).filter(|(o, _)| o.factor > 0) {
-                levels[origin.source] = (level - origin.base) / origin.factor;
+            for (substitution, level) in
+                step.substitutions.iter().zip(earlier).filter(|(o, _)| o.factor > 0)
+            {
+                levels[substitution.leader] = (level - substitution.base) / substitution.factor;
             }
             levels
         })
@@ -104,34 +108,38 @@ impl Reduction {
         let program = &self.program;
         let mut columns = program.columns.clone();
         tighten(program, &mut columns);
-        // A forest: a bound pair gets a new column as its source.
-        let mut origins = unchanged(&columns);
-        for (terms, span) in program.rows() {
-            let (&[first, second], Span { low: 0, high: 0 }) = (terms, span) else { continue };
-            let pair = [first, second].map(|term| root(&mut origins, term.index()));
-            let roots = pair.map(|origin| origin.source);
+        // A forest: a bound pair gets a new column as its leader.
+        let mut substitutions = unchanged(&columns);
+        for (terms, interval) in program.rows() {
+            let (&[first, second], Interval { low: 0, high: 0 }) = (terms, interval) else {
+                continue;
+            };
+            let pair = [first, second].map(|term| root(&mut substitutions, term.index()));
+            let roots = pair.map(|substitution| substitution.leader);
             let is_tie = (first.amount > 0) != (second.amount > 0) && roots[0] != roots[1];
             let amounts = [second.times(pair[1].factor), first.times(pair[0].factor)];
             let bound = is_tie.then(|| bind(roots.map(|root| columns[root]), amounts)).flatten();
             if let Some((column, factors)) = bound {
-                let source = columns.len();
+                let leader = columns.len();
                 columns.push(column);
-                origins.push(Origin { base: 0, factor: 1, source });
+                substitutions.push(Substitution { base: 0, factor: 1, leader });
                 for (root, factor) in roots.into_iter().zip(factors) {
-                    origins[root] = Origin { base: 0, factor, source };
+                    substitutions[root] = Substitution { base: 0, factor, leader };
                 }
             }
         }
-        let origins = (0..program.columns.len()).map(|old| root(&mut origins, old)).collect();
-        self.substitute(&columns, origins, &program.spans.clone(), Vec::new());
+        let substitutions =
+            (0..program.columns.len()).map(|old| root(&mut substitutions, old)).collect();
+        self.substitute(&columns, substitutions, &program.intervals.clone(), Vec::new());
     }
 
-    /// Turns the limits of a column that only makes up one row's balance into that row's span.
+    /// Turns the limits of a column that only makes up one row's balance into that row's interval.
     fn absorb_slacks(&mut self) {
         let program = &self.program;
-        let (mut columns, mut spans) = (program.columns.clone(), program.spans.clone());
+        let (mut columns, mut intervals) = (program.columns.clone(), program.intervals.clone());
         let mut slacks = Vec::new();
-        for (row, (terms, span)) in program.rows().enumerate().filter(|(_, row)| row.1.width() == 0)
+        for (row, (terms, interval)) in
+            program.rows().enumerate().filter(|(_, row)| row.1.width() == 0)
         {
             let is_slack = |term: &&Term| {
                 let column = term.index();
@@ -154,8 +162,9 @@ impl Reduction {
             others.iter().zip(gains).for_each(|(term, gain)| columns[term.index()].gain = gain);
             columns[slack.index()].limit = 0;
             let most = slack.times(limit);
-            spans[row] = Span { low: span.low - most.max(0), high: span.low - most.min(0) };
-            let total = span.low * i128::from(slack.amount);
+            intervals[row] =
+                Interval { low: interval.low - most.max(0), high: interval.low - most.min(0) };
+            let total = interval.low * i128::from(slack.amount);
             slacks.push(Slack { column: slack.index(), total, others });
         }
         for (index, column) in columns.iter_mut().enumerate() {
@@ -163,62 +172,62 @@ impl Reduction {
                 column.limit = 0;
             }
         }
-        let mut origins = unchanged(&columns);
+        let mut substitutions = unchanged(&columns);
         for (index, column) in columns.iter_mut().enumerate() {
             if program.column(index).is_empty() {
-                origins[index].base = std::mem::take(&mut column.limit);
+                substitutions[index].base = std::mem::take(&mut column.limit);
             }
         }
-        self.substitute(&columns, origins, &spans, slacks);
+        self.substitute(&columns, substitutions, &intervals, slacks);
     }
 
-    /// Moves on to the program over those of `columns` that are a source and have a positive
+    /// Moves on to the program over those of `columns` that are a leader and have a positive
     /// limit, unless one of its amounts would be too large.
     fn substitute(
         &mut self,
         columns: &[Column],
-        mut origins: Vec<Origin>,
-        spans: &[Span],
+        mut substitutions: Vec<Substitution>,
+        intervals: &[Interval],
         slacks: Vec<Slack>,
     ) {
         let (mut kept, mut numbers) = (Vec::new(), vec![None; columns.len()]);
-        for origin in &mut origins {
-            let column = columns[origin.source];
+        for substitution in &mut substitutions {
+            let column = columns[substitution.leader];
             if column.limit == 0 {
-                origin.factor = 0;
+                substitution.factor = 0;
             } else {
-                origin.source = *numbers[origin.source].get_or_insert_with(|| {
+                substitution.leader = *numbers[substitution.leader].get_or_insert_with(|| {
                     kept.push(simplified(column));
                     kept.len() - 1
                 });
             }
         }
         let remaining = kept.len();
-        let (mut amounts, mut sources, mut terms) = (vec![0; remaining], Vec::new(), Vec::new());
-        let mut draft = Draft::new(kept);
-        for (row, span) in spans.iter().enumerate() {
+        let (mut amounts, mut leaders, mut terms) = (vec![0; remaining], Vec::new(), Vec::new());
+        let mut builder = ProgramBuilder::new(kept);
+        for (row, interval) in intervals.iter().enumerate() {
             let mut constant = 0;
             for term in self.program.row(row) {
-                let Origin { base, factor, source } = origins[term.index()];
+                let Substitution { base, factor, leader } = substitutions[term.index()];
                 constant += term.times(base);
                 if factor > 0 {
-                    amounts[source] += term.times(factor);
-                    sources.push(source);
+                    amounts[leader] += term.times(factor);
+                    leaders.push(leader);
                 }
             }
-            for source in sources.drain(..) {
-                let Some(amount) = modest(std::mem::take(&mut amounts[source])) else { return };
-                terms.push(Term::new(source, amount));
+            for leader in leaders.drain(..) {
+                let Some(amount) = modest(std::mem::take(&mut amounts[leader])) else { return };
+                terms.push(Term::new(leader, amount));
             }
-            draft.add_row(terms.drain(..), span.less(constant));
+            builder.add_row(terms.drain(..), interval.less(constant));
         }
-        self.program = draft.finish();
-        self.steps.push(Step { origins, slacks, remaining });
+        self.program = builder.finish();
+        self.steps.push(Step { substitutions, slacks, remaining });
     }
 }
 
-fn unchanged(columns: &[Column]) -> Vec<Origin> {
-    (0..columns.len()).map(|source| Origin { base: 0, factor: 1, source }).collect()
+fn unchanged(columns: &[Column]) -> Vec<Substitution> {
+    (0..columns.len()).map(|leader| Substitution { base: 0, factor: 1, leader }).collect()
 }
 
 /// The number, if it is well within 64 bits.
@@ -235,16 +244,17 @@ fn simplified(column: Column) -> Column {
 }
 
 /// A column's level in terms of the root of its tree. Halves the path on its way up.
-fn root(origins: &mut [Origin], mut column: usize) -> Origin {
+fn root(substitutions: &mut [Substitution], mut column: usize) -> Substitution {
     // A factor can be too large only under a root whose limit is 0, and then it is never used.
     let mut factor = 1_i64;
-    while origins[column].source != column {
-        let (own, above) = (origins[column], origins[origins[column].source]);
-        origins[column] = Origin { factor: own.factor.saturating_mul(above.factor), ..above };
-        factor = factor.saturating_mul(origins[column].factor);
-        column = above.source;
+    while substitutions[column].leader != column {
+        let (own, above) = (substitutions[column], substitutions[substitutions[column].leader]);
+        substitutions[column] =
+            Substitution { factor: own.factor.saturating_mul(above.factor), ..above };
+        factor = factor.saturating_mul(substitutions[column].factor);
+        column = above.leader;
     }
-    Origin { base: 0, factor, source: column }
+    Substitution { base: 0, factor, leader: column }
 }
 
 /// One column for two whose levels are in this proportion, with the level of each per unit of it.
@@ -265,16 +275,19 @@ fn bind(pair: [Column; 2], proportion: [i128; 2]) -> Option<(Column, [i64; 2])> 
 /// Lowers each limit to what the other columns of its rows could balance, in sweeps down the rows
 /// and up again.
 fn tighten(program: &Program, columns: &mut [Column]) {
-    let rows = program.spans.len();
+    let rows = program.intervals.len();
     for sweep in 0..MAX_SWEEPS {
         let mut has_fallen = false;
         for step in 0..rows {
             let row = if sweep % 2 == 0 { step } else { rows - 1 - step };
-            let (terms, span) = (program.row(row), program.spans[row]);
+            let (terms, interval) = (program.row(row), program.intervals[row]);
             let reach = reach(terms, columns);
             for term in terms {
-                let room =
-                    if term.amount > 0 { span.high - reach.low } else { reach.high - span.low };
+                let room = if term.amount > 0 {
+                    interval.high - reach.low
+                } else {
+                    reach.high - interval.low
+                };
                 let column = &mut columns[term.index()];
                 if term.times(column.limit).abs() > room {
                     has_fallen |= column.limit_to(div_floor(room, term.amount.abs().into()));

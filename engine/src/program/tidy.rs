@@ -13,15 +13,15 @@ impl Program {
 
     /// Lowers sellers whose goods are all left over, downstream first.
     fn trim_surpluses(&self, levels: &mut [i64]) {
-        let mut sums: Vec<_> = (0..self.spans.len()).map(|row| self.sum(row, levels)).collect();
+        let mut sums: Vec<_> = (0..self.intervals.len()).map(|row| self.sum(row, levels)).collect();
         for term in self.rows().rev().flat_map(|(terms, _)| terms).filter(|term| term.amount > 0) {
             let (agent, column) = (term.index(), self.columns[term.index()]);
             if column.gain > 0 || levels[agent] == 0 {
                 continue;
             }
             let room = |own: &Term| {
-                let span = self.spans[own.index()];
-                let end = if own.amount > 0 { span.low } else { span.high };
+                let interval = self.intervals[own.index()];
+                let end = if own.amount > 0 { interval.low } else { interval.high };
                 (sums[own.index()] - end) / i128::from(own.amount)
             };
             let level = levels[agent];
@@ -46,9 +46,10 @@ impl Program {
     /// Follows busy lanes from good to good, and takes out each flow that comes back to its start.
     fn cancel_round_trips(&self, levels: &mut [i64]) {
         // For each row, how many of its terms lead nowhere, and its place on the path.
-        let (mut passed, mut places) = (vec![0; self.spans.len()], vec![None; self.spans.len()]);
+        let (mut passed, mut places) =
+            (vec![0; self.intervals.len()], vec![None; self.intervals.len()]);
         let mut path = Vec::<(usize, usize)>::new();
-        for start in 0..self.spans.len() {
+        for start in 0..self.intervals.len() {
             let mut row = start;
             loop {
                 places[row] = Some(path.len());

@@ -15,7 +15,7 @@ const CHECKED_FROM: usize = 16;
 const NO_AMOUNT: i64 = i64::MIN;
 const MAX_REASON_LETTERS: usize = 300;
 
-/// The layout of format 1. A change here or below needs a new format version.
+/// The columns of format 1. A change here or below needs a new format version.
 #[derive(rkyv::Archive, rkyv::Serialize, Default)]
 struct Columns {
     /// Empty if the sweep computes none.
@@ -33,7 +33,7 @@ struct CellColumns {
     bids: Vec<u64>,
 }
 
-/// The layout of format 2.
+/// The columns of format 2.
 #[derive(rkyv::Archive, rkyv::Serialize)]
 struct WiderColumns {
     first: Columns,
@@ -222,7 +222,7 @@ impl<'a> Chunk<'a> {
     }
 
     /// One solver's record of a run, counted from the chunk's first.
-    #[inline]
+    #[inline(always)]
     pub fn record(&self, solver: usize, run: usize) -> Record {
         let (cell, further) = (&self.columns.cells[solver], self.further.get(solver));
         let bound =

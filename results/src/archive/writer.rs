@@ -164,13 +164,13 @@ impl Writer {
 
     /// Gives a stored chunk of the same sweep a second name here. It was synced when it was
     /// written, and never changes. Returns whether the file systems allow that.
-    pub(super) fn link(&self, source: &Path, span: Span) -> bool {
+    pub(super) fn link(&self, stored: &Path, span: Span) -> bool {
         let path = chunk_path(&self.folder, span);
         // A link cannot replace a file, so that takes a draft.
-        fs::hard_link(source, &path).is_ok() || {
+        fs::hard_link(stored, &path).is_ok() || {
             let draft = draft_path(&path);
             let is_linked =
-                fs::hard_link(source, &draft).and_then(|()| fs::rename(&draft, &path)).is_ok();
+                fs::hard_link(stored, &draft).and_then(|()| fs::rename(&draft, &path)).is_ok();
             drop(fs::remove_file(&draft));
             is_linked
         }

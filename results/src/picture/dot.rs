@@ -1,7 +1,7 @@
 //! A scene in Graphviz's DOT language.
 
 use super::label::{shortened, wrapped};
-use super::scene::{Arrow, Kind, Node, Scene, Status};
+use super::scene::{Activity, Arrow, Kind, Node, Scene};
 
 const LEGEND: &str = "Boxes are producers, ovals goods and double boxes consumers. \
                       Bold arrows give units traded, and dashed ones are dead ends.";
@@ -23,7 +23,7 @@ pub(super) fn render(scene: &Scene<'_>) -> String {
     dot + "}\n"
 }
 
-fn node_statement(id: usize, Node { kind, name, detail, status, .. }: &Node<'_>) -> String {
+fn node_statement(id: usize, Node { kind, name, detail, activity, .. }: &Node<'_>) -> String {
     let shape = match kind {
         Kind::Producer => "box",
         Kind::Good => "oval",
@@ -32,19 +32,19 @@ fn node_statement(id: usize, Node { kind, name, detail, status, .. }: &Node<'_>)
     format!(
         "    n{id} [label={}, shape={shape}, color=\"{}\", fillcolor=\"{}\", fontcolor=\"{}\"];\n",
         quoted(wrapped(name).into_iter().chain(detail.clone())),
-        status.stroke(),
-        status.fill(),
-        status.ink()
+        activity.stroke(),
+        activity.fill(),
+        activity.ink()
     )
 }
 
-fn arrow_statement(scene: &Scene<'_>, Arrow { from, to, status, label, .. }: &Arrow) -> String {
-    let style = match status {
-        Status::Idle => "",
-        Status::Trading => ", penwidth=2.4",
-        Status::DeadEnd => ", penwidth=2.4, style=dashed",
+fn arrow_statement(scene: &Scene<'_>, Arrow { from, to, activity, label, .. }: &Arrow) -> String {
+    let style = match activity {
+        Activity::Idle => "",
+        Activity::Trading => ", penwidth=2.4",
+        Activity::DeadEnd => ", penwidth=2.4, style=dashed",
     };
-    let (colour, span) = (status.stroke(), scene.nodes[*to].column - scene.nodes[*from].column);
+    let (colour, span) = (activity.stroke(), scene.nodes[*to].column - scene.nodes[*from].column);
     format!(
         "  n{from} -> n{to} [label=\"{label}\", minlen={span}, color=\"{colour}\", \
          fontcolor=\"{colour}\"{style}];\n"

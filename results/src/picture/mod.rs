@@ -1,15 +1,17 @@
 //! Pictures of a network with an outcome's trades.
 //!
 //! Goods flow from left to right, tier by tier. Each seller has an arrow to its good and each
-//! buyer one from it, so a market of many traders stays legible. Arrows that carry trades are bold
+//! buyer one from it, so a good with many traders stays legible. Arrows that carry trades are bold
 //! and give their units, and dead ends are red. A good that a loop brings back is drawn again before
 //! its buyer, so that no arrow runs backwards. A network too large to draw whole shows only its
 //! trades, and of very many trades only the dead ends and the most valuable chains.
 
 mod dot;
 mod label;
+mod marks;
 mod placement;
 mod scene;
+mod selection;
 mod svg;
 #[cfg(test)]
 mod tests;

@@ -5,26 +5,23 @@ use std::collections::{BTreeMap, BTreeSet};
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{AgentId, Amount, Audit, GoodId, Money, Network, Outcome, Trade, check};
 
+use super::selection::foremost_trades;
+
 /// A network with more agents or more inputs than these shows only its trades.
 const MAX_WHOLE_AGENTS: usize = 120;
 const MAX_WHOLE_INPUTS: usize = 300;
-/// The most trades in a picture.
-const MAX_TRADES: usize = 200;
-/// Of more trades than that, a picture with bottlenecks shows a chain from so many of them.
-const MAX_CHAINS: usize = 12;
-
 /// Amber, around a producer whose capacity costs value.
 pub(super) const BOTTLENECK: &str = "#e69f00";
 
 /// The part that a node or an arrow plays in the outcome.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Status {
+pub(super) enum Activity {
     Idle,
     Trading,
     DeadEnd,
 }
 
-impl Status {
+impl Activity {
     pub const ALL: [Self; 3] = [Self::Idle, Self::Trading, Self::DeadEnd];
 
     /// Blue and vermilion, which stay apart for colour-blind readers.
@@ -61,7 +58,7 @@ pub(super) struct Node<'a> {
     pub name: &'a str,
     /// An agent's level and prices, or what is left over of a good.
     pub detail: Option<String>,
-    pub status: Status,
+    pub activity: Activity,
     pub is_bottleneck: bool,
     /// Agents stand in even columns and goods in odd ones. A seller is next to its earliest good.
     pub column: usize,
@@ -71,7 +68,7 @@ pub(super) struct Node<'a> {
 pub(super) struct Arrow {
     pub from: usize,
     pub to: usize,
-    pub status: Status,
+    pub activity: Activity,
     /// The units, or nothing if there are none.
     pub label: String,
     /// The trades that the units belong to, a line each.
@@ -163,23 +160,23 @@ impl<'a> Scene<'a> {
             });
 
             let units = trades.iter().map(Trade::amount).fold(Amount::ZERO, Amount::saturating_add);
-            let (status, label) = match unused.get(&(agent, good)) {
-                _ if units == Amount::ZERO => (Status::Idle, String::new()),
-                None => (Status::Trading, units.to_string()),
+            let (activity, label) = match unused.get(&(agent, good)) {
+                _ if units == Amount::ZERO => (Activity::Idle, String::new()),
+                None => (Activity::Trading, units.to_string()),
                 Some(left) if left * Amount::SCALE >= units.micros() => {
-                    (Status::DeadEnd, format!("{units} unused"))
+                    (Activity::DeadEnd, format!("{units} unused"))
                 }
-                Some(left) => (Status::DeadEnd, format!("{units}, {left} unused")),
+                Some(left) => (Activity::DeadEnd, format!("{units}, {left} unused")),
             };
-            let traded = Status::trading_if(units > Amount::ZERO);
-            for (node, status) in [(agent_node, status), (good_node, traded)] {
-                self.nodes[node].status = self.nodes[node].status.max(status);
+            let traded = Activity::trading_if(units > Amount::ZERO);
+            for (node, activity) in [(agent_node, activity), (good_node, traded)] {
+                self.nodes[node].activity = self.nodes[node].activity.max(activity);
             }
             let (from, to) =
                 if is_sale { (agent_node, good_node) } else { (good_node, agent_node) };
             let is_paid = audit.is_some_and(|audit| audit.no_payments.is_none());
             let trades = trades.iter().map(|trade| describe(network, trade, is_paid)).collect();
-            self.arrows.push(Arrow { from, to, status, label, trades });
+            self.arrows.push(Arrow { from, to, activity, label, trades });
         }
     }
 
@@ -189,8 +186,8 @@ impl<'a> Scene<'a> {
     }
 
     fn add_good(&mut self, name: &'a str, detail: Option<String>, tier: u32) -> usize {
-        let (kind, status, column) = (Kind::Good, Status::Idle, self.column_of(tier));
-        self.nodes.push(Node { kind, name, detail, status, is_bottleneck: false, column });
+        let (kind, activity, column) = (Kind::Good, Activity::Idle, self.column_of(tier));
+        self.nodes.push(Node { kind, name, detail, activity, is_bottleneck: false, column });
         self.nodes.len() - 1
     }
 
@@ -217,8 +214,8 @@ impl<'a> Scene<'a> {
         if network.minimum(agent) > 1 {
             detail += &format!(" · min {}", network.minimum(agent));
         }
-        let (name, status) = (network.agent_name(agent), Status::trading_if(level > 0));
-        self.nodes.push(Node { kind, name, detail: Some(detail), status, is_bottleneck, column });
+        let (name, activity) = (network.agent_name(agent), Activity::trading_if(level > 0));
+        self.nodes.push(Node { kind, name, detail: Some(detail), activity, is_bottleneck, column });
         self.nodes.len() - 1
     }
 }
@@ -262,54 +259,4 @@ fn caption(
     };
     let ending = if outcome.converged() { "" } else { " The run ended at a limit." };
     format!("Value {} from {count} trade{plural}.{ending}{scope}", outcome.value)
-}
-
-/// Up to [`MAX_TRADES`], found by walking upstream so that what is shown forms chains.
-fn foremost_trades(
-    network: &Network,
-    outcome: &Outcome,
-    audit: &Audit,
-    bottlenecks: &[AgentId],
-) -> Vec<Trade> {
-    if outcome.trades.len() <= MAX_TRADES {
-        return outcome.trades.clone();
-    } else if let chains @ [_, ..] = &*chains_from(outcome, bottlenecks) {
-        return chains.to_vec();
-    }
-    let mut purchases = BTreeMap::<AgentId, Vec<Trade>>::new();
-    for trade in &outcome.trades {
-        purchases.entry(trade.buyer).or_default().push(*trade);
-    }
-    // A stack, so the last come out first.
-    let mut buyers: Vec<_> = network.agents().skip(network.producer_count()).rev().collect();
-    buyers.sort_by_key(|&buyer| network.price(buyer) * audit.levels[buyer.index()]);
-    buyers.extend(audit.dead_ends.iter().rev().map(|end| end.agent));
-
-    let mut shown = Vec::new();
-    while shown.len() < MAX_TRADES
-        && let Some(buyer) = buyers.pop()
-    {
-        let bought = purchases.remove(&buyer).unwrap_or_default();
-        buyers.extend(bought.iter().map(|trade| trade.seller));
-        shown.extend(bought);
-    }
-    shown.truncate(MAX_TRADES);
-    shown
-}
-
-/// From each of the first of these producers, the largest sales on to a consumer.
-fn chains_from(outcome: &Outcome, producers: &[AgentId]) -> Vec<Trade> {
-    let mut largest = BTreeMap::new();
-    for trade in outcome.trades.iter().filter(|_| !producers.is_empty()) {
-        let sale = largest.entry(trade.seller).or_insert(*trade);
-        *sale = std::cmp::max_by_key(*trade, *sale, Trade::amount);
-    }
-    let mut shown = Vec::new();
-    for &(mut seller) in producers.iter().take(MAX_CHAINS) {
-        while let Some(sale) = largest.remove(&seller).filter(|_| shown.len() < MAX_TRADES) {
-            shown.push(sale);
-            seller = sale.buyer;
-        }
-    }
-    shown
 }

@@ -5,19 +5,18 @@
 //! style sheet, so several pictures can share a web page.
 
 use super::label::{shortened, width, wrapped};
+use super::marks::{ARROWHEAD, SMALL_SIZE, badge, badge_width, escaped, halo, line, outline, text};
 use super::placement::Placement;
-use super::scene::{Arrow, BOTTLENECK, Kind, Node, Scene, Status};
+use super::scene::{Activity, Arrow, Kind, Node, Scene};
 
 const MARGIN: f64 = 20.0;
 /// The title, caption, legend and tier headings stand above this.
 const TOP: f64 = 124.0;
 const TITLE_SIZE: f64 = 17.0;
 const NAME_SIZE: f64 = 13.0;
-const SMALL_SIZE: f64 = 11.0;
 const NAME_LINE: f64 = 17.0;
 const DETAIL_LINE: f64 = 14.0;
 const PORT_PITCH: f64 = 18.0;
-const ARROWHEAD: f64 = 8.0;
 /// The least width that curves have between two columns.
 const BEND: f64 = 30.0;
 
@@ -58,8 +57,9 @@ pub(super) fn render(scene: &Scene<'_>) -> String {
     );
     svg.extend((0..scene.tiers.len()).map(|index| drawing.tier(index)));
     // Trades are drawn over the idle arrows that share their lanes.
-    for status in Status::ALL {
-        let arrows = (0..scene.arrows.len()).filter(|&arrow| scene.arrows[arrow].status == status);
+    for activity in Activity::ALL {
+        let arrows =
+            (0..scene.arrows.len()).filter(|&arrow| scene.arrows[arrow].activity == activity);
         svg.extend(arrows.map(|arrow| drawing.arrow(arrow)));
     }
     svg.extend((0..scene.nodes.len()).map(|node| drawing.node(node)));
@@ -138,19 +138,19 @@ impl<'a> Drawing<'a> {
              fill=\"#f5f7f9\"/>\n{}",
             right - left,
             self.placement.height + 38.0,
-            text(left.midpoint(right), top + 13.0, SMALL_SIZE, Status::Idle.ink(), "", &name)
+            text(left.midpoint(right), top + 13.0, SMALL_SIZE, Activity::Idle.ink(), "", &name)
         )
     }
 
     fn node(&self, index: usize) -> String {
         let (node, shape) = (&self.scene.nodes[index], &self.shapes[index]);
         let (Column { left, right, .. }, y) = (self.columns[node.column], self.centre(index));
-        let (x, ink) = (left.midpoint(right), node.status.ink());
+        let (x, ink) = (left.midpoint(right), node.activity.ink());
         let mut svg = format!("<g><title>{}</title>\n", escaped(&shortened(node.name)));
         if node.is_bottleneck {
             svg += &halo(left, y, right - left, shape.height);
         }
-        svg += &outline(node.kind, node.status, left, y, right - left, shape.height);
+        svg += &outline(node.kind, node.activity, left, y, right - left, shape.height);
 
         let detail_height = if node.detail.is_some() { DETAIL_LINE } else { 0.0 };
         let mut top = y - (shape.lines.len() as f64 * NAME_LINE + detail_height) / 2.0;
@@ -164,40 +164,26 @@ impl<'a> Drawing<'a> {
         svg + "</g>\n"
     }
 
-    /// The height at which an arrow arrives. An agent's ports are in the order of their sources.
-    fn port(&self, index: usize) -> f64 {
+    /// The height at which an arrow meets one of its two nodes. An agent's ports are in the order of
+    /// the slots that their arrows come from or go to.
+    fn port(&self, index: usize, end: fn(&Arrow) -> usize, next: impl Fn(usize) -> usize) -> f64 {
         let Scene { nodes, arrows, .. } = self.scene;
-        let target = arrows[index].to;
-        if nodes[target].kind == Kind::Good {
-            return self.centre(target);
+        let node = end(&arrows[index]);
+        if nodes[node].kind == Kind::Good {
+            return self.centre(node);
         }
-        let source = |arrow: usize| {
-            self.centre(self.placement.lanes[arrow].last().copied().unwrap_or(arrows[arrow].from))
-        };
-        let siblings = (0..arrows.len()).filter(|&arrow| arrows[arrow].to == target);
-        let above = siblings.clone().filter(|&arrow| source(arrow) < source(index)).count();
-        self.centre(target) + (above as f64 - (siblings.count() - 1) as f64 / 2.0) * PORT_PITCH
-    }
-
-    /// The height at which an arrow leaves. A producer's ports are in the order of their targets.
-    fn exit(&self, index: usize) -> f64 {
-        let Scene { nodes, arrows, .. } = self.scene;
-        let source = arrows[index].from;
-        if nodes[source].kind == Kind::Good {
-            return self.centre(source);
-        }
-        let target = |arrow: usize| {
-            self.centre(self.placement.lanes[arrow].first().copied().unwrap_or(arrows[arrow].to))
-        };
-        let siblings = (0..arrows.len()).filter(|&arrow| arrows[arrow].from == source);
-        let above = siblings.clone().filter(|&arrow| target(arrow) < target(index)).count();
-        self.centre(source) + (above as f64 - (siblings.count() - 1) as f64 / 2.0) * PORT_PITCH
+        let siblings = (0..arrows.len()).filter(|&arrow| end(&arrows[arrow]) == node);
+        let is_above = |&arrow: &usize| self.centre(next(arrow)) < self.centre(next(index));
+        let above = siblings.clone().filter(is_above).count();
+        self.centre(node) + (above as f64 - (siblings.count() - 1) as f64 / 2.0) * PORT_PITCH
     }
 
     fn arrow(&self, index: usize) -> String {
         let arrow = &self.scene.arrows[index];
         let [from, to] = [arrow.from, arrow.to].map(|node| self.scene.nodes[node].column);
-        let (start, end) = (self.exit(index), self.port(index));
+        let (arrows, lanes) = (&self.scene.arrows, &self.placement.lanes);
+        let start = self.port(index, |a| a.from, |a| *lanes[a].first().unwrap_or(&arrows[a].to));
+        let end = self.port(index, |a| a.to, |a| *lanes[a].last().unwrap_or(&arrows[a].from));
         let (tail, tip) = (self.columns[from].right, self.columns[to].left);
 
         let mut path = format!("M{tail:.1} {start:.1}");
@@ -215,7 +201,7 @@ impl<'a> Drawing<'a> {
         if !arrow.trades.is_empty() {
             svg += &format!("<title>{}</title>\n", escaped(&arrow.trades.join("\n")));
         }
-        svg += &line(&path, tip, end, arrow.status);
+        svg += &line(&path, tip, end, arrow.activity);
         if !arrow.label.is_empty() {
             let half = badge_width(arrow) / 2.0;
             let is_sale = self.scene.nodes[arrow.to].kind == Kind::Good;
@@ -235,7 +221,7 @@ fn heading(scene: &Scene<'_>) -> (String, f64) {
     const AT_START: &str = " text-anchor=\"start\"";
     const Y: f64 = 72.0;
     let (title, caption) = (shortened(scene.title), shortened(&scene.caption));
-    let (ink, faint) = (Status::Trading.ink(), Status::Idle.ink());
+    let (ink, faint) = (Activity::Trading.ink(), Activity::Idle.ink());
     let mut svg =
         text(MARGIN, 24.0, TITLE_SIZE, ink, &format!("{AT_START} font-weight=\"bold\""), &title);
     svg += &text(MARGIN, 46.0, NAME_SIZE, ink, AT_START, &caption);
@@ -248,91 +234,17 @@ fn heading(scene: &Scene<'_>) -> (String, f64) {
     for (kind, name) in
         [(Kind::Producer, "producer"), (Kind::Good, "good"), (Kind::Consumer, "consumer")]
     {
-        entry(&|x| outline(kind, Status::Trading, x, Y, 26.0, 14.0), name);
+        entry(&|x| outline(kind, Activity::Trading, x, Y, 26.0, 14.0), name);
     }
-    for status in [Status::Trading, Status::Idle, Status::DeadEnd] {
-        entry(&|x| line(&format!("M{x:.1} {Y}"), x + 26.0, Y, status), status.meaning());
+    for activity in [Activity::Trading, Activity::Idle, Activity::DeadEnd] {
+        entry(&|x| line(&format!("M{x:.1} {Y}"), x + 26.0, Y, activity), activity.meaning());
     }
     if scene.nodes.iter().any(|node| node.is_bottleneck) {
         let marked = |x| {
-            halo(x, Y, 26.0, 14.0) + &outline(Kind::Producer, Status::Trading, x, Y, 26.0, 14.0)
+            halo(x, Y, 26.0, 14.0) + &outline(Kind::Producer, Activity::Trading, x, Y, 26.0, 14.0)
         };
         entry(&marked, "bottleneck");
     }
     let widest = (1.1 * width(&title, TITLE_SIZE)).max(width(&caption, NAME_SIZE));
     (svg, (x - MARGIN).max(MARGIN + widest))
-}
-
-/// A box for a producer, a pill for a good, and a double box for a consumer.
-fn outline(kind: Kind, status: Status, left: f64, centre: f64, wide: f64, high: f64) -> String {
-    let radius = if kind == Kind::Good { (high / 2.0).min(16.0) } else { 3.0 };
-    let fill = if kind == Kind::Good { "#ffffff" } else { status.fill() };
-    let rectangle = |inset: f64| {
-        format!(
-            "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"{:.1}\" \
-             fill=\"{fill}\" stroke=\"{}\" stroke-width=\"1.2\"/>\n",
-            left + inset,
-            centre - high / 2.0 + inset,
-            wide - 2.0 * inset,
-            high - 2.0 * inset,
-            radius - inset,
-            status.stroke()
-        )
-    };
-    if kind == Kind::Consumer { rectangle(0.0) + &rectangle(2.5) } else { rectangle(0.0) }
-}
-
-/// The mark behind a bottleneck's box.
-fn halo(left: f64, centre: f64, wide: f64, high: f64) -> String {
-    format!(
-        "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" rx=\"6\" fill=\"{BOTTLENECK}\"/>\n",
-        left - 4.0,
-        centre - high / 2.0 - 4.0,
-        wide + 8.0,
-        high + 8.0
-    )
-}
-
-/// Continues a path to the right, up to an arrowhead with its tip at (`tip`, `y`).
-fn line(path: &str, tip: f64, y: f64, status: Status) -> String {
-    let (colour, base) = (status.stroke(), tip - ARROWHEAD);
-    let (style, half) = match status {
-        Status::Idle => ("stroke-width=\"1\"", 3.0),
-        Status::Trading => ("stroke-width=\"2.4\"", 4.5),
-        Status::DeadEnd => ("stroke-width=\"2.4\" stroke-dasharray=\"6 3\"", 4.5),
-    };
-    format!(
-        "<path d=\"{path}H{base:.1}\" fill=\"none\" stroke=\"{colour}\" {style}/>\n\
-         <path d=\"M{tip:.1} {y:.1}l-{ARROWHEAD} -{half}v{}z\" fill=\"{colour}\"/>\n",
-        2.0 * half
-    )
-}
-
-fn badge_width(arrow: &Arrow) -> f64 {
-    if arrow.label.is_empty() { 0.0 } else { width(&arrow.label, SMALL_SIZE) + 10.0 }
-}
-
-fn badge(arrow: &Arrow, x: f64, y: f64) -> String {
-    let wide = badge_width(arrow);
-    format!(
-        "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{wide:.1}\" height=\"15\" rx=\"7.5\" fill=\"{}\"/>\n{}",
-        x - wide / 2.0,
-        y - 7.5,
-        arrow.status.stroke(),
-        text(x, y, SMALL_SIZE, "#ffffff", " font-weight=\"bold\"", &arrow.label)
-    )
-}
-
-/// Text whose middle is at the height `y`. Not every viewer knows `dominant-baseline`.
-fn text(x: f64, y: f64, size: f64, colour: &str, attributes: &str, words: &str) -> String {
-    format!(
-        "<text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"{size}\" fill=\"{colour}\"{attributes}>{}</text>\n",
-        y + 0.35 * size,
-        escaped(words)
-    )
-}
-
-/// Names only ever stand between tags, never in an attribute.
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -27,12 +27,12 @@ fn bakery(mill: &str) -> Network {
 }
 
 /// Pairs of a producer and a consumer. The later the pair, the more its trade is worth.
-fn markets(count: usize) -> Network {
+fn pairs(count: usize) -> Network {
     let producer = |n| Producer::new(format!("P{n}"), format!("G{n}"), ONE, 1);
     let consumer = |n| Consumer::new(format!("C{n}"), format!("G{n}"), ONE * n as u32, 1);
     let (producers, consumers): (Vec<_>, Vec<_>) =
         (0..count).map(|n| (producer(n), consumer(n))).unzip();
-    Network::new("markets", &producers, &consumers).unwrap()
+    Network::new("pairs", &producers, &consumers).unwrap()
 }
 
 fn texts(svg: &str) -> Vec<String> {
@@ -74,14 +74,14 @@ fn names_stay_text() {
 
 #[test]
 fn a_large_network_shows_only_its_trades() {
-    let network = markets(100);
+    let network = pairs(100);
     let texts = texts(&svg(&network, &outcome(&network, [(7, 107, 1)])));
     assert_eq!([count(&texts, "P7"), count(&texts, "C7"), count(&texts, "P8")], [1, 1, 0]);
 }
 
 #[test]
 fn very_many_trades_are_cut_to_the_most_valuable() {
-    let network = markets(50_000);
+    let network = pairs(50_000);
     let picture = svg(&network, &outcome(&network, (0..50_000).map(|n| (n, 50_000 + n, 1))));
     assert!(picture.len() < 1 << 20 && picture.contains("50000 trades. Only 200 are shown"));
     assert_eq!([count(&texts(&picture), "C49999"), count(&texts(&picture), "C0")], [1, 0]);
@@ -89,7 +89,7 @@ fn very_many_trades_are_cut_to_the_most_valuable() {
 
 #[test]
 fn a_large_plan_with_bottlenecks_shows_their_chains() {
-    let network = markets(300);
+    let network = pairs(300);
     let outcome = outcome(&network, (0..300).map(|n| (n, 300 + n, 1)));
     let texts = texts(&svg_with_bottlenecks(&network, &outcome, &[AgentId::new(7)]));
     assert_eq!(["P7", "C7", "bottleneck", "C299"].map(|text| count(&texts, text)), [1, 1, 1, 0]);
@@ -97,7 +97,7 @@ fn a_large_plan_with_bottlenecks_shows_their_chains() {
 
 #[test]
 fn an_outcome_of_another_network_is_not_drawn() {
-    let foreign = outcome(&markets(100), [(7, 107, 1)]);
+    let foreign = outcome(&pairs(100), [(7, 107, 1)]);
     assert!(svg(&bakery("Mill"), &foreign).contains("No trades are shown"));
 }
 
@@ -121,13 +121,13 @@ fn tangle(seed: u64) -> (Network, Outcome) {
     (network, outcome)
 }
 
-/// Producers with several outputs and any inputs, all at level 1, beside a source of every good.
+/// Producers with several outputs and any inputs, all at level 1, beside a maker of every good.
 fn plant_with_loops(seed: u64) -> (Network, Outcome) {
     let random = &mut Random::new(&[seed]);
     let (mut goods, half) = (["a", "b", "c", "d", "e", "f"], "0.5".parse().unwrap());
-    let source =
+    let maker =
         |good: &str| Producer::new(format!("S{good}"), good, ONE, 1).with_output_amount(20.into());
-    let mut producers: Vec<_> = goods.map(source).into();
+    let mut producers: Vec<_> = goods.map(maker).into();
     for n in 0..2 + random.index(6) {
         random.shuffle(&mut goods);
         let producer = Producer::new(format!("P{n}"), goods[0], ONE, 1).with_fixed_cost(ONE);

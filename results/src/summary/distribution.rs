@@ -4,7 +4,9 @@
 //! counted by their leading bits, as many as still fit. How many that is depends on the figures
 //! alone, and not on the order in which they come or on how they are cut into chunks.
 
-use crate::archive::Chunk;
+use chainsum_engine::Money;
+
+use crate::Record;
 
 /// What a run is measured by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,18 +31,13 @@ impl Measure {
         ["efficiency", "value", "rounds", "messages"][self as usize]
     }
 
+    /// Each measure of a run that has a result.
     #[inline]
-    fn of(self, chunk: &Chunk<'_>, solver: usize, run: usize) -> Option<f64> {
-        let record = Some(chunk.record(solver, run)).filter(|record| record.status.has_result())?;
-        Some(match self {
-            Self::Efficiency => match chunk.optimum(run)? {
-                optimum if optimum == record.value => 1.0,
-                optimum => record.value.to_f64() / optimum.to_f64(),
-            },
-            Self::Value => record.value.to_f64(),
-            Self::Rounds => record.rounds.into(),
-            Self::Messages => record.messages as f64,
-        })
+    pub(super) fn all_of(record: &Record, optimum: Option<Money>) -> [Option<f64>; 4] {
+        let value = record.value.to_f64();
+        let share =
+            |optimum: Money| if optimum == record.value { 1.0 } else { value / optimum.to_f64() };
+        [optimum.map(share), Some(value), Some(record.rounds.into()), Some(record.messages as f64)]
     }
 }
 
@@ -64,17 +61,8 @@ fn figure(key: u64) -> f64 {
 }
 
 impl Distribution {
-    pub fn of(chunk: &Chunk<'_>, solvers: &[usize], measure: Measure, most_classes: usize) -> Self {
-        let runs = 0..chunk.span().runs as usize;
-        let figures = solvers
-            .iter()
-            .flat_map(|&solver| runs.clone().filter_map(move |run| measure.of(chunk, solver, run)));
-        Self::new(figures, most_classes)
-    }
-
-    fn new(figures: impl Iterator<Item = f64>, most_classes: usize) -> Self {
-        let mut keys = Vec::new();
-        figures.for_each(|figure| keys.push(key(figure)));
+    pub fn new(figures: Vec<f64>, most_classes: usize) -> Self {
+        let mut keys: Vec<_> = figures.into_iter().map(key).collect();
         keys.sort_unstable();
         let classes = keys.chunk_by(u64::eq).map(|equal| (equal[0], equal.len() as u64)).collect();
         let mut distribution = Self { classes, dropped_bits: 0, most_classes };
@@ -125,7 +113,7 @@ mod tests {
 
     #[test]
     fn few_figures_give_exact_percentiles() {
-        let distribution = Distribution::new([3.0, -1.5, 0.0, 7.25, 3.0].into_iter(), 8);
+        let distribution = Distribution::new([3.0, -1.5, 0.0, 7.25, 3.0].into(), 8);
         let found = [0.0, 20.0, 21.0, 50.0, 100.0].map(|percent| distribution.percentile(percent));
         assert_eq!(found, [-1.5, -1.5, 0.0, 3.0, 7.25].map(Some));
         assert_eq!(Distribution::default().percentile(50.0), None);
@@ -136,12 +124,12 @@ mod tests {
         let mut random = Random::new(&[1]);
         let mut figures: Vec<_> =
             (0..20_000).map(|_| random.below(1 << 40) as f64 / 7.0 - 1e10).collect();
-        let whole = Distribution::new(figures.iter().copied(), 4096);
+        let whole = Distribution::new(figures.clone(), 4096);
         for length in [33, 5000] {
             random.shuffle(&mut figures);
             let mut merged = Distribution::default();
             for part in figures.chunks(length) {
-                merged.merge(&Distribution::new(part.iter().copied(), 4096));
+                merged.merge(&Distribution::new(part.to_vec(), 4096));
             }
             assert_eq!(merged, whole);
         }

@@ -49,13 +49,13 @@ pub struct Summary {
 }
 
 /// Which solvers of each group feed which line.
-struct Routes<T, Member> {
+struct Feeds<T, Member> {
     lines: Vec<Line<T>>,
     positions: HashMap<Vec<String>, usize>,
     by_group: Vec<Vec<(usize, Vec<Member>)>>,
 }
 
-impl<T: Default, Member: Clone> Routes<T, Member> {
+impl<T: Default, Member: Clone> Feeds<T, Member> {
     fn new(groups: usize) -> Self {
         Self { lines: Vec::new(), positions: HashMap::new(), by_group: vec![Vec::new(); groups] }
     }
@@ -65,7 +65,7 @@ impl<T: Default, Member: Clone> Routes<T, Member> {
             self.lines.push(Line { labels, tally: T::default() });
             self.lines.len() - 1
         });
-        match self.by_group[group].iter_mut().find(|route| route.0 == line) {
+        match self.by_group[group].iter_mut().find(|feed| feed.0 == line) {
             Some((_, members)) => members.push(member),
             None => self.by_group[group].push((line, vec![member])),
         }
@@ -113,7 +113,7 @@ impl Summary {
         percentiles.dedup();
         let columns = columns
             .map_err(|cause| ArchiveError::Unfit { path: archive.folder().to_owned(), cause })?;
-        let (mut single, mut paired) = routes(design, &columns);
+        let (mut single, mut paired) = feeds(design, &columns);
         let classes = (!percentiles.is_empty()).then(|| {
             (ALL_CLASSES / single.lines.len()).clamp(CLASSES_PER_LINE.0, CLASSES_PER_LINE.1)
         });
@@ -172,12 +172,12 @@ fn positions(names: &[&str], columns: &[&str]) -> Result<Vec<usize>, String> {
     Ok(positions)
 }
 
-fn routes(
+fn feeds(
     design: &Design,
     columns: &[usize],
-) -> (Routes<Tally, usize>, Routes<PairedTally, [usize; 2]>) {
+) -> (Feeds<Tally, usize>, Feeds<PairedTally, [usize; 2]>) {
     let (mut single, mut paired) =
-        (Routes::new(design.groups.len()), Routes::new(design.groups.len()));
+        (Feeds::new(design.groups.len()), Feeds::new(design.groups.len()));
     for cell in design.cells() {
         let all_labels = design.all_labels(cell);
         let labels: Vec<_> = columns.iter().map(|&column| all_labels[column].clone()).collect();

@@ -33,19 +33,27 @@ pub struct Tally {
 
 impl Tally {
     pub(super) fn of(chunk: &Chunk<'_>, solvers: &[usize], classes: Option<usize>) -> Self {
-        let distribution = |&measure| Some(Distribution::of(chunk, solvers, measure, classes?));
-        let mut tally = Self {
-            distributions: Measure::ALL.iter().filter_map(distribution).collect(),
-            ..Self::default()
-        };
-        for run in 0..chunk.span().runs as usize {
-            tally.add_run(chunk, solvers, run);
+        let (mut tally, runs) = (Self::default(), chunk.span().runs as usize);
+        let mut figures =
+            classes.map(|_| [(); 4].map(|()| Vec::with_capacity(runs * solvers.len())));
+        for run in 0..runs {
+            tally.add_run(chunk, solvers, run, figures.as_mut());
+        }
+        if let Some((figures, classes)) = figures.zip(classes) {
+            tally.distributions = figures.map(|figures| Distribution::new(figures, classes)).into();
         }
         tally
     }
 
+    /// `figures` has a list for each [`Measure`], if percentiles are wanted.
     #[inline]
-    fn add_run(&mut self, chunk: &Chunk<'_>, solvers: &[usize], run: usize) {
+    fn add_run(
+        &mut self,
+        chunk: &Chunk<'_>,
+        solvers: &[usize],
+        run: usize,
+        mut figures: Option<&mut [Vec<f64>; 4]>,
+    ) {
         let optimum = chunk.optimum(run);
         let [mut rows, mut value, mut rounds, mut messages, mut bids] = [0_i128; 5];
         let [mut converged, mut converged_messages] = [0_i128; 2];
@@ -54,6 +62,11 @@ impl Tally {
             if !record.status.has_result() {
                 self.failed += 1;
                 continue;
+            }
+            if let Some(figures) = &mut figures {
+                for (list, figure) in figures.iter_mut().zip(Measure::all_of(&record, optimum)) {
+                    figure.inspect(|&figure| list.push(figure));
+                }
             }
             rows += 1;
             value += record.value.wide_micros();

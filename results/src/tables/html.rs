@@ -1,6 +1,7 @@
 //! `report.html`: each table with its plot.
 
-use super::{FLAG, Figure, Reproduction, Table};
+use super::figures::{Figure, Reproduction, Table};
+use super::sections::FLAG;
 use crate::page::Page;
 use crate::plot::{Plot, Point};
 use crate::report::position;
@@ -12,14 +13,14 @@ impl Reproduction {
         self.introduction().iter().for_each(|paragraph| page.paragraph(paragraph));
         for table in self.all_tables() {
             page.heading(&table.heading());
-            let sources = table.sources();
+            let shown_series = table.shown_series();
             let names = [
                 "published",
                 "stated rules, with 95% interval",
                 "inferred rules, fitted to the paper",
             ];
-            let series: Vec<_> = sources.iter().map(|&source| names[source].to_owned()).collect();
-            page.plots(&series, &table.plots(&sources));
+            let series: Vec<_> = shown_series.iter().map(|&kind| names[kind].to_owned()).collect();
+            page.plots(&series, &table.plots(&shown_series));
             let grid = table.grid();
             page.table(&grid.rows, grid.label_columns, |cell| cell.ends_with(FLAG));
         }
@@ -29,7 +30,7 @@ impl Reproduction {
 
 impl Table {
     /// A long table has a panel per network and measure, and a short one a panel per column.
-    fn plots(&self, sources: &[usize]) -> Vec<Plot> {
+    fn plots(&self, shown_series: &[usize]) -> Vec<Plot> {
         let is_long = self.is_long();
         let networks = self.distinct(Figure::network_label);
         let mut figures: Vec<_> = self.figures.iter().collect();
@@ -53,7 +54,7 @@ impl Table {
                     title,
                     value_axis,
                     category_axis: if is_long { "row" } else { "network" }.to_owned(),
-                    series_count: sources.len(),
+                    series_count: shown_series.len(),
                     at_least: Some(at_least),
                     ..Plot::default()
                 });
@@ -63,11 +64,11 @@ impl Table {
             let published = figure.published.parse().ok().map(|value| (value, None));
             let [stated, inferred] =
                 [figure.ours, figure.inferred].map(|e| e.map(|e| (e.value, e.interval)));
-            let point = |(series, &source): (usize, &usize)| {
-                let (value, interval) = [published, stated, inferred][source]?;
+            let point = |(series, &kind): (usize, &usize)| {
+                let (value, interval) = [published, stated, inferred][kind]?;
                 Some(Point { series, category, value, interval })
             };
-            plot.points.extend(sources.iter().enumerate().filter_map(point));
+            plot.points.extend(shown_series.iter().enumerate().filter_map(point));
         }
         plots
     }

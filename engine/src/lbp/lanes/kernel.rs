@@ -5,8 +5,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::layout::{Layout, Room, SlotSet};
+use super::length::{Fixed, Length, Stated};
 use super::levels::{add, cheapest_levels};
-use super::min_plus::{Fixed, Length, Stated};
 use super::number::{LaneSet, Mask, Number, Row};
 use super::side::{Apart, Outbox, SideView};
 
@@ -30,10 +30,10 @@ impl std::ops::BitOr for Findings {
     }
 }
 
-/// Working tables for one cohort at a time.
+/// Working curves for one cohort at a time.
 pub(super) struct Scratch<N: Number> {
     /// Per port, the cheapest way for its side's links up to it to carry each total.
-    tables: Vec<Row<N>>,
+    curves: Vec<Row<N>>,
     /// Per side, the cost of each level without it, and its own. The first grows to hold the sides
     /// before it, and then both those after it.
     by_level: Vec<Row<N>>,
@@ -45,7 +45,7 @@ impl<N: Number> Scratch<N> {
     pub fn new(room: Room) -> Self {
         let rows = |count| vec![N::ZERO.in_every_lane(); count];
         Self {
-            tables: rows(room.tables),
+            curves: rows(room.curves),
             by_level: rows(2 * room.by_level),
             completion: rows(room.totals),
         }
@@ -141,7 +141,7 @@ impl<N: Number> Round<'_, N> {
     ) -> Findings {
         let Self { layout, inbox, ratios, range, .. } = self;
         let mut findings = Findings::default();
-        let (tables, completion) = (&mut *scratch.tables, &mut *scratch.completion);
+        let (curves, completion) = (&mut *scratch.curves, &mut *scratch.completion);
         let (first_row, watch) = (output.first_row as u32, N::ZERO.splat(simd));
         let mut outbox = Outbox { first_row, rows: &mut *output.outbox, range, watch };
         let (ports, all_by_level) = (&*layout.ports, &mut *scratch.by_level);
@@ -173,7 +173,7 @@ impl<N: Number> Round<'_, N> {
                     add::<S, L, N>(simd, rest, Some(earlier.0), earlier.1);
                 }
                 let wanted = is_whole.then_some(&mut *costs);
-                with_lengths!(L, T, view.forward(tables, wanted));
+                with_lengths!(L, T, view.forward(curves, wanted));
                 earlier = (if sides.len() > 1 { &*rest } else { own }, Some(&*costs));
             }
 
@@ -189,7 +189,7 @@ impl<N: Number> Round<'_, N> {
                     for view in views.clone() {
                         let own;
                         (own, quantities) = quantities.split_at_mut(view.side.links as usize);
-                        changed |= with_lengths!(L, T, view.split(levels, choosing, tables, own));
+                        changed |= with_lengths!(L, T, view.split(levels, choosing, curves, own));
                     }
                     findings.changed |= layout.slots_of(cohort, changed.to_bitmask() as LaneSet);
                 }
@@ -210,7 +210,7 @@ impl<N: Number> Round<'_, N> {
                     }
                 }
                 let rest = if sides.len() > 1 { &*rest } else { own };
-                with_lengths!(L, T, view.backward(rest, tables, completion, &mut outbox));
+                with_lengths!(L, T, view.backward(rest, curves, completion, &mut outbox));
                 later = Some(costs);
             }
             findings.overflowed |= outbox.overflowed(layout, cohort);

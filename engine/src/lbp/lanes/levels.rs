@@ -1,9 +1,10 @@
-//! Tables by level: how they arise from a side's totals, add up over sides, and turn back.
+//! Curves by level: how they arise from a side's totals, add up over sides, and turn back.
 
 use fearless_simd::prelude::*;
 
 use super::layout::Side;
-use super::min_plus::{Length, each, entry};
+use super::length::{Length, each};
+use super::min_plus::entry;
 use super::number::{Mask, Number, Row};
 
 /// A side's ratio in each lane.
@@ -59,7 +60,7 @@ impl<'a, N: Number> Ratios<'a, N> {
         }
     }
 
-    /// Copies a table in the lanes whose ratio is 1. All else but entry 0 becomes infinite.
+    /// Copies a curve in the lanes whose ratio is 1. All else but entry 0 becomes infinite.
     #[inline(always)]
     fn copy<S: Simd, L: Length>(self, simd: S, from: &[Row<N>], to: &mut [Row<N>]) {
         let (is_one, infinity) = (self.lanes_with(simd, 1), N::INFINITY.splat(simd));
@@ -149,7 +150,7 @@ pub(super) fn add<S: Simd, L: Length, N: Number>(
     }
 }
 
-/// Each lane's lowest level of least belief, which is the sum of two tables.
+/// Each lane's lowest level of least belief, which is the sum of two curves.
 #[inline(always)]
 pub(super) fn cheapest_levels<S: Simd, L: Length, N: Number>(
     simd: S,

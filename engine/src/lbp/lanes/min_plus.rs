@@ -1,131 +1,21 @@
-//! Min-plus operations on tables of rows.
+//! Min-plus operations on **curves**: a cost for each quantity, total or level from 0 up.
 //!
-//! A table of any length is worked through in tiles that fit the registers. One whose length is
+//! A curve of any length is worked through in tiles that fit the registers. One whose length is
 //! known at compile time is a single tile with every loop unrolled. Entry 0 of a message and of a
-//! forward table is always zero, which spares it an addition in every minimum.
+//! forward curve is always zero, which spares it an addition in every minimum.
 
 use fearless_simd::prelude::*;
 
+use super::length::{Fixed, Length, MAX_FIXED, each};
 use super::number::{Number, Row};
 
-/// The longest [`Fixed`] table.
-const MAX_FIXED: usize = 19;
 /// The most entries in a tile. Each takes a register, and AVX2 has 16.
 const MAX_TILE: usize = 12;
 
-/// How the kernel knows the length of a table.
-pub(super) trait Length {
-    const IS_FIXED: bool;
-
-    /// The length of a table whose layout says `stated`.
-    fn of(stated: u32) -> usize;
-
-    /// Visits each index below `len`.
-    fn each(len: usize, visit: impl FnMut(usize));
-
-    /// Lends out a table to work in. A fixed one is a local, which the compiler keeps in registers.
-    #[inline(always)]
-    fn in_registers<N: Number>(room: &mut [Row<N>], stated: u32, work: impl FnOnce(&mut [Row<N>])) {
-        let mut local = [N::ZERO.in_every_lane(); MAX_FIXED];
-        work(&mut if Self::IS_FIXED { &mut local[..] } else { room }[..Self::of(stated)]);
-    }
-
-    /// Lets `write` fill a table whose entry 0 is zero, and stores a fixed one only at the end.
-    #[inline(always)]
-    fn write_through_registers<N: Number>(table: &mut [Row<N>], write: impl FnOnce(&mut [Row<N>])) {
-        if !Self::IS_FIXED {
-            return write(table);
-        }
-        let mut local = [N::ZERO.in_every_lane(); MAX_FIXED];
-        write(&mut local[..table.len()]);
-        Self::each(
-            table.len(),
-            #[inline(always)]
-            |index| {
-                if index > 0 {
-                    table[index] = local[index];
-                }
-            },
-        );
-    }
-}
-
-/// From the layout, at run time.
-pub(super) struct Stated;
-
-/// At compile time.
-pub(super) struct Fixed<const LEN: usize>;
-
-impl Length for Stated {
-    const IS_FIXED: bool = false;
-
-    #[inline(always)]
-    fn of(stated: u32) -> usize {
-        stated as usize
-    }
-
-    #[inline(always)]
-    fn each(len: usize, mut visit: impl FnMut(usize)) {
-        for index in 0..len {
-            visit(index);
-        }
-    }
-}
-
-impl<const LEN: usize> Length for Fixed<LEN> {
-    const IS_FIXED: bool = true;
-
-    #[inline(always)]
-    fn of(_: u32) -> usize {
-        LEN
-    }
-
-    #[inline(always)]
-    fn each(_: usize, mut visit: impl FnMut(usize)) {
-        macro_rules! unrolled {
-            ($($index:literal)*) => { $(if const { $index < LEN } { visit($index) })* };
-        }
-        const { assert!(LEN <= MAX_FIXED) };
-        unrolled!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18);
-    }
-}
-
-/// Calls `$body` with each `$index` of a table whose [`Length`] is `$L`.
-macro_rules! each {
-    ($L:ty, $len:expr, |$index:ident| $body:expr) => {
-        <$L>::each(
-            $len,
-            #[inline(always)]
-            |$index| $body,
-        )
-    };
-}
-pub(super) use each;
-
-/// Runs `$body` with the [`Length`] `$L` that suits messages of `$entries`.
-macro_rules! with_length {
-    ($entries:expr, |$L:ident| $body:expr) => {
-        with_length!($entries, $L, $body, 4 6 8 10)
-    };
-    ($entries:expr, $L:ident, $body:expr, $($fixed:literal)*) => {
-        match $entries {
-            $($fixed => {
-                type $L = super::min_plus::Fixed<$fixed>;
-                $body
-            })*
-            _ => {
-                type $L = super::min_plus::Stated;
-                $body
-            }
-        }
-    };
-}
-pub(super) use with_length;
-
-/// An entry of a table, which is infinite past its end.
+/// An entry of a curve, which is infinite past its end.
 #[inline(always)]
-pub(super) fn entry<N: Number, S: Simd>(simd: S, table: &[Row<N>], index: usize) -> N::Vector<S> {
-    if index < table.len() { table[index].load(simd) } else { N::INFINITY.splat(simd) }
+pub(super) fn entry<N: Number, S: Simd>(simd: S, curve: &[Row<N>], index: usize) -> N::Vector<S> {
+    if index < curve.len() { curve[index].load(simd) } else { N::INFINITY.splat(simd) }
 }
 
 /// `sum[t]` = the least `before[t - q] + message[q]`.
@@ -269,7 +159,7 @@ fn convolve_in_tiles<N: Number, S: Simd>(
         || {
             in_tiles!(sum.len(), long.len().min(MAX_TILE), |start, TILE| {
                 let mut tile = Tile::<N, S, TILE>::new(simd);
-                // Entry `units` of the short table meets the long one from `start - units` on.
+                // Entry `units` of the short curve meets the long one from `start - units` on.
                 let inside = (start + TILE).saturating_sub(long.len())..short.len().min(start + 1);
                 let offset = |overhang| (start + TILE).checked_sub(long.len() + overhang);
                 tile.relax_past_the_end(long, |overhang| short.get(offset(overhang)?));
@@ -313,7 +203,7 @@ fn complete_in_tiles<N: Number, S: Simd>(
     );
 }
 
-/// Consecutive entries of a result, held in registers while a window slides along a table.
+/// Consecutive entries of a result, held in registers while a window slides along a curve.
 struct Tile<N: Number, S: Simd, const LEN: usize>([N::Vector<S>; LEN], S);
 
 impl<N: Number, S: Simd, const LEN: usize> Tile<N, S, LEN> {
@@ -343,16 +233,16 @@ impl<N: Number, S: Simd, const LEN: usize> Tile<N, S, LEN> {
         }
     }
 
-    /// The windows that hang over the table's start, each with its cost if it has one.
+    /// The windows that hang over the curve's start, each with its cost if it has one.
     #[inline(always)]
     fn relax_before_the_start<'c>(
         &mut self,
-        table: &[Row<N>],
+        curve: &[Row<N>],
         cost: impl Fn(usize) -> Option<&'c Row<N>>,
     ) where
         N: 'c,
     {
-        let rows = &table[..LEN];
+        let rows = &curve[..LEN];
         Fixed::<LEN>::each(
             LEN,
             #[inline(always)]
@@ -364,16 +254,16 @@ impl<N: Number, S: Simd, const LEN: usize> Tile<N, S, LEN> {
         );
     }
 
-    /// The windows that hang over the table's end.
+    /// The windows that hang over the curve's end.
     #[inline(always)]
     fn relax_past_the_end<'c>(
         &mut self,
-        table: &[Row<N>],
+        curve: &[Row<N>],
         cost: impl Fn(usize) -> Option<&'c Row<N>>,
     ) where
         N: 'c,
     {
-        let rows = &table[table.len() - LEN..][..LEN];
+        let rows = &curve[curve.len() - LEN..][..LEN];
         Fixed::<LEN>::each(
             LEN,
             #[inline(always)]

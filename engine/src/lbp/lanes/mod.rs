@@ -2,15 +2,17 @@
 //!
 //! | Step | Modules |
 //! |---|---|
-//! | agents of like shape take a lane each | [`shape`], [`layout`] |
-//! | runs are put into a pack, and read back | [`pack`], [`store`] |
-//! | a round updates one cohort after another | [`kernel`], [`side`], [`levels`], [`min_plus`] |
+//! | agents of like shape take a lane each | [`shape`], [`arrange`], [`layout`] |
+//! | runs are put into a pack, and read back | [`pack`], [`seats`], [`store`] |
+//! | a round updates one cohort after another | [`kernel`], [`side`], [`levels`], [`min_plus`], [`length`] |
 //! | lanes hold 32 or 64 bits | [`number`], [`simd`] |
 //!
 //! [`queue`] takes many runs through packs, and [`orbit`] spares it those that go round in circles.
 
+mod arrange;
 mod kernel;
 mod layout;
+mod length;
 mod levels;
 mod min_plus;
 mod number;
@@ -18,6 +20,7 @@ mod orbit;
 mod pack;
 mod peak;
 pub(super) mod queue;
+mod seats;
 mod shape;
 mod side;
 mod simd;
@@ -27,8 +30,9 @@ pub use layout::LANES;
 use layout::Layout;
 pub(super) use layout::SlotSet;
 pub(super) use number::Precision;
-pub(super) use pack::{Pack, SlotState, Snapshot};
+pub(super) use pack::{Pack, SlotState};
 pub(super) use peak::add_and_min;
+pub(super) use seats::Snapshot;
 use shape::Outline;
 pub(super) use simd::{instruction_set, simd_level};
 

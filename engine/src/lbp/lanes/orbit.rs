@@ -1,6 +1,6 @@
 //! Notices that a run's messages have come round again, so that it will never be calm.
 
-use super::layout::Table;
+use super::layout::Strip;
 use super::number::Number;
 
 /// The first mark stands for this many rounds, and each later one for twice as many as the last
@@ -28,9 +28,9 @@ impl Orbit {
     pub fn has_closed<N: Number>(
         &mut self,
         inbox: &[N],
-        messages: impl Iterator<Item = Table> + Clone,
+        messages: impl Iterator<Item = Strip> + Clone,
     ) -> bool {
-        let places = messages.flat_map(|Table { start, len }| {
+        let places = messages.flat_map(|Strip { start, len }| {
             (1..len as usize).map(move |units| start as usize + units * N::LANES)
         });
         let differs = |&(place, index): &(usize, usize)| {

@@ -1,17 +1,14 @@
 //! Some runs side by side on lanes: putting a run into a slot, and reading it back.
 
-use std::hint::select_unpredictable;
-
 use fearless_simd::Level;
 
 use super::kernel::Findings;
-use super::layout::{Layout, Place, Seating, SlotSet, Table};
-use super::min_plus::{Length, each, with_length};
-use super::number::{LaneSet, Number, Precision, Row, flat, flat_mut};
+use super::layout::{Layout, SlotSet, Strip};
+use super::number::{LaneSet, Number, Precision, Row, flat};
 use super::orbit::Orbit;
+use super::seats::{Seats, Snapshot, get, reset};
 use super::simd::simd_level;
 use super::store::{Store, Task};
-use crate::ids::LinkId;
 use crate::lbp::damping::Damping;
 use crate::lbp::state::State;
 use crate::lbp::timeline::{Moment, Timeline};
@@ -32,20 +29,12 @@ macro_rules! with_store {
     };
 }
 
-/// A run between two rounds, from which it can go on in any pack.
-pub(crate) struct Snapshot {
-    /// In the order of [`State::entries`].
-    costs: Vec<Option<i64>>,
-    levels: Vec<u32>,
-    quantities: Vec<u32>,
-}
-
 #[derive(Default)]
 struct Slot {
     /// Millionths per step of its numbers.
     scale: i64,
     /// The inboxes of its closed links.
-    closed: Vec<Table>,
+    closed: Vec<Strip>,
     orbit: Orbit,
 }
 
@@ -171,7 +160,7 @@ impl Pack {
     pub fn repeats(&mut self, slot: usize) -> bool {
         let ((seating, shift), orbit) = (self.layout.seating(slot), &mut self.slots[slot].orbit);
         let messages =
-            seating.inboxes.iter().map(|inbox| Table { start: inbox.start + shift, ..*inbox });
+            seating.inboxes.iter().map(|inbox| Strip { start: inbox.start + shift, ..*inbox });
         with_store!(&self.store, |store| orbit.has_closed(flat(&store.current), messages))
     }
 
@@ -215,130 +204,6 @@ pub(super) fn scale(
     (costs.fold(largest, |largest, cost| largest.max(cost.abs())) < range * scale).then_some(scale)
 }
 
-/// Where one slot's numbers are.
-#[derive(Clone, Copy)]
-struct Seats<'a> {
-    seating: &'a Seating,
-    shift: Place,
-    scale: i64,
-}
-
-impl Seats<'_> {
-    #[inline]
-    fn steps(&self, micros: i64) -> i64 {
-        // Drawn prices have five decimals, and a constant divisor is far cheaper.
-        match self.scale {
-            1 => micros,
-            10 => micros / 10,
-            scale => micros / scale,
-        }
-    }
-
-    #[inline]
-    fn inbox(&self, port: usize) -> Table {
-        let inbox = self.seating.inboxes[port];
-        Table { start: inbox.start + self.shift, ..inbox }
-    }
-
-    #[inline(always)]
-    fn set_terms<N: Number>(self, store: &mut Store<N>, old: Option<Moment<'_>>, new: Moment<'_>) {
-        let (Moment { graph, terms, .. }, Self { seating, shift, .. }) = (new, self);
-        let (level_costs, inbox) = (&mut *store.level_costs, &mut *store.current);
-        let numbers = terms.prices.iter().zip(&terms.quantities);
-        for (index, ((&price, &top), table)) in numbers.zip(&seating.level_costs).enumerate() {
-            if old.is_none_or(|old| {
-                (old.terms.prices[index], old.terms.quantities[index]) != (price, top)
-            }) {
-                let step = self.steps(price.wide_micros() as i64);
-                let step = if graph.is_producer(AgentId::new(index)) { step } else { -step };
-                let cost = |level| N::from_whole(step.wrapping_mul(level));
-                fill(level_costs, table.len, [table.start + shift], (0, top as usize), cost);
-            }
-        }
-        for (&place, &ratio) in seating.inputs.iter().zip(&terms.ratios) {
-            put(&mut store.ratios, place + shift, ratio);
-        }
-        let (quantities, ratios) = (&*terms.quantities, &*terms.ratios);
-        for (index, (link, ends)) in graph.links.iter().zip(&seating.links).enumerate() {
-            let (id, open) = (LinkId::new(index), link.width_with(quantities, ratios));
-            let width = if new.is_closed(id) { 0 } else { open };
-            let kept = match old {
-                None => 0,
-                // Entries beyond the width may be finite where the recipient's own limit rules
-                // them out, so they can stay only as long as that limit does.
-                Some(old) => {
-                    let (seller, before) = (link.seller.index(), old.width(id));
-                    if (before, before, old.terms.quantities[seller])
-                        == (width, open, quantities[seller])
-                    {
-                        continue;
-                    }
-                    before.min(width)
-                }
-            };
-            let [seller, buyer] = ends.map(|end| end.start + shift);
-            if ends[0].len == ends[1].len {
-                fill(inbox, ends[0].len, [seller, buyer], (kept, width), |_| N::ZERO);
-            } else {
-                reset(inbox, Table { start: seller, ..ends[0] }, kept, width);
-                reset(inbox, Table { start: buyer, ..ends[1] }, kept, width);
-            }
-        }
-    }
-
-    fn restore<N: Number>(self, store: &mut Store<N>, moment: Moment<'_>, snapshot: &Snapshot) {
-        for (&place, &level) in self.seating.agents.iter().zip(&snapshot.levels) {
-            put(&mut store.levels, place + self.shift, level);
-        }
-        let mut costs = snapshot.costs.iter();
-        for (port, &place) in self.seating.ports.iter().enumerate() {
-            put(&mut store.quantities, place + self.shift, snapshot.quantities[port]);
-            let message =
-                flat_mut(&mut store.current)[self.inbox(port).start as usize..].iter_mut();
-            for (entry, cost) in
-                message.step_by(N::LANES).skip(1).take(moment.width_at(port)).zip(&mut costs)
-            {
-                *entry = cost.map_or(N::INFINITY, |cost| N::from_whole(self.steps(cost)));
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn put<N: Number>(rows: &mut [Row<N>], place: Place, whole: u32) {
-    flat_mut(rows)[place as usize] = N::from_whole(whole.into());
-}
-
-#[inline(always)]
-fn get<N: Number>(rows: &[Row<N>], place: Place) -> u32 {
-    flat(rows)[place as usize].to_whole() as u32
-}
-
-/// Sets a message to zero for the quantities above `kept`, and to infinity above `width`.
-#[inline]
-fn reset<N: Number>(inbox: &mut [Row<N>], message: Table, kept: usize, width: usize) {
-    fill(inbox, message.len, [message.start], (kept, width), |_| N::ZERO);
-}
-
-/// Sets the entries above `kept` of some tables to their `cost`, or to infinity above `last`.
-#[inline(always)]
-fn fill<N: Number, const TABLES: usize>(
-    rows: &mut [Row<N>],
-    len: u32,
-    starts: [Place; TABLES],
-    (kept, last): (usize, usize),
-    cost: impl Fn(i64) -> N,
-) {
-    with_length!(len, |L| for start in starts {
-        let (start, len) = (start as usize, L::of(len));
-        let entries = &mut flat_mut(rows)[start..start + (len - 1) * N::LANES + 1];
-        each!(L, len, |index| if index > kept {
-            entries[index * N::LANES] =
-                select_unpredictable(index <= last, cost(index as i64), N::INFINITY);
-        });
-    });
-}
-
 /// The run in one slot.
 pub(crate) struct SlotState<'a> {
     pack: &'a Pack,
@@ -362,7 +227,7 @@ impl State for SlotState<'_> {
     fn received(&self, port: usize, units: usize) -> [Option<i64>; 2] {
         fn micros<N: Number>(
             rows: &[Row<N>],
-            message: Table,
+            message: Strip,
             units: usize,
             scale: i64,
         ) -> Option<i64> {

@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 
 use super::layout::{Layout, SlotSet};
 use super::number::Precision;
-use super::pack::{Pack, Snapshot, scale};
+use super::pack::{Pack, scale};
+use super::seats::Snapshot;
 use super::shape::Outline;
 use crate::lbp::allocate::allocate;
 use crate::lbp::damping::Damping;
@@ -232,7 +233,7 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
         }
     }
 
-    /// Choosing after a round needs the tables that the next round builds anyway, so one update
+    /// Choosing after a round needs the curves that the next round builds anyway, so one update
     /// does both, and a run ends during the round after its last.
     fn play_round(&mut self, pack: &mut Pack, slots: &mut [Option<Run<'a>>]) {
         let (mut choosing, mut changing): (SlotSet, SlotSet) = (0, 0);

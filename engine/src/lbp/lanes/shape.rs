@@ -1,4 +1,4 @@
-//! The table sizes that each agent needs, and cohorts of agents whose needs are alike.
+//! The curve sizes that each agent needs, and cohorts of agents whose needs are alike.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -40,7 +40,7 @@ impl<'a> Outline<'a> {
     }
 }
 
-/// The sizes of a side's tables.
+/// The sizes of a side's curves.
 #[derive(Clone, Copy, Default)]
 pub(super) struct SideShape {
     pub links: usize,
@@ -158,7 +158,7 @@ pub(super) fn work(levels: usize, sides: impl Iterator<Item = SideShape>) -> u64
     sides.map(|side| side.work(levels)).fold(0, u64::saturating_add)
 }
 
-/// The length to which all tables of levels and all messages are padded, if that is unrolled.
+/// The length to which all curves of levels and all messages are padded, if that is unrolled.
 pub(super) fn unrolled_levels(
     levels: usize,
     sides: impl Iterator<Item = SideShape>,

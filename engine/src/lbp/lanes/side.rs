@@ -1,10 +1,11 @@
-//! One side of a cohort: its forward tables, its share of a choice, and its messages.
+//! One side of a cohort: its forward curves, its share of a choice, and its messages.
 
 use fearless_simd::prelude::*;
 
 use super::layout::{Cohort, Layout, Port, Side, SlotSet};
+use super::length::{Length, Stated, each};
 use super::levels::Ratios;
-use super::min_plus::{Length, Stated, cheapest_split, complete, convolve, each};
+use super::min_plus::{cheapest_split, complete, convolve};
 use super::number::{Mask, Number, Row};
 
 /// The rows for new messages, and what is known of those in them.
@@ -28,7 +29,7 @@ impl<N: Number, S: Simd> Outbox<'_, N, S> {
     }
 }
 
-/// In each method, `L` is the length of tables by level and of messages, and `T` that of tables
+/// In each method, `L` is the length of curves by level and of messages, and `T` that of curves
 /// by total.
 #[derive(Clone, Copy)]
 pub(super) struct SideView<'a, N: Number, S: Simd> {
@@ -56,15 +57,15 @@ impl<'a, N: Number, S: Simd> SideView<'a, N, S> {
         Ratios { rows: self.ratios, side: self.side }
     }
 
-    /// Fills the forward tables and, if they are wanted, the side's costs at each level.
+    /// Fills the forward curves and, if they are wanted, the side's costs at each level.
     #[inline(always)]
     pub fn forward<L: Length, T: Length>(
         self,
-        tables: &mut [Row<N>],
+        curves: &mut [Row<N>],
         costs: Option<&mut [Row<N>]>,
     ) {
         let Self { simd, side: Side { links, first, second, .. }, .. } = self;
-        // No message needs the last table.
+        // No message needs the last curve.
         let links = match costs {
             Some(costs) if *links < 2 => {
                 return match links {
@@ -76,18 +77,18 @@ impl<'a, N: Number, S: Simd> SideView<'a, N, S> {
             None if *links > 2 => *links as usize - 1,
             None => return,
         };
-        let (mut table, mut free) =
-            tables[second.table as usize..].split_at_mut(T::of(second.totals));
-        convolve::<T, N, S>(simd, table, self.received::<L>(first), self.received::<L>(second));
+        let (mut curve, mut free) =
+            curves[second.curve as usize..].split_at_mut(T::of(second.totals));
+        convolve::<T, N, S>(simd, curve, self.received::<L>(first), self.received::<L>(second));
         if links > 2 {
             for port in &self.ports()[2..links] {
-                let before = table;
-                (table, free) = free.split_at_mut(T::of(port.totals));
-                convolve::<T, N, S>(simd, table, before, self.received::<L>(port));
+                let before = curve;
+                (curve, free) = free.split_at_mut(T::of(port.totals));
+                convolve::<T, N, S>(simd, curve, before, self.received::<L>(port));
             }
         }
         if let Some(costs) = costs {
-            self.ratios().at_levels::<S, L, T>(simd, table, costs);
+            self.ratios().at_levels::<S, L, T>(simd, curve, costs);
         }
     }
 
@@ -98,7 +99,7 @@ impl<'a, N: Number, S: Simd> SideView<'a, N, S> {
         self,
         levels: N::Vector<S>,
         choosing: Mask<N, S>,
-        tables: &[Row<N>],
+        curves: &[Row<N>],
         quantities: &mut [Row<N>],
     ) -> Mask<N, S> {
         let Self { simd, side: Side { first, second, .. }, .. } = self;
@@ -114,7 +115,7 @@ impl<'a, N: Number, S: Simd> SideView<'a, N, S> {
                 )
             } else {
                 let (before, port) =
-                    (table_of::<T, N>(tables, &self.ports()[link - 1]), &self.ports()[link]);
+                    (curve_of::<T, N>(curves, &self.ports()[link - 1]), &self.ports()[link]);
                 cheapest_split::<L, T, N, S>(simd, before, self.received::<L>(port), total)
             };
             total -= quantity;
@@ -132,7 +133,7 @@ impl<'a, N: Number, S: Simd> SideView<'a, N, S> {
     pub fn backward<L: Length, T: Length>(
         self,
         rest: &[Row<N>],
-        tables: &[Row<N>],
+        curves: &[Row<N>],
         completion: &mut [Row<N>],
         outbox: &mut Outbox<'_, N, S>,
     ) {
@@ -158,7 +159,7 @@ impl<'a, N: Number, S: Simd> SideView<'a, N, S> {
                         for [earlier, port] in self.ports()[1..].array_windows().rev() {
                             let completion = &mut completion[..T::of(port.totals)];
                             let (before, message) =
-                                (table_of::<T, N>(tables, earlier), self.received::<L>(port));
+                                (curve_of::<T, N>(curves, earlier), self.received::<L>(port));
                             self.send::<L>(port, before, completion, outbox);
                             complete::<T, N, S>(simd, message, completion, before.len(), None);
                         }
@@ -193,16 +194,16 @@ impl<'a, N: Number, S: Simd> SideView<'a, N, S> {
     }
 }
 
-/// A side whose tables are too long for its cohort's unrolled code. Each method is compiled once,
+/// A side whose curves are too long for its cohort's unrolled code. Each method is compiled once,
 /// apart from its callers.
 pub(super) struct Apart<'a, N: Number, S: Simd>(pub SideView<'a, N, S>);
 
 impl<N: Number, S: Simd> Apart<'_, N, S> {
     #[inline(never)]
-    pub fn forward(self, tables: &mut [Row<N>], costs: Option<&mut [Row<N>]>) {
+    pub fn forward(self, curves: &mut [Row<N>], costs: Option<&mut [Row<N>]>) {
         self.0.simd.vectorize(
             #[inline(always)]
-            || self.0.forward::<Stated, Stated>(tables, costs),
+            || self.0.forward::<Stated, Stated>(curves, costs),
         );
     }
 
@@ -211,12 +212,12 @@ impl<N: Number, S: Simd> Apart<'_, N, S> {
         self,
         levels: N::Vector<S>,
         choosing: Mask<N, S>,
-        tables: &[Row<N>],
+        curves: &[Row<N>],
         quantities: &mut [Row<N>],
     ) -> Mask<N, S> {
         self.0.simd.vectorize(
             #[inline(always)]
-            || self.0.split::<Stated, Stated>(levels, choosing, tables, quantities),
+            || self.0.split::<Stated, Stated>(levels, choosing, curves, quantities),
         )
     }
 
@@ -224,7 +225,7 @@ impl<N: Number, S: Simd> Apart<'_, N, S> {
     pub fn backward(
         self,
         rest: &[Row<N>],
-        tables: &[Row<N>],
+        curves: &[Row<N>],
         completion: &mut [Row<N>],
         outbox: &mut Outbox<'_, N, S>,
     ) {
@@ -232,13 +233,13 @@ impl<N: Number, S: Simd> Apart<'_, N, S> {
         let mut copy = Outbox { rows: &mut *outbox.rows, ..*outbox };
         self.0.simd.vectorize(
             #[inline(always)]
-            || self.0.backward::<Stated, Stated>(rest, tables, completion, &mut copy),
+            || self.0.backward::<Stated, Stated>(rest, curves, completion, &mut copy),
         );
         outbox.watch = copy.watch;
     }
 }
 
 #[inline(always)]
-fn table_of<'t, T: Length, N: Number>(tables: &'t [Row<N>], port: &Port) -> &'t [Row<N>] {
-    &tables[port.table as usize..port.table as usize + T::of(port.totals)]
+fn curve_of<'t, T: Length, N: Number>(curves: &'t [Row<N>], port: &Port) -> &'t [Row<N>] {
+    &curves[port.curve as usize..port.curve as usize + T::of(port.totals)]
 }

@@ -18,10 +18,10 @@ pub(crate) fn instruction_set(level: Level) -> &'static str {
     return if level.is_fallback() { "portable" } else { "SIMD" };
 }
 
-/// Unrolled code is slow to compile, so a debug build has it only for short tables.
+/// Unrolled code is slow to compile, so a debug build has it only for short curves.
 pub(super) const MAX_UNROLLED: u32 = if cfg!(debug_assertions) { 6 } else { u32::MAX };
 
-/// Runs `$body` with the best `$simd` of a level. The constant `$UNROLLED` is the longest table
+/// Runs `$body` with the best `$simd` of a level. The constant `$UNROLLED` is the longest curve
 /// to unroll, which is 0 on all but the usual CPUs.
 macro_rules! with_simd {
     ($level:expr, |$simd:ident, $UNROLLED:ident| $body:expr) => {{

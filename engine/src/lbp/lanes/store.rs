@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 
 use super::kernel::{Findings, Output, Round, Scratch};
 use super::layout::{Layout, Route, SlotSet};
-use super::min_plus::{Length, each, with_length};
+use super::length::{Length, each, with_length};
 use super::number::{LaneSet, Mask, Number, Row, flat, flat_mut};
 use super::simd::with_simd;
 use crate::lbp::blocks::{cut, share_out, split_off};

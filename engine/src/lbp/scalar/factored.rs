@@ -58,12 +58,12 @@ impl Extent {
 
     pub fn scratch_len(&self, graph: &Graph, terms: &Terms) -> usize {
         let sides = graph.sides(self.agent);
-        let tables = sides.iter().map(|side| (side.ports().len() + 1) * self.totals(side, terms));
-        (sides.len() + 2) * self.levels + tables.fold(0, usize::saturating_add).min(usize::MAX / 2)
+        let curves = sides.iter().map(|side| (side.ports().len() + 1) * self.totals(side, terms));
+        (sides.len() + 2) * self.levels + curves.fold(0, usize::saturating_add).min(usize::MAX / 2)
     }
 }
 
-/// An agent's forward tables, cut from its block's scratch.
+/// An agent's forward curves, cut from its block's scratch.
 struct Forward<'a> {
     extent: Extent,
     /// Row k: the cost of each level with the agent's first k sides. The last row is the belief.
@@ -71,7 +71,7 @@ struct Forward<'a> {
     /// Room for one more row of levels.
     spare: &'a mut [i64],
     /// Per side, row i: the cheapest way for its first i links to carry each total.
-    tables: &'a mut [i64],
+    curves: &'a mut [i64],
 }
 
 impl<'a> Forward<'a> {
@@ -81,7 +81,7 @@ impl<'a> Forward<'a> {
         let extent = Extent::new(graph, terms, agent, |port| widths[port] as usize);
         let (sides, levels) = (graph.sides(agent), extent.levels);
         let (by_level, rest) = scratch.split_at_mut((sides.len() + 1) * levels);
-        let (spare, tables) = rest.split_at_mut(levels);
+        let (spare, curves) = rest.split_at_mut(levels);
         let unit_cost = graph.unit_cost(terms, agent).micros();
         for (level, cost) in by_level[..levels].iter_mut().enumerate() {
             *cost = unit_cost * level as i64;
@@ -89,7 +89,7 @@ impl<'a> Forward<'a> {
         let mut used = 0;
         for (index, side) in sides.iter().enumerate() {
             let totals = extent.totals(side, terms);
-            let rows = &mut tables[used..][..(side.ports().len() + 1) * totals];
+            let rows = &mut curves[used..][..(side.ports().len() + 1) * totals];
             used += rows.len();
             let whole_side = convolve_side(side, inbox, rows, totals);
             let (before, after) = by_level[index * levels..].split_at_mut(levels);
@@ -98,7 +98,7 @@ impl<'a> Forward<'a> {
                 *cost = (before + side_cost).min(INFINITY);
             }
         }
-        Self { extent, by_level, spare, tables: &mut tables[..used] }
+        Self { extent, by_level, spare, curves: &mut curves[..used] }
     }
 }
 
@@ -135,15 +135,15 @@ fn convolve_side<'a>(
 /// Equation 3 for all of an agent's links.
 pub(super) fn send(agent: AgentId, scratch: &mut [i64], outbox: &mut Outbox<'_>) {
     let inbox = outbox.inbox;
-    let Forward { extent, by_level, spare: later_sides, mut tables } =
+    let Forward { extent, by_level, spare: later_sides, mut curves } =
         Forward::new(agent, scratch, inbox);
     later_sides.fill(0);
     for (index, side) in inbox.graph.sides(agent).iter().enumerate().rev() {
         let (totals, ratio) = (extent.totals(side, inbox.terms), side.ratio(inbox.terms));
         // The side's last row turns into the cost of completing each total.
-        let (earlier, completion) = tables.split_at_mut(tables.len() - totals);
+        let (earlier, completion) = curves.split_at_mut(curves.len() - totals);
         let rows;
-        (tables, rows) = earlier.split_at_mut(earlier.len() - side.ports().len() * totals);
+        (curves, rows) = earlier.split_at_mut(earlier.len() - side.ports().len() * totals);
         let earlier_sides = &by_level[index * extent.levels..][..extent.levels];
         for (level, entries) in completion.chunks_mut(ratio).enumerate() {
             let side_cost = entries[0];
@@ -175,14 +175,14 @@ pub(super) fn choose(
     inbox: Inbox<'_>,
     mut record: impl FnMut(usize, usize),
 ) -> usize {
-    let Forward { extent, by_level, tables, .. } = Forward::new(agent, scratch, inbox);
+    let Forward { extent, by_level, curves, .. } = Forward::new(agent, scratch, inbox);
     let belief = &by_level[by_level.len() - extent.levels..];
     let level = (0..extent.levels).min_by_key(|&level| belief[level]).unwrap_or(0);
-    let mut tables = &*tables;
+    let mut curves = &*curves;
     for side in inbox.graph.sides(agent) {
         let totals = extent.totals(side, inbox.terms);
         let rows;
-        (rows, tables) = tables.split_at((side.ports().len() + 1) * totals);
+        (rows, curves) = curves.split_at((side.ports().len() + 1) * totals);
         let mut total = side.ratio(inbox.terms) * level;
         for (port, before) in side.ports().zip(rows.chunks_exact(totals)).rev() {
             let message = inbox.at(port);

@@ -1,15 +1,15 @@
 //! One instance's messages and choices in an arena, updated by the masks and factored kernels.
 
 mod factored;
-mod layout;
 mod mail;
 mod masks;
 mod min_plus;
+mod sizing;
 
 use bumpalo::Bump;
-use layout::{Block, Layout, Route};
-pub(super) use layout::{MAX_ROUND_WORK, MAX_WORK, work_per_round};
 use mail::{HORIZON, Inbox, Outbox};
+use sizing::{AgentKernel, Block, Sizing};
+pub(super) use sizing::{MAX_ROUND_WORK, MAX_WORK, work_per_round};
 
 use super::blocks::{share_out, split_off};
 use super::damping::Damping;
@@ -18,10 +18,10 @@ use super::timeline::Timeline;
 use crate::limits::MAX_TURNOVER;
 use crate::{AgentId, Settings, SolveError};
 
-pub(super) struct Solver<'a> {
+pub(super) struct ScalarRun<'a> {
     timeline: &'a Timeline<'a>,
     applied: usize,
-    layout: Layout<'a>,
+    sizing: Sizing<'a>,
     blocks: &'a mut [Block<'a>],
     widths: &'a mut [u32],
     current: &'a mut [i64],
@@ -32,19 +32,19 @@ pub(super) struct Solver<'a> {
     largest_allowed: i64,
 }
 
-impl<'a> Solver<'a> {
+impl<'a> ScalarRun<'a> {
     pub fn new(
         arena: &'a Bump,
         timeline: &'a Timeline<'a>,
         settings: &Settings,
     ) -> Result<Self, SolveError> {
         let graph = timeline.graph();
-        let (layout, blocks) = Layout::new(arena, timeline, settings.kernel)?;
-        let entries = layout.offsets[graph.ports.len()] as usize;
-        let mut solver = Self {
+        let (sizing, blocks) = Sizing::new(arena, timeline, settings.kernel)?;
+        let entries = sizing.offsets[graph.ports.len()] as usize;
+        let mut run = Self {
             timeline,
             applied: 0,
-            layout,
+            sizing,
             blocks,
             widths: arena.alloc_slice_fill_copy(graph.ports.len(), 0),
             current: arena.alloc_slice_fill_copy(entries, 0),
@@ -54,8 +54,8 @@ impl<'a> Solver<'a> {
             damping: Damping::new(settings),
             largest_allowed: (HORIZON - MAX_TURNOVER.micros()) / (graph.max_degree() as i64 + 1),
         };
-        solver.reset();
-        Ok(solver)
+        run.reset();
+        Ok(run)
     }
 
     /// Goes back to before the first round.
@@ -76,7 +76,7 @@ impl<'a> Solver<'a> {
     fn resize_links(&mut self) {
         let moment = self.timeline.moment(self.applied);
         for (port, width) in self.widths.iter_mut().enumerate() {
-            let message = &mut self.current[self.layout.offsets[port] as usize..];
+            let message = &mut self.current[self.sizing.offsets[port] as usize..];
             let new_width = moment.width_at(port);
             message[..=new_width].iter_mut().skip(*width as usize + 1).for_each(|cost| *cost = 0);
             *width = new_width as u32;
@@ -85,9 +85,9 @@ impl<'a> Solver<'a> {
 
     /// Equation 3 for every port. Returns whether all messages could be held exactly.
     pub fn pass_messages(&mut self) -> bool {
-        let inbox = inbox(self.timeline, self.applied, &self.layout, self.widths, self.current);
-        let (damping, largest_allowed, layout) = (self.damping, self.largest_allowed, &self.layout);
-        let entries_before = |block: &Block<'_>| layout.offsets[block.ports.start] as usize;
+        let inbox = inbox(self.timeline, self.applied, &self.sizing, self.widths, self.current);
+        let (damping, largest_allowed, sizing) = (self.damping, self.largest_allowed, &self.sizing);
+        let entries_before = |block: &Block<'_>| sizing.offsets[block.ports.start] as usize;
         let split = |messages: &mut _, first: &Block<'_>, middle: &Block<'_>| {
             split_off(messages, entries_before(middle) - entries_before(first))
         };
@@ -96,9 +96,9 @@ impl<'a> Solver<'a> {
             let mut outbox =
                 Outbox { inbox, messages, start, damping, largest_allowed, in_range: true };
             for agent in block.agents.clone().map(AgentId::new) {
-                match layout.route(agent, self.applied) {
-                    Route::Masks(masks) => masks.send(agent, block.scratch, &mut outbox),
-                    Route::Factored => factored::send(agent, block.scratch, &mut outbox),
+                match sizing.kernel_of(agent, self.applied) {
+                    AgentKernel::Masks(masks) => masks.send(agent, block.scratch, &mut outbox),
+                    AgentKernel::Factored => factored::send(agent, block.scratch, &mut outbox),
                 }
             }
             !outbox.in_range
@@ -110,7 +110,7 @@ impl<'a> Solver<'a> {
 
     /// Each agent takes its cheapest state by equation 2. Returns whether any choice changed.
     pub fn choose_states(&mut self) -> bool {
-        let inbox = inbox(self.timeline, self.applied, &self.layout, self.widths, self.current);
+        let inbox = inbox(self.timeline, self.applied, &self.sizing, self.widths, self.current);
         let choose = |block: &mut Block<'_>, (levels, quantities): Parts<'_>| {
             let mut differs = false;
             for (index, agent) in block.agents.clone().map(AgentId::new).enumerate() {
@@ -118,9 +118,9 @@ impl<'a> Solver<'a> {
                     let chosen = &mut quantities[port - block.ports.start];
                     differs |= std::mem::replace(chosen, quantity as u32) != quantity as u32;
                 };
-                let level = match self.layout.route(agent, self.applied) {
-                    Route::Masks(masks) => masks.choose(agent, block.scratch, inbox, record),
-                    Route::Factored => factored::choose(agent, block.scratch, inbox, record),
+                let level = match self.sizing.kernel_of(agent, self.applied) {
+                    AgentKernel::Masks(masks) => masks.choose(agent, block.scratch, inbox, record),
+                    AgentKernel::Factored => factored::choose(agent, block.scratch, inbox, record),
                 } as u32;
                 differs |= std::mem::replace(&mut levels[index], level) != level;
             }
@@ -131,7 +131,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-impl State for Solver<'_> {
+impl State for ScalarRun<'_> {
     fn level(&self, agent: AgentId) -> u32 {
         self.levels[agent.index()]
     }
@@ -142,7 +142,7 @@ impl State for Solver<'_> {
 
     fn received(&self, port: usize, units: usize) -> [Option<i64>; 2] {
         let sender = self.timeline.graph().ports[port].opposite.index();
-        let entry = self.layout.offsets[sender] as usize + units;
+        let entry = self.sizing.offsets[sender] as usize + units;
         [self.previous[entry], self.current[entry]].map(|cost| (cost < HORIZON).then_some(cost))
     }
 }
@@ -150,12 +150,12 @@ impl State for Solver<'_> {
 fn inbox<'a>(
     timeline: &'a Timeline<'a>,
     applied: usize,
-    layout: &Layout<'a>,
+    sizing: &Sizing<'a>,
     widths: &'a [u32],
     messages: &'a [i64],
 ) -> Inbox<'a> {
     let (graph, terms) = (timeline.graph(), timeline.terms(applied));
-    Inbox { graph, terms, offsets: layout.offsets, widths, messages }
+    Inbox { graph, terms, offsets: sizing.offsets, widths, messages }
 }
 
 /// The levels and quantities of a run of agents.

@@ -7,15 +7,15 @@ use std::collections::BinaryHeap;
 use bumpalo::Bump;
 
 use super::dive::{between, rounded};
-use super::record::Record;
+use super::incumbent::Incumbent;
 use super::relaxed::Relaxed;
 use super::sounding::Sounding;
 use super::walk::Trip;
 use crate::budget::Budget;
+use crate::integers::float;
 use crate::mediated::prices::Prices;
 use crate::program::domains::Domains;
-use crate::program::integers::float;
-use crate::program::{Program, Span};
+use crate::program::{Interval, Program};
 
 /// Many rough bounds do more than a few exact ones.
 const MAX_ROUNDS: u32 = 80;
@@ -38,13 +38,13 @@ struct Commitment {
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Side {
+struct Branch {
     bound: i128,
     commitments: Vec<Commitment>,
 }
 
 pub(super) struct Backtracking {
-    waiting: BinaryHeap<Side>,
+    waiting: BinaryHeap<Branch>,
     commitments: usize,
     /// The highest bound of a side that was left without proof.
     abandoned: i128,
@@ -53,49 +53,54 @@ pub(super) struct Backtracking {
 }
 
 impl Backtracking {
-    pub fn new(record: &Record<'_>) -> Self {
-        let stakes =
-            record.program.columns.iter().map(|column| float(column.value(column.minimum).abs()));
+    pub fn new(incumbent: &Incumbent<'_>) -> Self {
+        let stakes = incumbent
+            .program
+            .columns
+            .iter()
+            .map(|column| float(column.value(column.minimum).abs()));
         Self {
-            waiting: BinaryHeap::from([Side { bound: record.bound, commitments: Vec::new() }]),
+            waiting: BinaryHeap::from([Branch { bound: incumbent.bound, commitments: Vec::new() }]),
             commitments: 0,
-            abandoned: record.value,
-            losses: stakes.map(|stake| [(FIRST_LOSS * stake).min(record.gap()); 2]).collect(),
+            abandoned: incumbent.value,
+            losses: stakes.map(|stake| [(FIRST_LOSS * stake).min(incumbent.gap()); 2]).collect(),
         }
     }
 
-    /// Goes on for about `length` steps of work, and lowers the record's bound to what is left.
+    /// Goes on for about `length` steps of work, and lowers the incumbent's bound to what is left.
     pub fn go_on(
         &mut self,
-        record: &mut Record<'_>,
+        incumbent: &mut Incumbent<'_>,
         start: &Prices<'_, Relaxed<'_>>,
         length: u64,
         trip: &mut Trip,
         budget: &mut Budget<'_>,
     ) {
         let (program, arena, end) =
-            (record.program, Bump::new(), budget.spent.saturating_add(length));
+            (incumbent.program, Bump::new(), budget.spent.saturating_add(length));
         let mut sounding = Sounding::new(program, start, &arena);
-        let mut domains =
-            Domains::new(program, program.columns.iter().map(|column| Span::new(0, column.limit)));
+        let mut domains = Domains::new(
+            program,
+            program.columns.iter().map(|column| Interval::new(0, column.limit)),
+        );
         let mut next = None;
         while budget.spent < end && !budget.is_spent() && self.commitments < MAX_COMMITMENTS {
             let Some(side) = next.take().or_else(|| self.take_up(&mut domains)) else { break };
-            next = self.visit(side, &mut domains, &mut sounding, record, budget);
+            next = self.visit(side, &mut domains, &mut sounding, incumbent, budget);
         }
         next.into_iter().for_each(|side| self.set_aside(side));
-        let left = self.waiting.peek().map_or(record.value, |side| side.bound);
-        record.lower_bound(left.max(self.abandoned));
+        let left = self.waiting.peek().map_or(incumbent.value, |side| side.bound);
+        incumbent.lower_bound(left.max(self.abandoned));
         trip.messages += sounding.messages;
         trip.reports += sounding.reports;
     }
 
-    fn take_up(&mut self, domains: &mut Domains) -> Option<Side> {
+    fn take_up(&mut self, domains: &mut Domains) -> Option<Branch> {
         domains.undo(0);
         self.waiting.pop().inspect(|side| self.commitments -= side.commitments.len())
     }
 
-    fn set_aside(&mut self, side: Side) {
+    fn set_aside(&mut self, side: Branch) {
         self.commitments += side.commitments.len();
         self.waiting.push(side);
     }
@@ -103,16 +108,17 @@ impl Backtracking {
     /// Splits a side in two and returns the likelier, unless it holds nothing better.
     fn visit(
         &mut self,
-        side: Side,
+        side: Branch,
         domains: &mut Domains,
         sounding: &mut Sounding<'_>,
-        record: &mut Record<'_>,
+        incumbent: &mut Incumbent<'_>,
         budget: &mut Budget<'_>,
-    ) -> Option<Side> {
-        let (program, target) = (record.program, record.target());
+    ) -> Option<Branch> {
+        let (program, target) = (incumbent.program, incumbent.target());
         (side.bound >= target).then_some(())?;
-        let bound = commit(program, domains, &side.commitments, budget)
-            .and_then(|()| sounding.bound(domains.spans(), target, TOLERANCE, MAX_ROUNDS, budget));
+        let bound = commit(program, domains, &side.commitments, budget).and_then(|()| {
+            sounding.bound(domains.intervals(), target, TOLERANCE, MAX_ROUNDS, budget)
+        });
         if let Some(last) = side.commitments.last() {
             let loss = &mut self.losses[last.agent][usize::from(last.is_above)];
             *loss += 0.3 * (float((side.bound - bound.unwrap_or(target)).max(0)) - *loss);
@@ -122,16 +128,16 @@ impl Backtracking {
 
         let (mut undecided, mut best) = (0, None);
         for (agent, level) in sounding.prices.levels().enumerate() {
-            let (column, span) = (&program.columns[agent], domains.spans()[agent]);
+            let (column, interval) = (&program.columns[agent], domains.intervals()[agent]);
             let (below, fraction) = match between(column, level) {
-                _ if column.fixed_cost > 0 && span.low == 0 && level > 0.01 => {
-                    (0, (level / float(span.high)).min(0.9))
+                _ if column.fixed_cost > 0 && interval.low == 0 && level > 0.01 => {
+                    (0, (level / float(interval.high)).min(0.9))
                 }
                 Some((below, _, fraction)) => (below as i64, fraction),
                 None => continue,
             };
-            if (span.low..span.high).contains(&below.into()) {
-                let [down, up] = self.losses[agent].map(|loss| loss + 0.001 * record.gap());
+            if (interval.low..interval.high).contains(&below.into()) {
+                let [down, up] = self.losses[agent].map(|loss| loss + 0.001 * incumbent.gap());
                 let score = down * up * fraction * (1.0 - fraction);
                 undecided += 1;
                 if best.is_none_or(|(most, _)| score > most) {
@@ -143,14 +149,14 @@ impl Backtracking {
             }
         }
         if undecided <= NEARLY_WHOLE {
-            sounding.messages += record.offer_mended(&mut rounded(&sounding.prices));
+            sounding.messages += incumbent.offer_mended(&mut rounded(&sounding.prices));
             budget.spend(30 * program.size());
         }
         let Some((_, likelier)) = best else {
             self.abandoned = self.abandoned.max(bound);
             return None;
         };
-        let with = |last| Side { bound, commitments: [&side.commitments[..], &[last]].concat() };
+        let with = |last| Branch { bound, commitments: [&side.commitments[..], &[last]].concat() };
         self.set_aside(with(Commitment { is_above: !likelier.is_above, ..likelier }));
         Some(with(likelier))
     }
@@ -164,11 +170,11 @@ fn commit(
     budget: &mut Budget<'_>,
 ) -> Option<()> {
     for &Commitment { agent, level, is_above } in commitments {
-        let span = match is_above {
-            true => Span::new((level + 1).max(program.columns[agent].minimum), Span::FAR),
-            false => Span::new(0, level),
+        let interval = match is_above {
+            true => Interval::new((level + 1).max(program.columns[agent].minimum), Interval::FAR),
+            false => Interval::new(0, level),
         };
-        domains.decide(program, agent, span)?;
+        domains.decide(program, agent, interval)?;
     }
     domains.propagate(program, budget)
 }

@@ -3,7 +3,7 @@
 //! An agent moves its level, which upsets its goods. Each of those takes the best offer to restore
 //! it, which upsets further goods, and so on. The best beginning of the chain stands.
 
-use super::ledger::{Ledger, Move};
+use super::books::{Books, Move};
 use super::luck::Luck;
 use super::offers::Mood;
 
@@ -39,45 +39,45 @@ impl Chain {
     /// Plays a chain, and keeps it if it loses no more than `allowance`.
     pub fn play(
         &mut self,
-        ledger: &mut Ledger,
+        books: &mut Books,
         opening: Opening,
         allowance: f64,
         heat: f64,
         luck: &mut Luck,
     ) {
-        let (start, mood) = (ledger.tally, Mood::draw(heat, luck));
+        let (start, mood) = (books.score, Mood::draw(heat, luck));
         self.moves.clear();
-        let is_switch = matches!(opening, Opening::Move(step) if is_switch(ledger, step));
+        let is_switch = matches!(opening, Opening::Move(step) if is_switch(books, step));
         if is_switch {
-            self.extend(ledger, opening, f64::NEG_INFINITY, SWITCH_MOVES, mood, luck);
-            if ledger.tally.upset <= start.upset {
-                self.call_on_buyers(ledger, mood, luck);
+            self.extend(books, opening, f64::NEG_INFINITY, SWITCH_MOVES, mood, luck);
+            if books.score.upset <= start.upset {
+                self.call_on_buyers(books, mood, luck);
             }
-            if ledger.tally.worth() < start.worth() - 2.0 * allowance {
-                ledger.take_back(self.moves.drain(..), start);
+            if books.score.worth() < start.worth() - 2.0 * allowance {
+                books.take_back(self.moves.drain(..), start);
             }
         } else {
-            self.extend(ledger, opening, start.worth() - allowance, 0, mood, luck);
-            if ledger.tally.upset == 0 && ledger.tally.earned > start.earned && start.upset == 0 {
-                self.repeat(ledger);
+            self.extend(books, opening, start.worth() - allowance, 0, mood, luck);
+            if books.score.upset == 0 && books.score.earned > start.earned && start.upset == 0 {
+                self.repeat(books);
             }
         }
     }
 
-    /// Adds the best beginning of a new chain, if the ledger is then worth more than `least`. It may
+    /// Adds the best beginning of a new chain, if the books are then worth more than `least`. It may
     /// have `extra` moves beyond the usual.
     fn extend(
         &mut self,
-        ledger: &mut Ledger,
+        books: &mut Books,
         opening: Opening,
         least: f64,
         extra: usize,
         mood: Mood,
         luck: &mut Luck,
     ) {
-        let (mut best, mut best_worth) = ((self.moves.len(), ledger.tally), least);
+        let (mut best, mut best_worth) = ((self.moves.len(), books.score), least);
         let trifle = TRIFLE * mood.heat;
-        ledger.chain += 1;
+        books.chain += 1;
         self.waiting.clear();
         let mut offer = match opening {
             Opening::Move(step) => Some(step),
@@ -91,66 +91,66 @@ impl Chain {
         let (mut next, mut refusals) = (0, 0);
         loop {
             if let Some(step) = offer {
-                end += self.make(ledger, step, trifle);
-                if ledger.tally.worth() > best_worth {
-                    (best, best_worth) = ((self.moves.len(), ledger.tally), ledger.tally.worth());
+                end += self.make(books, step, trifle);
+                if books.score.worth() > best_worth {
+                    (best, best_worth) = ((self.moves.len(), books.score), books.score.worth());
                 }
             }
             let Some(&good) = self.waiting.get(next).filter(|_| self.moves.len() < end) else {
                 break;
             };
-            let asking = &ledger.goods[good];
+            let asking = &books.goods[good];
             let is_upset = asking.excess() != 0.0;
             let asks = is_upset
                 || (refusals < MAX_REFUSALS + extra && asking.spare() * asking.price > trifle);
-            offer = asks.then(|| ledger.best_offer(good, mood, luck)).flatten();
+            offer = asks.then(|| books.best_offer(good, mood, luck)).flatten();
             if offer.is_none() {
                 next += 1;
                 refusals += usize::from(asks && !is_upset);
             }
         }
-        ledger.take_back(self.moves.drain(best.0..), best.1);
+        books.take_back(self.moves.drain(best.0..), best.1);
     }
 
     /// Makes a move, and lets the keepers of its goods follow. They upset nobody else, so a chain
     /// may have any number of their moves. Returns that number.
     #[inline]
-    fn make(&mut self, ledger: &mut Ledger, step: Move, trifle: f64) -> usize {
+    fn make(&mut self, books: &mut Books, step: Move, trifle: f64) -> usize {
         let first = self.waiting.len();
-        ledger.make(step, trifle, |good| self.waiting.push(good));
+        books.make(step, trifle, |good| self.waiting.push(good));
         self.moves.push(step);
         let before = self.moves.len();
         for &good in &self.waiting[first..] {
-            if let Some(step) = ledger.keep_up(good) {
-                ledger.make(step, trifle, |_| {});
-                ledger.agents[step.agent].moved_in = 0;
+            if let Some(step) = books.keep_up(good) {
+                books.make(step, trifle, |_| {});
+                books.agents[step.agent].moved_in = 0;
                 self.moves.push(step);
             }
         }
-        ledger.work += 8 * (self.waiting.len() - first);
+        books.work += 8 * (self.waiting.len() - first);
         self.moves.len() - before
     }
 
     /// A fixed cost seldom pays for one buyer. So each agent that the chain has opened calls on the
     /// buyers of its goods, and keeps those whose own chains gain.
-    fn call_on_buyers(&mut self, ledger: &mut Ledger, mood: Mood, luck: &mut Luck) {
+    fn call_on_buyers(&mut self, books: &mut Books, mood: Mood, luck: &mut Luck) {
         let is_opened = |step: &&Move| {
-            let agent = &ledger.agents[step.agent];
+            let agent = &books.agents[step.agent];
             agent.fixed_cost > 0.0 && agent.level == step.rise
         };
         let Some(opened) = self.moves.iter().find(is_opened) else { return };
-        let outputs = ledger.links.get(&ledger.agents[opened.agent].goods).iter();
-        let outputs = outputs.filter(|link| link.flow > 0.0);
-        let traders = outputs.flat_map(|link| ledger.links.get(&ledger.goods[link.end()].traders));
+        let outputs = books.edges.get(&books.agents[opened.agent].goods).iter();
+        let outputs = outputs.filter(|edge| edge.flow > 0.0);
+        let traders = outputs.flat_map(|edge| books.edges.get(&books.goods[edge.end()].traders));
         let buyers: Vec<_> =
-            traders.filter(|link| link.flow < 0.0).take(MAX_CALLS).copied().collect();
+            traders.filter(|edge| edge.flow < 0.0).take(MAX_CALLS).copied().collect();
         let mut refusals = 0;
         for buyer in buyers {
-            let agent = &ledger.agents[buyer.end()];
+            let agent = &books.agents[buyer.end()];
             let step = Move { agent: buyer.end(), rise: agent.high - agent.level };
             if step.rise > 0.0 {
                 let before = self.moves.len();
-                self.extend(ledger, Opening::Move(step), ledger.tally.worth(), 0, mood, luck);
+                self.extend(books, Opening::Move(step), books.score.worth(), 0, mood, luck);
                 refusals = if self.moves.len() > before { 0 } else { refusals + 1 };
                 if refusals > MAX_FRUITLESS_CALLS {
                     break;
@@ -160,22 +160,22 @@ impl Chain {
     }
 
     /// Makes a chain that gained again and again, in strides that double and then halve.
-    fn repeat(&mut self, ledger: &mut Ledger) {
+    fn repeat(&mut self, books: &mut Books) {
         let (length, mut times, mut is_growing) = (self.moves.len(), 1.0, true);
         while times >= 1.0 {
-            let (before, tally) = (self.moves.len(), ledger.tally);
+            let (before, score) = (self.moves.len(), books.score);
             for place in 0..length {
                 let step = Move { rise: times * self.moves[place].rise, ..self.moves[place] };
-                let agent = &ledger.agents[step.agent];
+                let agent = &books.agents[step.agent];
                 if agent.stepped(step.rise) != agent.level + step.rise {
                     break;
                 }
-                ledger.make(step, f64::INFINITY, |_| {});
+                books.make(step, f64::INFINITY, |_| {});
                 self.moves.push(step);
             }
-            let is_whole = self.moves.len() == before + length && ledger.tally.upset == 0;
-            if !is_whole || ledger.tally.earned <= tally.earned {
-                ledger.take_back(self.moves.drain(before..), tally);
+            let is_whole = self.moves.len() == before + length && books.score.upset == 0;
+            if !is_whole || books.score.earned <= score.earned {
+                books.take_back(self.moves.drain(before..), score);
                 is_growing = false;
             }
             times *= if is_growing { 2.0 } else { 0.5 };
@@ -184,7 +184,7 @@ impl Chain {
 }
 
 /// Whether a move opens or closes an agent that has a fixed cost.
-fn is_switch(ledger: &Ledger, step: Move) -> bool {
-    let agent = &ledger.agents[step.agent];
+fn is_switch(books: &Books, step: Move) -> bool {
+    let agent = &books.agents[step.agent];
     agent.opening_cost(agent.level + step.rise) != 0.0
 }

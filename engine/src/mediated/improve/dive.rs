@@ -2,8 +2,8 @@
 
 use bumpalo::Bump;
 
+use super::incumbent::Incumbent;
 use super::luck::Luck;
-use super::record::Record;
 use super::relaxed::Relaxed;
 use super::walk::Trip;
 use crate::budget::Budget;
@@ -27,8 +27,8 @@ pub(super) enum Rounding {
 }
 
 /// The most work that a dive takes.
-pub(super) fn most_work(record: &Record<'_>) -> u64 {
-    (MAX_STEPS * 2 * record.program.size()) as u64 * u64::from(ROUNDS_PER_STEP)
+pub(super) fn most_work(incumbent: &Incumbent<'_>) -> u64 {
+    (MAX_STEPS * 2 * incumbent.program.size()) as u64 * u64::from(ROUNDS_PER_STEP)
 }
 
 pub(super) fn rounded(prices: &Prices<'_, Relaxed<'_>>) -> Vec<i64> {
@@ -49,13 +49,13 @@ pub(super) fn between(column: &Column, level: f64) -> Option<(f64, f64, f64)> {
 /// Whole levels, which need not balance.
 pub(super) fn dive(
     start: &Prices<'_, Relaxed<'_>>,
-    record: &Record<'_>,
+    incumbent: &Incumbent<'_>,
     rounding: Rounding,
     luck: &mut Luck,
     trip: &mut Trip,
     budget: &mut Budget<'_>,
 ) -> Vec<i64> {
-    let (arena, program) = (Bump::new(), record.program);
+    let (arena, program) = (Bump::new(), incumbent.program);
     let mut prices = Prices::following(start, &arena);
     for _ in 0..MAX_STEPS {
         let mut undecided = Vec::new();

@@ -1,8 +1,8 @@
 //! How much work the improvement phase may do. A step of work takes one or two nanoseconds.
 
-use super::record::Record;
+use super::incumbent::Incumbent;
+use crate::integers::{exponent, float};
 use crate::program::Program;
-use crate::program::integers::{exponent, float};
 
 /// The most work at effort 1: this much for each edge, agent and good, within this range.
 const WORK_PER_ITEM: f64 = 400_000.0;
@@ -34,9 +34,9 @@ pub(in crate::mediated) struct Effort {
 /// What max-sum could do on the network.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::mediated) enum MaxSumWas {
-    /// Its tables held every level and flow, and it took so many vector steps.
+    /// Its curves held every level and flow, and it took so many vector steps.
     Thorough(u64),
-    /// Quantities or ratios were wider than its tables.
+    /// Quantities or ratios were wider than its curves.
     Cramped,
     /// The network is beyond the paper's model.
     Absent,
@@ -74,8 +74,8 @@ impl Effort {
     }
 
     /// `bound` is that of the whole network.
-    pub(super) fn allowance(self, record: &Record<'_>, bound: i128) -> Allowance {
-        let (program, windows) = (record.program, record.windows());
+    pub(super) fn allowance(self, incumbent: &Incumbent<'_>, bound: i128) -> Allowance {
+        let (program, windows) = (incumbent.program, incumbent.windows());
         let terms = program.rows().flat_map(|(terms, _)| terms);
         let swings =
             terms.map(|term| float(term.times(windows[term.index()].width() as i64).abs()));
@@ -85,7 +85,7 @@ impl Effort {
             MaxSumWas::Thorough(work) if program.size() < SMALL => (0.0, work as f64 / 4.0),
             _ => (FIRST_WORK + LEAST_PER_ITEM * program.size() as f64, 0.0),
         };
-        let total = self.total(program.size(), record.gap() / float(bound.max(1)));
+        let total = self.total(program.size(), incumbent.gap() / float(bound.max(1)));
         let patience = f64::from(self.level) * (cube * cube + earlier + first);
         Allowance { total: total + first, patience: patience.min(0.7 * total).max(first) }
     }

@@ -6,10 +6,10 @@
 //! A chain may leave a good out of balance if that is worth the fine. Later chains push the
 //! imbalance around until it meets its opposite. If that takes too long, the walk goes back.
 
+use super::books::{Books, Move, Score};
 use super::chain::{Chain, Opening};
-use super::ledger::{Ledger, Move, Tally};
+use super::incumbent::Incumbent;
 use super::luck::Luck;
-use super::record::Record;
 use super::walk::{Trip, Walk};
 
 const TURNS_PER_SWEEP: usize = 64;
@@ -38,7 +38,7 @@ pub(super) enum Stride {
 }
 
 pub(super) struct Exchanges {
-    ledger: Ledger,
+    books: Books,
     chain: Chain,
     /// The agents that are free to move, the likelier ones several times.
     lottery: Vec<u32>,
@@ -48,8 +48,8 @@ pub(super) struct Exchanges {
     /// All goods that are out of balance, and some that no longer are.
     troubled: Vec<usize>,
     is_troubled: Vec<bool>,
-    /// The last balanced state, as its tally and the moves since.
-    home: Option<Tally>,
+    /// The last balanced state, as its score and the moves since.
+    home: Option<Score>,
     excursion: Vec<Move>,
     sweeps_away: u32,
     calm_sweeps: usize,
@@ -61,18 +61,17 @@ impl Exchanges {
     /// Starts from `levels`, which need not balance. The `held` agent never goes back towards its
     /// best level. The heat is in units of the gap per good.
     pub fn new(
-        record: &Record<'_>,
+        incumbent: &Incumbent<'_>,
         levels: &[i64],
         held: Option<usize>,
         heat: f64,
         stride: Stride,
     ) -> Self {
-        let unit = record.gap() / record.program.spans.len().max(1) as f64;
+        let unit = incumbent.gap() / incumbent.program.intervals.len().max(1) as f64;
         let heat = heat * unit;
-        let ledger = Ledger::new(record, levels, 3.0 * (LEAST_FINE * heat + unit));
+        let books = Books::new(incumbent, levels, 3.0 * (LEAST_FINE * heat + unit));
         let mut lottery = Vec::new();
-        for (index, agent) in (0..).zip(&ledger.agents).filter(|(_, agent)| agent.low < agent.high)
-        {
+        for (index, agent) in (0..).zip(&books.agents).filter(|(_, agent)| agent.low < agent.high) {
             let stake = agent.margin.abs() * (agent.high - agent.low);
             let is_likely = agent.level > agent.low || stake < 2.0 * heat;
             let tickets = if agent.fixed_cost > 0.0 {
@@ -85,13 +84,13 @@ impl Exchanges {
             lottery.extend(std::iter::repeat_n(index, tickets));
         }
         let mut walk = Self {
-            is_troubled: vec![false; ledger.goods.len()],
-            ledger,
+            is_troubled: vec![false; books.goods.len()],
+            books,
             chain: Chain::default(),
             lottery,
             stride,
             first_heat: heat,
-            first_value: record.value as f64,
+            first_value: incumbent.value as f64,
             troubled: Vec::new(),
             home: None,
             excursion: Vec::new(),
@@ -100,17 +99,17 @@ impl Exchanges {
             changed: Vec::new(),
         };
         for (index, &level) in levels.iter().enumerate() {
-            let agent = &walk.ledger.agents[index];
+            let agent = &walk.books.agents[index];
             let step = Move {
                 agent: index,
                 rise: agent.stepped(level as f64 - agent.level) - agent.level,
             };
             if step.rise != 0.0 {
-                walk.ledger.make(step, f64::INFINITY, |_| {});
+                walk.books.make(step, f64::INFINITY, |_| {});
                 walk.chain.moves.push(step);
             }
         }
-        if let Some(agent) = held.map(|agent| &mut walk.ledger.agents[agent]) {
+        if let Some(agent) = held.map(|agent| &mut walk.books.agents[agent]) {
             // An agent that has been opened is free to grow.
             let is_raised = walk.chain.moves.iter().all(|step| step.rise > 0.0);
             *(if is_raised { &mut agent.low } else { &mut agent.high }) = agent.level;
@@ -121,11 +120,11 @@ impl Exchanges {
 
     /// How the next chain begins, if it does, and the share of the heat that it gets.
     fn draw_opening(&self, heat: f64, luck: &mut Luck) -> Option<(Opening, f64)> {
-        if self.ledger.tally.upset > 0 && luck.share() < COMPLAINTS {
+        if self.books.score.upset > 0 && luck.share() < COMPLAINTS {
             return Some((Opening::Complaint(self.troubled[luck.index(self.troubled.len())]), 1.0));
         }
         let index = *self.lottery.get(luck.index(self.lottery.len()))? as usize;
-        let agent = &self.ledger.agents[index];
+        let agent = &self.books.agents[index];
         let (above, below) = (agent.high - agent.level, agent.low - agent.level);
         let room = if below == 0.0 || (above > 0.0 && luck.index(2) == 0) { above } else { below };
         let size = match (luck.index(4), self.stride) {
@@ -147,19 +146,18 @@ impl Exchanges {
     }
 
     fn commit(&mut self) {
-        let Self { ledger, chain, .. } = self;
-        if self.changed.len() <= ledger.agents.len() {
+        let Self { books, chain, .. } = self;
+        if self.changed.len() <= books.agents.len() {
             self.changed.extend(chain.moves.iter().map(|step| step.agent));
         }
-        if ledger.tally.upset == 0 {
-            (self.home, self.sweeps_away) = (Some(ledger.tally), 0);
+        if books.score.upset == 0 {
+            (self.home, self.sweeps_away) = (Some(books.score), 0);
             return self.excursion.clear();
         }
         self.excursion.extend(chain.moves.iter().filter(|_| self.home.is_some()));
-        let links =
-            chain.moves.iter().flat_map(|step| ledger.links.get(&ledger.agents[step.agent].goods));
-        for good in links.map(|link| link.end()).filter(|&good| ledger.goods[good].excess() != 0.0)
-        {
+        let edges =
+            chain.moves.iter().flat_map(|step| books.edges.get(&books.agents[step.agent].goods));
+        for good in edges.map(|edge| edge.end()).filter(|&good| books.goods[good].excess() != 0.0) {
             if !std::mem::replace(&mut self.is_troubled[good], true) {
                 self.troubled.push(good);
             }
@@ -167,8 +165,8 @@ impl Exchanges {
     }
 
     fn note_peak(&mut self, trip: &mut Trip) {
-        let agents = &self.ledger.agents;
-        trip.peak_value = self.first_value + self.ledger.tally.earned;
+        let agents = &self.books.agents;
+        trip.peak_value = self.first_value + self.books.score.earned;
         if trip.peak.is_empty() || self.changed.len() > agents.len() {
             trip.peak = self.levels();
         }
@@ -177,7 +175,7 @@ impl Exchanges {
 
     /// Fines rise where an imbalance lasts, and fall while there is none.
     fn review_fines(&mut self, heat: f64) {
-        let goods = &mut self.ledger.goods;
+        let goods = &mut self.books.goods;
         self.troubled.retain(|&good| {
             self.is_troubled[good] = goods[good].excess() != 0.0;
             if self.is_troubled[good] {
@@ -185,7 +183,7 @@ impl Exchanges {
             }
             self.is_troubled[good]
         });
-        self.ledger.work += 8 * self.troubled.len();
+        self.books.work += 8 * self.troubled.len();
         self.calm_sweeps += usize::from(self.sweeps_away == 0);
         if self.calm_sweeps * TURNS_PER_SWEEP >= self.lottery.len().max(goods.len()) {
             self.calm_sweeps = 0;
@@ -193,14 +191,14 @@ impl Exchanges {
                 good.fine = (good.fine * FINE_FALL).max(LEAST_FINE * heat / good.lot);
             }
         }
-        self.ledger.tally.fines = 0.0;
+        self.books.score.fines = 0.0;
     }
 
     fn go_home(&mut self) {
         let Some(home) = self.home else { return };
         self.changed.extend(self.excursion.iter().map(|step| step.agent));
-        self.changed.truncate(self.ledger.agents.len() + 1);
-        self.ledger.take_back(self.excursion.drain(..), Tally { fines: 0.0, ..home });
+        self.changed.truncate(self.books.agents.len() + 1);
+        self.books.take_back(self.excursion.drain(..), Score { fines: 0.0, ..home });
         self.sweeps_away = 0;
     }
 }
@@ -208,24 +206,24 @@ impl Exchanges {
 impl Walk for Exchanges {
     fn sweep(&mut self, progress: f64, luck: &mut Luck, trip: &mut Trip) -> usize {
         let heat = self.first_heat / (1.0 + (COOLING - 1.0) * progress);
-        self.sweeps_away += u32::from(self.ledger.tally.upset > 0);
+        self.sweeps_away += u32::from(self.books.score.upset > 0);
         for _ in 0..TURNS_PER_SWEEP {
-            self.ledger.work += 30;
+            self.books.work += 30;
             let Some((opening, share)) = self.draw_opening(heat, luck) else { continue };
             let allowance = share * heat * luck.daring();
-            self.chain.play(&mut self.ledger, opening, allowance, heat, luck);
-            self.ledger.work += 40;
+            self.chain.play(&mut self.books, opening, allowance, heat, luck);
+            self.books.work += 40;
             if !self.chain.moves.is_empty() {
                 // Fines can drive an excursion back into balance at any loss.
-                let is_back = self.ledger.tally.upset == 0 && !self.excursion.is_empty();
-                let loss = self.home.map_or(0.0, |home| home.earned - self.ledger.tally.earned);
+                let is_back = self.books.score.upset == 0 && !self.excursion.is_empty();
+                let loss = self.home.map_or(0.0, |home| home.earned - self.books.score.earned);
                 if is_back && loss > EXCURSION_HEAT * heat * luck.daring() {
                     self.excursion.extend(&self.chain.moves);
                     self.go_home();
                     continue;
                 }
                 self.commit();
-                let Tally { upset, earned, .. } = self.ledger.tally;
+                let Score { upset, earned, .. } = self.books.score;
                 if upset == 0 && self.first_value + earned > trip.peak_value + 0.5 {
                     self.note_peak(trip);
                 }
@@ -235,8 +233,8 @@ impl Walk for Exchanges {
         if self.sweeps_away > MAX_SWEEPS_AWAY {
             self.go_home();
         }
-        trip.messages += std::mem::take(&mut self.ledger.messages) as u64;
-        std::mem::take(&mut self.ledger.work)
+        trip.messages += std::mem::take(&mut self.books.messages) as u64;
+        std::mem::take(&mut self.books.work)
     }
 
     fn finish(&mut self) {
@@ -244,6 +242,6 @@ impl Walk for Exchanges {
     }
 
     fn levels(&self) -> Vec<i64> {
-        self.ledger.agents.iter().map(|agent| agent.level as i64).collect()
+        self.books.agents.iter().map(|agent| agent.level as i64).collect()
     }
 }

@@ -2,24 +2,24 @@
 //!
 //! | Step | Modules |
 //! |---|---|
-//! | prices bound the optimum and give each agent a margin | [`relaxed`], [`record`] |
+//! | prices bound the optimum and give each agent a margin | [`relaxed`], [`incumbent`] |
 //! | fractional levels are made whole, and then balanced | [`dive`], [`mend`](crate::program::mend) |
 //! | trips from there, or from the best allocation, look for a better one | [`trips`], [`walk`] |
-//! | a trip walks by chains of exchanges along goods | [`exchanges`], [`chain`], [`offers`], [`ledger`] |
+//! | a trip walks by chains of exchanges along goods | [`exchanges`], [`chain`], [`offers`], [`books`] |
 //! | or, where bundles compete for single units, by pushing out rivals | [`rivals`] |
 //! | prices judge which agents with fixed costs should be on | [`switches`], [`sounding`] |
 //! | prices guide a search that also lowers the bound | [`backtrack`] |
 //! | trips go on while they pay | [`effort`] |
 
 mod backtrack;
+mod books;
 mod chain;
 mod dive;
 mod effort;
 mod exchanges;
-mod ledger;
+mod incumbent;
 mod luck;
 mod offers;
-mod record;
 mod relaxed;
 mod rivals;
 mod sounding;
@@ -30,7 +30,7 @@ mod walk;
 use bumpalo::Bump;
 
 pub(super) use self::effort::{Effort, MaxSumWas};
-use self::record::Record;
+use self::incumbent::Incumbent;
 use self::relaxed::Relaxed;
 use self::trips::Trips;
 use self::walk::Trip;
@@ -53,9 +53,13 @@ pub(super) struct Allocation {
 impl Allocation {
     /// Balances any levels, and keeps them where they are worth more than nothing.
     pub fn mended(program: &Program, mut levels: Vec<i64>, clock: &mut Clock<'_, '_>) -> Self {
-        let mut record = Record::new(program, vec![0; levels.len()], i64::MAX.into());
-        clock.messages += record.offer_mended(&mut levels);
-        Self { value: record.value as i64, bound: record.bound as i64, levels: record.levels }
+        let mut incumbent = Incumbent::new(program, vec![0; levels.len()], i64::MAX.into());
+        clock.messages += incumbent.offer_mended(&mut levels);
+        Self {
+            value: incumbent.value as i64,
+            bound: incumbent.bound as i64,
+            levels: incumbent.levels,
+        }
     }
 }
 
@@ -64,7 +68,7 @@ pub(super) type Teller<'a> = &'a dyn Fn(&mut Clock<'_, '_>, &[i64], i64);
 
 struct Phase<'a, 's, 't> {
     reduction: &'a Reduction,
-    record: Record<'a>,
+    incumbent: Incumbent<'a>,
     /// What a value of the reduced program lacks of the whole one's.
     offset: i128,
     clock: &'a mut Clock<'s, 't>,
@@ -88,44 +92,44 @@ pub(super) fn run(
     clock.messages += 4 * program.term_count() as u64;
     let levels = reduction.project(&best.levels);
     let offset = program.value(&reduction.expand(&levels)) - reduction.program.value(&levels);
-    let record = Record::new(&reduction.program, levels, i128::from(best.bound) - offset);
+    let incumbent = Incumbent::new(&reduction.program, levels, i128::from(best.bound) - offset);
     let budget = Budget::new(u64::MAX, clock.alarm);
-    let mut phase = Phase { reduction: &reduction, record, offset, clock, budget, tell };
+    let mut phase = Phase { reduction: &reduction, incumbent, offset, clock, budget, tell };
     let result = phase.play(effort);
-    let Phase { record, clock, .. } = phase;
-    clock.control_messages += record.reports;
-    let [value, bound] = [record.value, record.bound].map(|amount| (amount + offset) as i64);
-    *best = Allocation { levels: reduction.expand(&record.levels), value, bound };
+    let Phase { incumbent, clock, .. } = phase;
+    clock.control_messages += incumbent.reports;
+    let [value, bound] = [incumbent.value, incumbent.bound].map(|amount| (amount + offset) as i64);
+    *best = Allocation { levels: reduction.expand(&incumbent.levels), value, bound };
     result
 }
 
 impl Phase<'_, '_, '_> {
     fn play(&mut self, effort: Effort) -> Result<(), Interruption> {
         self.close_round(0.0);
-        if self.record.is_proven() {
+        if self.incumbent.is_proven() {
             return Ok(());
         }
-        let (graph, arena) = (Relaxed::new(self.record.program), Bump::new());
+        let (graph, arena) = (Relaxed::new(self.incumbent.program), Bump::new());
         let mut prices = Prices::new(&graph, |_| 0.0, |_| 0.0, &arena);
-        self.find_prices(&mut prices, effort.price_rounds(self.record.program))?;
+        self.find_prices(&mut prices, effort.price_rounds(self.incumbent.program))?;
 
-        let mut trips = Trips::new(&prices, &self.record);
+        let mut trips = Trips::new(&prices, &self.incumbent);
         let (start, mut last_gain) = (self.budget.spent, self.budget.spent);
-        while !self.record.is_proven() {
-            let allowance = effort.allowance(&self.record, self.record.bound + self.offset);
+        while !self.incumbent.is_proven() {
+            let allowance = effort.allowance(&self.incumbent, self.incumbent.bound + self.offset);
             self.budget.limit = allowance.limit(start, last_gain);
             if self.budget.spent >= self.budget.limit {
                 break;
             }
             self.clock.start_round()?;
-            let mut trip = Trip::above(self.record.value);
-            if trips.take(&mut self.record, &mut trip, &mut self.budget) {
+            let mut trip = Trip::above(self.incumbent.value);
+            if trips.take(&mut self.incumbent, &mut trip, &mut self.budget) {
                 last_gain = self.budget.spent;
             }
             self.clock.messages += trip.messages;
             self.clock.control_messages += trip.reports;
             self.close_round(allowance.share(self.budget.spent - start));
-            if !self.record.is_proven() {
+            if !self.incumbent.is_proven() {
                 self.clock.heed_alarm()?;
             }
         }
@@ -137,25 +141,25 @@ impl Phase<'_, '_, '_> {
         prices: &mut Prices<'_, Relaxed<'_>>,
         rounds: u32,
     ) -> Result<(), Interruption> {
-        let program = self.record.program;
+        let program = self.incumbent.program;
         // Under a round limit, half is left for trips.
         let last_round = rounds.min(self.clock.rounds_left() / 2 + 1);
         let (mut round, mut next_proposal, mut is_done) = (0, 2 * REVIEW_PERIOD, false);
-        while !is_done && !self.record.is_proven() {
+        while !is_done && !self.incumbent.is_proven() {
             self.clock.start_round()?;
             round += 1;
             prices.exchange();
             self.clock.messages += 2 * program.term_count() as u64;
             if round % REVIEW_PERIOD == 0 || round == last_round {
-                self.record.offer_prices(&prices.prices().collect::<Vec<_>>());
-                let room = prices.room_below(self.record.ceiling);
+                self.incumbent.offer_prices(&prices.prices().collect::<Vec<_>>());
+                let room = prices.room_below(self.incumbent.ceiling);
                 prices.review_anchor();
                 let is_last = |gap: f64| round == last_round || room <= PRICE_TOLERANCE * gap;
-                if round >= next_proposal || is_last(self.record.gap()) {
+                if round >= next_proposal || is_last(self.incumbent.gap()) {
                     next_proposal = round + round / 2;
-                    self.clock.messages += self.record.offer_mended(&mut dive::rounded(prices));
+                    self.clock.messages += self.incumbent.offer_mended(&mut dive::rounded(prices));
                 }
-                is_done = is_last(self.record.gap());
+                is_done = is_last(self.incumbent.gap());
             }
             self.close_round(0.0);
         }
@@ -164,12 +168,12 @@ impl Phase<'_, '_, '_> {
 
     fn close_round(&mut self, done: f64) {
         let [value, bound] =
-            [self.record.value, self.record.bound].map(|v| (v + self.offset) as i64);
+            [self.incumbent.value, self.incumbent.bound].map(|v| (v + self.offset) as i64);
         if let Some(monitor) = self.clock.alarm.monitor {
             monitor.report(value, bound, done);
         }
         if self.clock.is_tracing() {
-            (self.tell)(self.clock, &self.reduction.expand(&self.record.levels), value);
+            (self.tell)(self.clock, &self.reduction.expand(&self.incumbent.levels), value);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A good asks its traders who would restore it most cheaply.
 
-use super::ledger::{Good, Ledger, Link, Move};
+use super::books::{Books, Edge, Good, Move};
 use super::luck::Luck;
 
 /// A good looks at no more traders than this, those whose margins are nearest to zero.
@@ -38,7 +38,7 @@ impl Mood {
     }
 }
 
-impl Ledger {
+impl Books {
     /// The best move towards taking a good's excess away, or else a move that uses what it has to
     /// spare at a gain. Each answer to an excess goes into the good's quote.
     pub fn best_offer(&mut self, good: usize, mood: Mood, luck: &mut Luck) -> Option<Move> {
@@ -50,23 +50,23 @@ impl Ledger {
         let traders = self.shortlist(asking, luck);
         let (mut best, mut best_cost, mut asked, mut work) = (None, f64::INFINITY, 0, 0);
         for place in 0..traders.len() {
-            let link = traders[if wanted > 0.0 { traders.len() - 1 - place } else { place }];
-            let agent = &self.agents[link.end()];
-            let is_rising = (link.flow > 0.0) == (wanted > 0.0);
+            let edge = traders[if wanted > 0.0 { traders.len() - 1 - place } else { place }];
+            let agent = &self.agents[edge.end()];
+            let is_rising = (edge.flow > 0.0) == (wanted > 0.0);
             let (end, undoing) =
                 if is_rising { (agent.high, -self.chain) } else { (agent.low, self.chain) };
             work += 3;
             if agent.level == end || agent.moved_in == undoing {
                 continue;
             }
-            let units = wanted / link.flow;
+            let units = wanted / edge.flow;
             if agent.margin * units + hope + OUT_OF_REACH * mood.heat < best_score && asked > 0 {
                 break;
             }
             let whole = units as i64 as f64;
             let is_more = whole != units && (whole == 0.0 || (is_needed && luck.index(5) > 0));
             let level = agent.stepped(if is_more { whole + units.signum() } else { whole });
-            let step = Move { agent: link.end(), rise: level - agent.level };
+            let step = Move { agent: edge.end(), rise: level - agent.level };
             if step.rise == 0.0 {
                 continue;
             }
@@ -100,22 +100,22 @@ impl Ledger {
     /// as it can get. A keeper whose own move began the chain stays where it is.
     #[inline]
     pub fn keep_up(&self, good: usize) -> Option<Move> {
-        let link = self.goods[good].keeper?;
-        let (agent, units) = (&self.agents[link.end()], -self.goods[good].surplus() / link.flow);
+        let edge = self.goods[good].keeper?;
+        let (agent, units) = (&self.agents[edge.end()], -self.goods[good].surplus() / edge.flow);
         let whole = units as i64 as f64;
         let wanted = agent.level + if whole < units { whole + 1.0 } else { whole };
         let level = agent.stepped(agent.at_least(wanted) - agent.level);
         (level != agent.level && agent.moved_in.abs() != self.chain)
-            .then_some(Move { agent: link.end(), rise: level - agent.level })
+            .then_some(Move { agent: edge.end(), rise: level - agent.level })
     }
 
-    fn shortlist(&self, good: &Good, luck: &mut Luck) -> &[Link] {
-        let traders = self.links.get(&good.traders);
+    fn shortlist(&self, good: &Good, luck: &mut Luck) -> &[Edge] {
+        let traders = self.edges.get(&good.traders);
         if traders.len() <= MAX_LOOKED_AT {
             return traders;
         }
         let turning =
-            traders.partition_point(|link| self.agents[link.end()].margin * link.flow < 0.0);
+            traders.partition_point(|edge| self.agents[edge.end()].margin * edge.flow < 0.0);
         let centre = if luck.index(4) > 0 { turning } else { luck.index(traders.len()) };
         let first = centre.saturating_sub(MAX_LOOKED_AT / 2).min(traders.len() - MAX_LOOKED_AT);
         &traders[first..][..MAX_LOOKED_AT]
@@ -127,8 +127,8 @@ impl Ledger {
     fn weigh(&self, step: Move, asking: usize, mood: Mood) -> (f64, f64) {
         let agent = &self.agents[step.agent];
         let (mut cost, mut relief) = (-agent.margin * step.rise, 0.0);
-        for link in self.links.get(&agent.goods) {
-            let (good, rise) = (&self.goods[link.end()], link.flow * step.rise);
+        for edge in self.edges.get(&agent.goods) {
+            let (good, rise) = (&self.goods[edge.end()], edge.flow * step.rise);
             let (charge, imbalance) = good.response(rise);
             cost += charge;
             if imbalance > 0.0 {
@@ -137,7 +137,7 @@ impl Ledger {
                 if rise < 0.0 && !good.gates.is_empty() && mood.minds_fixed_costs {
                     relief -= self.toll(good);
                 }
-            } else if imbalance < 0.0 && link.end() != asking {
+            } else if imbalance < 0.0 && edge.end() != asking {
                 let quote = good.quotes[usize::from(rise < 0.0)] + 0.5 * mood.heat / good.lot;
                 relief -= quote * imbalance;
             }
@@ -147,7 +147,7 @@ impl Ledger {
 
     /// The fixed cost of getting more of a good. A seller that is full counts as one that is closed.
     fn toll(&self, good: &Good) -> f64 {
-        let sellers = self.links.get(&good.gates).iter().map(|gate| &self.agents[gate.end()]);
+        let sellers = self.edges.get(&good.gates).iter().map(|gate| &self.agents[gate.end()]);
         let tolls = sellers.map(|seller| {
             seller.fixed_cost * f64::from(seller.level == 0.0 || seller.level == seller.high)
         });

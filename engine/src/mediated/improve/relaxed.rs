@@ -1,8 +1,8 @@
 //! A program as price rounds see it, with each fixed cost spread over its agent's limit.
 
+use crate::integers::float;
 use crate::mediated::graph::Graph;
 use crate::program::Program;
-use crate::program::integers::float;
 
 /// A limit beyond this many times the median one is taken to stand for "unlimited".
 const VAST: f64 = 1024.0;
@@ -23,7 +23,11 @@ impl<'a> Relaxed<'a> {
         Self {
             program,
             gains: gains.collect(),
-            ends: program.spans.iter().map(|span| [span.low, span.high].map(float)).collect(),
+            ends: program
+                .intervals
+                .iter()
+                .map(|interval| [interval.low, interval.high].map(float))
+                .collect(),
             largest_size: VAST * limits.get(limits.len() / 2).map_or(1.0, |&limit| limit as f64),
         }
     }

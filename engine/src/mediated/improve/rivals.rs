@@ -6,8 +6,8 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::incumbent::Incumbent;
 use super::luck::Luck;
-use super::record::Record;
 use super::walk::{Trip, Walk};
 use crate::program::Program;
 
@@ -78,9 +78,11 @@ pub(super) struct Rivals {
 impl Rivals {
     /// `None` unless every good can serve just one of its traders, and every agent is on or off.
     pub fn new(program: &Program) -> Option<Self> {
-        let is_exclusive = program.rows().all(|(terms, span)| {
+        let is_exclusive = program.rows().all(|(terms, interval)| {
             let mut amounts = terms.iter().map(|term| i128::from(term.amount));
-            amounts.all(|amount| amount < 0 && span.contains(amount) && !span.contains(2 * amount))
+            amounts.all(|amount| {
+                amount < 0 && interval.contains(amount) && !interval.contains(2 * amount)
+            })
         });
         let introductions: usize = program.rows().map(|(terms, _)| terms.len().pow(2)).sum();
         let agents = program.columns.len();
@@ -118,7 +120,7 @@ impl Rivals {
         Some(Self {
             bidders,
             profits: vec![[0; BLOCK]; members.len()],
-            holders: vec![None; program.spans.len()],
+            holders: vec![None; program.intervals.len()],
             value: 0.0,
             manner: Manner { charge: 0.0, rest: 1, calm: 1 },
             moves: 0,
@@ -130,10 +132,10 @@ impl Rivals {
     }
 
     /// Starts a trip from as many of these levels as fit together.
-    pub fn prepare(&mut self, record: &Record<'_>, levels: &[i64], manner: Manner) {
+    pub fn prepare(&mut self, incumbent: &Incumbent<'_>, levels: &[i64], manner: Manner) {
         let charge = manner.charge;
         let weight = |(agent, bidder): (usize, &Bidder)| {
-            (1.0 - charge) * bidder.gain + charge * record.margin(agent)
+            (1.0 - charge) * bidder.gain + charge * incumbent.margin(agent)
         };
         let weights: Vec<_> = self.bidders.iter().enumerate().map(weight).collect();
         // An agent has no more rivals that are on than it has goods.

@@ -4,14 +4,14 @@
 use bumpalo::Bump;
 
 use super::dive::rounded;
+use super::incumbent::Incumbent;
 use super::luck::Luck;
-use super::record::Record;
 use super::relaxed::Relaxed;
 use super::sounding::Sounding;
 use super::walk::Trip;
 use crate::budget::Budget;
 use crate::mediated::prices::Prices;
-use crate::program::{Program, Span};
+use crate::program::{Interval, Program};
 
 const SCOUTING_ROUNDS: u32 = 48;
 const TRIAL_ROUNDS: u32 = 400;
@@ -24,57 +24,58 @@ const HEAT: f64 = 0.003;
 /// Tries changes for `length` steps of work, from the agents that are on in the best allocation.
 /// Returns the rounded levels of the best choice, or `None` if no agent has a fixed cost.
 pub(super) fn choose(
-    record: &Record<'_>,
+    incumbent: &Incumbent<'_>,
     start: &Prices<'_, Relaxed<'_>>,
     length: u64,
     luck: &mut Luck,
     trip: &mut Trip,
     budget: &mut Budget<'_>,
 ) -> Option<Vec<i64>> {
-    let program = record.program;
-    let switches: Vec<_> =
-        (0..record.levels.len()).filter(|&agent| program.columns[agent].fixed_cost > 0).collect();
+    let program = incumbent.program;
+    let switches: Vec<_> = (0..incumbent.levels.len())
+        .filter(|&agent| program.columns[agent].fixed_cost > 0)
+        .collect();
     (!switches.is_empty()).then_some(())?;
-    let mut spans: Vec<_> = program.all_spans().collect();
+    let mut intervals: Vec<_> = program.all_intervals().collect();
     for &agent in &switches {
-        spans[agent] = span_of(program, agent, record.levels[agent] > 0);
+        intervals[agent] = interval_of(program, agent, incumbent.levels[agent] > 0);
     }
     let (arena, mut trial_arena, end) =
         (Bump::new(), Bump::new(), budget.spent.saturating_add(length));
     let mut home = Sounding::new(program, start, &arena);
     // The bound of the choice in hand, once prices have settled, is what a change has to beat.
-    let settle = |home: &mut Sounding<'_>, spans: &[Span], budget: &mut Budget<'_>| {
-        let floor = record.value - (record.bound - record.value);
-        home.bound(spans, floor, FINAL_TOLERANCE, FINAL_ROUNDS, budget)
+    let settle = |home: &mut Sounding<'_>, intervals: &[Interval], budget: &mut Budget<'_>| {
+        let floor = incumbent.value - (incumbent.bound - incumbent.value);
+        home.bound(intervals, floor, FINAL_TOLERANCE, FINAL_ROUNDS, budget)
     };
-    let mut worth = settle(&mut home, &spans, budget)?;
+    let mut worth = settle(&mut home, &intervals, budget)?;
     while budget.spent < end && !budget.is_spent() {
-        let changes = draw(&switches, &spans, luck);
-        let mut changed = spans.clone();
+        let changes = draw(&switches, &intervals, luck);
+        let mut changed = intervals.clone();
         for &agent in &changes {
-            changed[agent] = span_of(program, agent, spans[agent].low == 0);
+            changed[agent] = interval_of(program, agent, intervals[agent].low == 0);
         }
         trial_arena.reset();
         let mut trial = Sounding::new(program, &home.prices, &trial_arena);
         budget.spend(10 * program.size());
         if changes.len() == 1 && changed[changes[0]].low > 0 && luck.index(4) > 0 {
             // The newcomer takes the place of an agent whose buyers it draws away.
-            trial.bound(&changed, -Span::FAR, 0.0, SCOUTING_ROUNDS, budget);
-            let losses = switches.iter().filter(|&&agent| spans[agent].low > 0).map(|&agent| {
+            trial.bound(&changed, -Interval::FAR, 0.0, SCOUTING_ROUNDS, budget);
+            let losses = switches.iter().filter(|&&agent| intervals[agent].low > 0).map(|&agent| {
                 let before = home.prices.level(agent).max(1.0);
                 ((1.0 - trial.prices.level(agent) / before) * (0.5 + luck.share()), agent)
             });
             if let Some((_, rival)) = losses.max_by(|a, b| a.0.total_cmp(&b.0)) {
-                changed[rival] = Span::default();
+                changed[rival] = Interval::default();
             }
         }
         let left = end.saturating_sub(budget.spent) as f64 / length as f64;
-        let dared = (HEAT * left * record.gap() * luck.daring()) as i128;
+        let dared = (HEAT * left * incumbent.gap() * luck.daring()) as i128;
         if trial.bound(&changed, worth + 1 - dared, TRIAL_TOLERANCE, TRIAL_ROUNDS, budget).is_some()
         {
             let settled = settle(&mut trial, &changed, budget);
             if let Some(better) = settled.filter(|&settled| settled > worth - dared) {
-                (worth, spans) = (better, changed);
+                (worth, intervals) = (better, changed);
                 home.prices.follow(&trial.prices);
             }
         }
@@ -86,16 +87,17 @@ pub(super) fn choose(
     Some(rounded(&home.prices))
 }
 
-fn span_of(program: &Program, agent: usize, is_on: bool) -> Span {
+fn interval_of(program: &Program, agent: usize, is_on: bool) -> Interval {
     let column = &program.columns[agent];
-    if is_on { Span::new(column.minimum, column.limit) } else { Span::default() }
+    if is_on { Interval::new(column.minimum, column.limit) } else { Interval::default() }
 }
 
 /// An agent to turn off, one to turn on, or both.
-fn draw(switches: &[usize], spans: &[Span], luck: &mut Luck) -> Vec<usize> {
+fn draw(switches: &[usize], intervals: &[Interval], luck: &mut Luck) -> Vec<usize> {
     let kind = luck.index(6);
     let mut pick = |is_on: bool| {
-        let mut agents = switches.iter().copied().filter(|&agent| (spans[agent].low > 0) == is_on);
+        let mut agents =
+            switches.iter().copied().filter(|&agent| (intervals[agent].low > 0) == is_on);
         agents.nth(luck.index(agents.clone().count()))
     };
     let (off, on) = (pick(true), pick(false));

@@ -5,16 +5,16 @@ use super::backtrack::Backtracking;
 use super::dive::{self, Rounding};
 use super::exchanges::Exchanges;
 use super::exchanges::Stride::{self, Coarse, Fine};
+use super::incumbent::Incumbent;
 use super::luck::Luck;
-use super::record::Record;
 use super::relaxed::Relaxed;
 use super::rivals::{Manner, Rivals};
 use super::switches;
 use super::walk::{Trip, Walk};
 use crate::Random;
 use crate::budget::Budget;
+use crate::integers::float;
 use crate::mediated::prices::Prices;
-use crate::program::integers::float;
 
 /// The first walks do this much work for each edge, agent and good.
 const FIRST_LENGTH: u64 = 1_500;
@@ -86,11 +86,11 @@ pub(super) struct Trips<'a, 'p> {
 }
 
 impl<'a, 'p> Trips<'a, 'p> {
-    pub fn new(prices: &'a Prices<'p, Relaxed<'p>>, record: &Record<'_>) -> Self {
+    pub fn new(prices: &'a Prices<'p, Relaxed<'p>>, incumbent: &Incumbent<'_>) -> Self {
         Self {
             prices,
-            rivals: Rivals::new(record.program),
-            backtracking: Backtracking::new(record),
+            rivals: Rivals::new(incumbent.program),
+            backtracking: Backtracking::new(incumbent),
             stretches: 1,
             switch_quarters: 4,
             luck: Luck(Random::new(&[0])),
@@ -102,34 +102,34 @@ impl<'a, 'p> Trips<'a, 'p> {
     /// Takes the next trip. Returns whether it has paid.
     pub fn take(
         &mut self,
-        record: &mut Record<'_>,
+        incumbent: &mut Incumbent<'_>,
         trip: &mut Trip,
         budget: &mut Budget<'_>,
     ) -> bool {
-        let (value, gap) = (record.value, record.gap());
+        let (value, gap) = (incumbent.value, incumbent.gap());
         let styles = if self.rivals.is_some() { RIVAL_STYLES } else { STYLES };
         let style = styles[self.turn % styles.len()];
-        let first = FIRST_LENGTH * record.program.size() as u64;
+        let first = FIRST_LENGTH * incumbent.program.size() as u64;
         let growth = 1 << (self.turn / styles.len()).min(20);
         let (mut number, mut encores) = (1, MAX_ENCORES);
         match style {
             Style::Backtracking if STRETCH * first < budget.left() => {
                 let length = STRETCH * first * self.stretches;
-                self.backtracking.go_on(record, self.prices, length, trip, budget);
-                self.stretches += u64::from(record.gap() < (1.0 - PROGRESS) * gap);
+                self.backtracking.go_on(incumbent, self.prices, length, trip, budget);
+                self.stretches += u64::from(incumbent.gap() < (1.0 - PROGRESS) * gap);
             }
             Style::Exchanges(Start::Held, ..) => {
                 number = 2 * growth;
-                self.walk(style, first, record, trip, budget);
+                self.walk(style, first, incumbent, trip, budget);
             }
             Style::Exchanges(Start::Switches, ..) => {
                 encores *= 3;
-                self.walk(style, first, record, trip, budget);
+                self.walk(style, first, incumbent, trip, budget);
             }
-            _ => _ = self.walk(style, first * growth, record, trip, budget),
+            _ => _ = self.walk(style, first * growth, incumbent, trip, budget),
         }
-        let has_paid = record.value > value || record.gap() < (1.0 - PROGRESS) * gap;
-        self.repeats += u64::from(float(record.value - value) < WINDFALL * gap);
+        let has_paid = incumbent.value > value || incumbent.gap() < (1.0 - PROGRESS) * gap;
+        self.repeats += u64::from(float(incumbent.value - value) < WINDFALL * gap);
         if self.repeats >= number + if has_paid { 1 + encores } else { 0 } {
             (self.turn, self.repeats) = (self.turn + 1, 0);
         }
@@ -141,14 +141,14 @@ impl<'a, 'p> Trips<'a, 'p> {
         &mut self,
         style: Style,
         length: u64,
-        record: &mut Record<'_>,
+        incumbent: &mut Incumbent<'_>,
         trip: &mut Trip,
         budget: &mut Budget<'_>,
     ) -> Option<()> {
         let mut levels = match style {
             Style::Exchanges(start, heat, stride) => {
-                let (levels, held) = self.levels_for(start, length, record, trip, budget)?;
-                Exchanges::new(record, &levels, held, heat, stride).travel(
+                let (levels, held) = self.levels_for(start, length, incumbent, trip, budget)?;
+                Exchanges::new(incumbent, &levels, held, heat, stride).travel(
                     length,
                     &mut self.luck,
                     trip,
@@ -156,18 +156,18 @@ impl<'a, 'p> Trips<'a, 'p> {
                 )
             }
             Style::Rivals(start, manner) => {
-                let (levels, _) = self.levels_for(start, length, record, trip, budget)?;
+                let (levels, _) = self.levels_for(start, length, incumbent, trip, budget)?;
                 let rivals = self.rivals.as_mut()?;
-                rivals.prepare(record, &levels, manner);
+                rivals.prepare(incumbent, &levels, manner);
                 rivals.travel(length, &mut self.luck, trip, budget)
             }
             Style::Backtracking => return None,
         };
         if !trip.peak.is_empty() {
-            record.offer_levels(&trip.peak);
+            incumbent.offer_levels(&trip.peak);
         }
-        trip.messages += record.offer_mended(&mut levels);
-        budget.spend(60 * record.program.size());
+        trip.messages += incumbent.offer_mended(&mut levels);
+        budget.spend(60 * incumbent.program.size());
         Some(())
     }
 
@@ -176,44 +176,44 @@ impl<'a, 'p> Trips<'a, 'p> {
         &mut self,
         start: Start,
         length: u64,
-        record: &mut Record<'_>,
+        incumbent: &mut Incumbent<'_>,
         trip: &mut Trip,
         budget: &mut Budget<'_>,
     ) -> Option<(Vec<i64>, Option<usize>)> {
         let Self { prices, luck, .. } = self;
         let levels = match start {
-            Start::Best => return Some((record.levels.clone(), None)),
+            Start::Best => return Some((incumbent.levels.clone(), None)),
             Start::Rounded => return Some((dive::rounded(prices), None)),
             Start::Held => {
                 let (mut levels, (agent, level)) =
-                    (record.levels.clone(), self.draw_dissenter(record)?);
+                    (incumbent.levels.clone(), self.draw_dissenter(incumbent)?);
                 trip.reports += levels.len() as u64;
                 levels[agent] = level;
                 return Some((levels, Some(agent)));
             }
             Start::Dive(rounding) => {
-                (4 * dive::most_work(record) < budget.left()).then_some(())?;
-                dive::dive(prices, record, rounding, luck, trip, budget)
+                (4 * dive::most_work(incumbent) < budget.left()).then_some(())?;
+                dive::dive(prices, incumbent, rounding, luck, trip, budget)
             }
             Start::Switches => {
                 (STRETCH * length < budget.left()).then_some(())?;
                 let length =
                     (2 * STRETCH * length * self.switch_quarters / 4).min(budget.left() / 2);
-                switches::choose(record, prices, length, luck, trip, budget)?
+                switches::choose(incumbent, prices, length, luck, trip, budget)?
             }
         };
-        let before = record.value;
-        trip.messages += record.offer_mended(&mut levels.clone());
+        let before = incumbent.value;
+        trip.messages += incumbent.offer_mended(&mut levels.clone());
         if start == Start::Switches {
-            let has_paid = record.value > before || self.switch_quarters > 4;
+            let has_paid = incumbent.value > before || self.switch_quarters > 4;
             self.switch_quarters = if has_paid { self.switch_quarters.max(4) + 2 } else { 1 };
         }
         Some((levels, None))
     }
 
     /// An agent and its next level towards its fractional one. Those with much at stake are likelier.
-    fn draw_dissenter(&mut self, record: &Record<'_>) -> Option<(usize, i64)> {
-        let agents = self.prices.levels().zip(&record.levels).zip(&record.program.columns);
+    fn draw_dissenter(&mut self, incumbent: &Incumbent<'_>) -> Option<(usize, i64)> {
+        let agents = self.prices.levels().zip(&incumbent.levels).zip(&incumbent.program.columns);
         let dissents = agents.enumerate().filter_map(|(agent, ((fractional, &level), column))| {
             let distance = fractional - level as f64;
             let next = match distance > 0.0 {

@@ -2,7 +2,7 @@
 
 use super::luck::Luck;
 use crate::budget::Budget;
-use crate::program::integers::float;
+use crate::integers::float;
 
 /// What a walk has cost and found.
 pub(super) struct Trip {

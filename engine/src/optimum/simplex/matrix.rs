@@ -1,6 +1,6 @@
 //! A program's rows in floats, scaled so that their entries are near 1.
 
-use crate::program::integers::{exponent, power_of_two};
+use crate::integers::{exponent, power_of_two};
 use crate::program::{Program, Term};
 
 const SCALING_PASSES: usize = 3;
@@ -13,7 +13,7 @@ pub(super) struct Matrix {
     pub units: Vec<f64>,
     /// What a scaled unit of each variable adds to the value.
     pub gains: Vec<f64>,
-    /// How far a variable may be out of its span, in scaled units.
+    /// How far a variable may be out of its interval, in scaled units.
     pub tolerances: Vec<f64>,
     /// The entries of each variable's column, and then those of each row.
     starts: Vec<usize>,
@@ -22,7 +22,7 @@ pub(super) struct Matrix {
 
 impl Matrix {
     pub fn new(program: &Program) -> Self {
-        let (columns, rows) = (program.columns.len(), program.spans.len());
+        let (columns, rows) = (program.columns.len(), program.intervals.len());
         let mut units = vec![1.0; columns + rows];
         let (of_columns, of_rows) = units.split_at_mut(columns);
         for _ in 0..SCALING_PASSES {

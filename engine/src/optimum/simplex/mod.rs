@@ -15,8 +15,8 @@ use factor::Factor;
 use matrix::Matrix;
 
 use crate::budget::Budget;
-use crate::program::integers::float;
-use crate::program::{Program, Span};
+use crate::integers::float;
+use crate::program::{Interval, Program};
 
 /// The basis is factored afresh after this many pivots.
 const MAX_UPDATES: usize = 48;
@@ -65,7 +65,7 @@ impl Simplex {
     /// Starts from these places, of which one per row is basic, or from the rows' own variables.
     pub fn new(program: &Program, places: Option<Vec<Place>>) -> Self {
         let matrix = Rc::new(Matrix::new(program));
-        let (rows, count) = (program.spans.len(), matrix.units.len());
+        let (rows, count) = (program.intervals.len(), matrix.units.len());
         let basics = |places: &[Place]| -> Vec<_> {
             (0..count).filter(|&variable| places[variable] == Place::Basic).collect()
         };
@@ -90,12 +90,12 @@ impl Simplex {
         simplex
     }
 
-    pub fn set_span(&mut self, variable: usize, span: Span) {
+    pub fn set_interval(&mut self, variable: usize, interval: Interval) {
         let unit = self.matrix.units[variable];
-        self.ends[variable] = (float(span.low) / unit, float(span.high) / unit);
+        self.ends[variable] = (float(interval.low) / unit, float(interval.high) / unit);
     }
 
-    /// Pivots until the levels are within their spans, or their value is below `cutoff`.
+    /// Pivots until the levels are within their intervals, or their value is below `cutoff`.
     pub fn solve(&mut self, cutoff: f64, max_pivots: usize, budget: &mut Budget<'_>) -> Stop {
         budget.spend(self.place_all());
         for _ in 0..max_pivots {
@@ -157,7 +157,7 @@ impl Simplex {
         2 * self.matrix.size() + self.factor.size()
     }
 
-    /// The row whose variable is furthest out of its span, for the length of its edge.
+    /// The row whose variable is furthest out of its interval, for the length of its edge.
     fn worst_row(&self) -> Option<usize> {
         let (mut worst, mut worst_score) = (None, 0.0);
         for (row, &variable) in self.basis.iter().enumerate() {

@@ -5,22 +5,22 @@
 
 use std::ops::Range;
 
-use super::record::Record;
+use super::incumbent::Incumbent;
+use crate::integers::float;
 use crate::mediated::prices::within;
 use crate::program::Term;
-use crate::program::integers::float;
 
 /// A good knows its sellers' fixed costs if it has no more sellers than this.
 const MAX_GATES: usize = 4;
 
 #[derive(Clone, Copy)]
-pub(super) struct Link {
+pub(super) struct Edge {
     /// The good, in an agent's list; the agent, in a good's.
     end: u32,
     pub flow: f64,
 }
 
-impl Link {
+impl Edge {
     fn of(term: &Term) -> Self {
         Self { end: term.index() as u32, flow: term.amount as f64 }
     }
@@ -31,18 +31,18 @@ impl Link {
     }
 }
 
-/// All lists of links, one after another.
-pub(super) struct Links(Vec<Link>);
+/// All lists of edges, one after another.
+pub(super) struct Edges(Vec<Edge>);
 
-impl Links {
+impl Edges {
     #[inline]
-    pub fn get(&self, list: &Range<u32>) -> &[Link] {
+    pub fn get(&self, list: &Range<u32>) -> &[Edge] {
         &self.0[list.start as usize..list.end as usize]
     }
 
     fn push<'a>(&mut self, terms: impl IntoIterator<Item = &'a Term>) -> Range<u32> {
         let start = self.0.len() as u32;
-        self.0.extend(terms.into_iter().map(Link::of));
+        self.0.extend(terms.into_iter().map(Edge::of));
         start..self.0.len() as u32
     }
 }
@@ -103,7 +103,7 @@ pub(super) struct Good {
     /// Its sellers, if they are few and have fixed costs.
     pub gates: Range<u32>,
     /// Its only seller, if that has no other good and so can follow it without upsetting anybody.
-    pub keeper: Option<Link>,
+    pub keeper: Option<Edge>,
 }
 
 impl Good {
@@ -136,7 +136,7 @@ impl Good {
 
 /// What the moves since the start have come to.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tally {
+pub(super) struct Score {
     /// What the agents earn, less the goods' charges. When all goods balance, it is the gain in value.
     pub earned: f64,
     pub fines: f64,
@@ -144,7 +144,7 @@ pub(super) struct Tally {
     pub upset: isize,
 }
 
-impl Tally {
+impl Score {
     #[inline]
     pub fn worth(self) -> f64 {
         self.earned - self.fines
@@ -158,39 +158,39 @@ pub(super) struct Move {
     pub rise: f64,
 }
 
-pub(super) struct Ledger {
+pub(super) struct Books {
     pub agents: Vec<Agent>,
     pub goods: Vec<Good>,
-    pub links: Links,
-    pub tally: Tally,
+    pub edges: Edges,
+    pub score: Score,
     /// The number of the chain in hand.
     pub chain: i64,
     pub work: usize,
     pub messages: usize,
 }
 
-impl Ledger {
+impl Books {
     /// Starts from the best allocation, with room to move to `goal`, and this fine for a lot. Sums
     /// count from there, which keeps them exact.
-    pub fn new(record: &Record<'_>, goal: &[i64], fine: f64) -> Self {
-        let (program, mut windows) = (record.program, record.windows());
+    pub fn new(incumbent: &Incumbent<'_>, goal: &[i64], fine: f64) -> Self {
+        let (program, mut windows) = (incumbent.program, incumbent.windows());
         for (window, &level) in windows.iter_mut().zip(goal) {
             *window = window.including(level.into());
         }
-        let mut links = Links(Vec::with_capacity(2 * program.term_count()));
+        let mut edges = Edges(Vec::with_capacity(2 * program.term_count()));
         let agents = program.columns.iter().enumerate().map(|(agent, column)| Agent {
-            level: record.levels[agent] as f64,
+            level: incumbent.levels[agent] as f64,
             low: float(windows[agent].low),
             high: float(windows[agent].high),
             minimum: column.minimum as f64,
-            margin: record.margin(agent),
+            margin: incumbent.margin(agent),
             fixed_cost: column.fixed_cost as f64,
             moved_in: 0,
-            goods: links.push(program.column(agent)),
+            goods: edges.push(program.column(agent)),
         });
         let agents: Vec<_> = agents.collect();
         let mut traders = Vec::<Term>::new();
-        let goods = program.rows().enumerate().map(|(good, (terms, span))| {
+        let goods = program.rows().enumerate().map(|(good, (terms, interval))| {
             traders.clear();
             traders.extend(terms.iter().filter(|term| windows[term.index()].width() > 0));
             let rate = |term: &Term| agents[term.index()].margin / term.amount as f64;
@@ -203,62 +203,62 @@ impl Ledger {
             let is_alone = |term: &&Term| {
                 program.column(term.index()).len() == 1 && sellers.clone().nth(1).is_none()
             };
-            let keeper = sellers.clone().next().filter(is_alone).map(Link::of);
-            let span = span.less(program.sum(good, &record.levels));
+            let keeper = sellers.clone().next().filter(is_alone).map(Edge::of);
+            let interval = interval.less(program.sum(good, &incumbent.levels));
             Good {
                 sum: 0.0,
-                low: float(span.low),
-                high: float(span.high),
-                price: record.price(good),
+                low: float(interval.low),
+                high: float(interval.high),
+                price: incumbent.price(good),
                 fine: fine / lot,
                 lot,
                 quotes: [0.0; 2],
                 keeper,
-                traders: links.push(&traders),
-                gates: links.push(sellers.filter(|_| is_gated)),
+                traders: edges.push(&traders),
+                gates: edges.push(sellers.filter(|_| is_gated)),
             }
         });
         let (goods, work) = (goods.collect(), 40 * program.size());
-        Self { agents, goods, links, tally: Tally::default(), chain: 0, work, messages: 0 }
+        Self { agents, goods, edges, score: Score::default(), chain: 0, work, messages: 0 }
     }
 
     /// Makes a move, and tells `notice` of each good that may want to answer: one that it upsets, that
     /// it costs more than `trifle`, or that has a keeper.
     #[inline]
     pub fn make(&mut self, step: Move, trifle: f64, mut notice: impl FnMut(usize)) {
-        let (agent, mut tally) = (&mut self.agents[step.agent], self.tally);
-        tally.earned += agent.margin * step.rise - agent.opening_cost(agent.level + step.rise);
+        let (agent, mut score) = (&mut self.agents[step.agent], self.score);
+        score.earned += agent.margin * step.rise - agent.opening_cost(agent.level + step.rise);
         agent.level += step.rise;
         agent.moved_in = if step.rise > 0.0 { self.chain } else { -self.chain };
-        for link in self.links.get(&agent.goods) {
-            let good = &mut self.goods[link.end()];
-            let (charge, imbalance) = good.response(link.flow * step.rise);
-            tally.earned -= charge;
-            tally.fines += good.fine * imbalance;
+        for edge in self.edges.get(&agent.goods) {
+            let good = &mut self.goods[edge.end()];
+            let (charge, imbalance) = good.response(edge.flow * step.rise);
+            score.earned -= charge;
+            score.fines += good.fine * imbalance;
             let was_upset = good.excess() != 0.0;
-            good.sum += link.flow * step.rise;
+            good.sum += edge.flow * step.rise;
             let is_upset = good.excess() != 0.0;
-            tally.upset += isize::from(is_upset) - isize::from(was_upset);
+            score.upset += isize::from(is_upset) - isize::from(was_upset);
             if is_upset || charge > trifle || good.keeper.is_some() {
-                notice(link.end());
+                notice(edge.end());
             }
         }
-        self.tally = tally;
+        self.score = score;
         self.work += 20 + 8 * agent.goods.len();
         self.messages += 2 * agent.goods.len();
     }
 
-    /// Takes back the moves since the tally was this.
+    /// Takes back the moves since the score was this.
     #[inline]
-    pub fn take_back(&mut self, steps: impl Iterator<Item = Move>, tally: Tally) {
+    pub fn take_back(&mut self, steps: impl Iterator<Item = Move>, score: Score) {
         for step in steps {
             let agent = &mut self.agents[step.agent];
             agent.level -= step.rise;
-            for link in self.links.get(&agent.goods) {
-                self.goods[link.end()].sum -= link.flow * step.rise;
+            for edge in self.edges.get(&agent.goods) {
+                self.goods[edge.end()].sum -= edge.flow * step.rise;
             }
             self.messages += agent.goods.len();
         }
-        self.tally = tally;
+        self.score = score;
     }
 }

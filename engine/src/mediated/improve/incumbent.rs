@@ -1,12 +1,12 @@
 //! The best allocation so far, and the prices that bound it.
 
+use crate::integers::{div_floor, float};
 use crate::program::certificate::Certificate;
-use crate::program::integers::{div_floor, float};
 use crate::program::mend::mend;
 use crate::program::parts::Regions;
-use crate::program::{Program, Span};
+use crate::program::{Interval, Program};
 
-pub(super) struct Record<'a> {
+pub(super) struct Incumbent<'a> {
     pub program: &'a Program,
     pub levels: Vec<i64>,
     pub value: i128,
@@ -21,9 +21,9 @@ pub(super) struct Record<'a> {
     pub reports: u64,
 }
 
-impl<'a> Record<'a> {
+impl<'a> Incumbent<'a> {
     pub fn new(program: &'a Program, levels: Vec<i64>, bound: i128) -> Self {
-        let mut record = Self {
+        let mut incumbent = Self {
             program,
             value: program.value(&levels),
             levels,
@@ -34,8 +34,8 @@ impl<'a> Record<'a> {
             grain: program.grain().into(),
             reports: 0,
         };
-        record.offer_prices(&[]);
-        record
+        incumbent.offer_prices(&[]);
+        incumbent
     }
 
     pub fn gap(&self) -> f64 {
@@ -79,7 +79,7 @@ impl<'a> Record<'a> {
 
     /// The levels that each agent can have in a better allocation, and its best level so far. Each
     /// unit that an agent strays from its favourite level takes its margin off the ceiling.
-    pub fn windows(&self) -> Vec<Span> {
+    pub fn windows(&self) -> Vec<Interval> {
         let Self { certificate, program, .. } = self;
         let target = certificate.fine(self.target());
         let slack = (certificate.ceiling_of(program) - target).max(0);
@@ -88,11 +88,11 @@ impl<'a> Record<'a> {
             let (limit, level) = (i128::from(column.limit), i128::from(level));
             let profit = margin * limit - certificate.fine(column.fixed_cost.into());
             if profit > slack {
-                Span::new((limit - slack / margin).min(level), limit)
+                Interval::new((limit - slack / margin).min(level), limit)
             } else if margin < 0 {
-                Span::new(0, (slack / -margin).clamp(level, limit))
+                Interval::new(0, (slack / -margin).clamp(level, limit))
             } else {
-                Span::new(0, limit)
+                Interval::new(0, limit)
             }
         });
         windows.collect()
@@ -111,7 +111,7 @@ impl<'a> Record<'a> {
     /// into regions that share no good, and each region is judged alone, in exact integers.
     pub fn offer_levels(&mut self, levels: &[i64]) {
         let program = self.program;
-        let (agents, goods) = (program.columns.len(), program.spans.len());
+        let (agents, goods) = (program.columns.len(), program.intervals.len());
         let dissenters: Vec<_> = (0..agents).filter(|&a| levels[a] != self.levels[a]).collect();
         let (mut regions, mut is_seen) = (Regions::new(agents + goods), vec![false; goods]);
         for &agent in &dissenters {
@@ -125,7 +125,7 @@ impl<'a> Record<'a> {
             let mut is_allowed = column.allows(levels[agent]);
             for good in program.column(agent).iter().map(|term| term.index()) {
                 is_allowed &= std::mem::replace(&mut is_seen[good], true)
-                    || program.spans[good].contains(program.sum(good, levels));
+                    || program.intervals[good].contains(program.sum(good, levels));
             }
             let gain = &mut gains[regions.root(agent)];
             let own = column.value(levels[agent]) - column.value(self.levels[agent]);

@@ -135,51 +135,6 @@ pub struct Cell {
     pub solver: usize,
 }
 
-/// The runs of one group that make one chunk: the unit of work and of storage.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Span {
-    /// A position in [`Design::groups`].
-    pub group: usize,
-    /// Counted from 0.
-    pub first_run: u64,
-    /// At least 1.
-    pub runs: u64,
-}
-
-/// One of several parts of a sweep.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shard {
-    /// Counted from 0.
-    pub index: u64,
-    /// The number of parts.
-    pub count: u64,
-}
-
-impl Shard {
-    /// The whole sweep.
-    pub const WHOLE: Self = Self { index: 0, count: 1 };
-}
-
-impl std::fmt::Display for Shard {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}/{}", self.index, self.count)
-    }
-}
-
-impl std::str::FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let parse = |(index, count): (&str, &str)| {
-            Some(Self { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
-        };
-        let shard = text.split_once('/').and_then(parse).filter(|shard| shard.index < shard.count);
-        shard.ok_or_else(|| {
-            format!("a shard is I/N with I from 0 to N - 1, such as 0/4, not {text:?}")
-        })
-    }
-}
-
 impl Design {
     /// The most cells in a sweep. An export maps a chunk of every group at once.
     pub const MAX_CELLS: usize = 50_000;
@@ -264,40 +219,6 @@ impl Design {
         Some((self.cells().nth((id % self.cell_count() as u64) as usize)?, run))
     }
 
-    /// The first run and the length of each wave of chunks. Chunks start small and grow, so that
-    /// all cells advance evenly, and their bounds do not depend on `runs`.
-    pub fn waves(&self) -> impl Iterator<Item = (u64, u64)> + Send + use<> {
-        let (runs, largest) = (self.runs, self.chunk_runs);
-        let length = move |first: u64| {
-            (1 << (first / 4).max(1).ilog2())
-                .clamp(largest.div_ceil(256), largest)
-                .min(runs - first)
-        };
-        let firsts = std::iter::successors(Some(0), move |&first| Some(first + length(first)));
-        firsts.take_while(move |&first| first < runs).map(move |first| (first, length(first)))
-    }
-
-    /// A shard's chunks, wave after wave.
-    pub fn spans(&self, shard: Shard) -> impl Iterator<Item = Span> + Send + use<> {
-        let groups = self.groups.len() as u64;
-        (0..).zip(self.waves()).flat_map(move |(wave, (first_run, runs))| {
-            // The groups rotate from wave to wave, so that no shard is left with the slow ones.
-            let is_mine = move |group: &u64| {
-                (wave * groups + (group + wave) % groups) % shard.count == shard.index
-            };
-            (0..groups).filter(is_mine).map(move |group| Span {
-                group: group as usize,
-                first_run,
-                runs,
-            })
-        })
-    }
-
-    /// The rows of a chunk: one per run and cell.
-    pub fn rows(&self, span: Span) -> u64 {
-        span.runs * self.groups[span.group].solvers.len() as u64
-    }
-
     /// Whether the numbers are in range and the parts refer to each other soundly.
     pub fn is_sound(&self) -> bool {
         let is_sound = |group: &Group| {
@@ -316,41 +237,5 @@ impl Design {
             && self.chunk_runs <= Self::MAX_CHUNK_RUNS
             && (1..=Self::MAX_CELLS).contains(&self.cell_count())
             && self.groups.iter().all(is_sound)
-    }
-
-    /// How `other` differs from this design, `runs` apart.
-    pub fn difference(&self, other: &Self) -> Option<String> {
-        let differ = |what: &str, here: String, there: String| {
-            (here != there).then(|| format!("{what} is {here} there and {there} here"))
-        };
-        if self.axes != other.axes {
-            let [here, there] =
-                [self, other].map(|d| format!("{:?}", &d.columns()[CELL_COLUMNS.len()..]));
-            return differ("the list of further axes", here, there)
-                .or(Some("the axes differ".to_owned()));
-        }
-        let columns = self.columns().into_iter().enumerate().map(|(column, name)| {
-            differ(
-                name,
-                format!("{:?}", self.values(column)),
-                format!("{:?}", other.values(column)),
-            )
-        });
-        let networks = self.networks.iter().zip(&other.networks).map(|(here, there)| {
-            (here != there).then(|| format!("the network {:?} has changed", here.label))
-        });
-        let rest = (self.networks != other.networks
-            || self.groups != other.groups
-            || self.chunk_runs != other.chunk_runs)
-            .then(|| "the cells differ".to_owned());
-        let settings = [
-            differ("seed", self.seed.to_string(), other.seed.to_string()),
-            differ("optimum", self.optimum.to_string(), other.optimum.to_string()),
-        ];
-        let [here, there] = [self, other].map(|design| {
-            design.cells().filter_map(|cell| design.solver(cell).effort).max().unwrap_or(0)
-        });
-        let effort = differ("mediated's effort", here.to_string(), there.to_string());
-        settings.into_iter().chain(columns).chain(networks).chain([effort, rest]).flatten().next()
     }
 }

@@ -1,64 +1,24 @@
 //! Messages per second for each kernel and thread count, measured side by side.
 
+mod report;
+
 use std::time::{Duration, Instant};
 
 use chainsum_dataset::Template;
 use chainsum_dataset::draw::Ranges;
 use chainsum_engine::probe::{LANES, Probe, instruction_set, peak_min_plus, with_probe};
 use chainsum_engine::{Instance, Kernel, Random, Settings, SolveError};
-use chainsum_results::text::{STAND_IN_NOTE, marked, table};
-use serde::Serialize;
+use report::{Measurement, Throughput};
 
 use crate::Error;
 
-const KERNELS: [(Kernel, &str); 4] = [
-    (Kernel::Masks, "masks"),
-    (Kernel::Factored, "factored"),
-    (Kernel::Auto, "auto"),
-    (Kernel::Lanes, "lanes"),
-];
+const KERNELS: [Kernel; 4] = [Kernel::Masks, Kernel::Factored, Kernel::Auto, Kernel::Lanes];
 /// Kernels take turns this many times, and each keeps its best, which sheds other programs' noise.
 const TURNS: u32 = 5;
 /// Messages start again from zero after as many rounds as a run may have.
 const ROUNDS_PER_RUN: u32 = 50;
 /// From this size on, threads share the links of one instance. Below it each has its own instances.
 const SHARED_LINKS: u64 = 10_000;
-
-#[derive(Serialize)]
-pub(crate) struct Throughput {
-    cpu: String,
-    instruction_set: &'static str,
-    cost: String,
-    capacity: String,
-    demand: String,
-    ratio: String,
-    damping: Option<f64>,
-    /// One core's add-and-min pairs per second in a bare loop, on lanes of 32 bits.
-    peak_min_plus_per_second: f64,
-    results: Vec<Measurement>,
-    skipped: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct Measurement {
-    network: String,
-    stand_in: bool,
-    links: u64,
-    /// The one asked for.
-    kernel: &'static str,
-    /// The one that held the messages in the end.
-    ran: String,
-    #[serde(skip)]
-    lane_bits: Option<u32>,
-    threads: usize,
-    /// What the threads share out: `runs` or `links`.
-    parallel_over: &'static str,
-    messages_per_second: f64,
-    /// Wall time over instances and rounds.
-    seconds_per_round: f64,
-    min_plus_per_second: Option<f64>,
-    share_of_peak: Option<f64>,
-}
 
 /// What was done per second, and on which lanes.
 #[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
@@ -94,7 +54,7 @@ pub(crate) fn measure(
             .collect();
         for _ in 0..TURNS {
             peak = peak.max(measure_peak(duration / TURNS));
-            for ((kernel, _), pool, best) in &mut trials {
+            for (kernel, pool, best) in &mut trials {
                 let Ok(best_rate) = *best else { continue };
                 let mut settings = settings.clone();
                 settings.kernel = *kernel;
@@ -110,14 +70,14 @@ pub(crate) fn measure(
                 *best = rate.map(|rate| if rate > best_rate { rate } else { best_rate });
             }
         }
-        for ((kernel, kernel_name), pool, rate) in trials {
+        for (kernel, pool, rate) in trials {
             match rate {
-                Err(cause) => skipped.push(format!("{kernel_name} on {name}: {cause}")),
+                Err(cause) => skipped.push(format!("{} on {name}: {cause}", kernel.name())),
                 Ok(Rate { rounds, min_plus, lane_bits }) => results.push(Measurement {
                     network: name.to_owned(),
                     stand_in: template.is_stand_in(),
                     links,
-                    kernel: kernel_name,
+                    kernel: kernel.name(),
                     ran: match (lane_bits, kernel) {
                         (Some(bits), _) => format!("lanes of {bits} bits"),
                         (None, Kernel::Masks) => "masks".to_owned(),
@@ -206,61 +166,4 @@ fn cpu_name() -> String {
     let brand =
         system.cpus().first().map(|cpu| cpu.brand().trim()).filter(|brand| !brand.is_empty());
     brand.unwrap_or(std::env::consts::ARCH).to_owned()
-}
-
-impl Throughput {
-    pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("measurements are plain data") + "\n"
-    }
-
-    pub fn to_text(&self) -> String {
-        let header = [
-            "network",
-            "kernel",
-            "ran",
-            "links",
-            "threads",
-            "M messages/s",
-            "µs/round",
-            "G min-plus/s",
-            "of peak",
-        ];
-        let mut rows = vec![header.map(str::to_owned).to_vec()];
-        rows.extend(self.results.iter().map(|result| {
-            vec![
-                marked(&result.network, result.stand_in),
-                result.kernel.to_owned(),
-                result.ran.clone(),
-                result.links.to_string(),
-                result.threads.to_string(),
-                format!("{:.1}", result.messages_per_second / 1e6),
-                format!("{:.3}", result.seconds_per_round * 1e6),
-                result
-                    .min_plus_per_second
-                    .map_or(String::new(), |rate| format!("{:.1}", rate / 1e9)),
-                result
-                    .share_of_peak
-                    .map_or(String::new(), |share| format!("{:.0}%", share * 100.0)),
-            ]
-        }));
-        let mut text = format!(
-            "{}, {}; one core's peak is {:.1} G min-plus/s\n\
-             cost {}, capacity {}, demand {}, ratio {}, damping {}\n\n{}\n\
-             A message is one direction of one link in one round. µs/round is for one instance.\n",
-            self.cpu,
-            self.instruction_set,
-            self.peak_min_plus_per_second / 1e9,
-            self.cost,
-            self.capacity,
-            self.demand,
-            self.ratio,
-            self.damping.unwrap_or(0.0),
-            table(&rows, 3)
-        );
-        text.extend(self.skipped.iter().map(|reason| format!("Skipped {reason}\n")));
-        text.extend(
-            self.results.iter().any(|result| result.stand_in).then(|| format!("{STAND_IN_NOTE}\n")),
-        );
-        text
-    }
 }

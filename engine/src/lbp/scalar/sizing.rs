@@ -24,7 +24,7 @@ const MAX_MASK_ENTRIES: f64 = 5e7;
 const PORT_OVERHEAD: f64 = 12.0;
 
 #[derive(Clone, Copy)]
-pub(super) enum Route<'a> {
+pub(super) enum AgentKernel<'a> {
     Masks(&'a Masks<'a>),
     Factored,
 }
@@ -36,11 +36,11 @@ pub(super) struct Block<'a> {
     pub scratch: &'a mut [i64],
 }
 
-pub(super) struct Layout<'a> {
+pub(super) struct Sizing<'a> {
     /// Where each port's message starts. A message has room for its link's widest stage.
     pub offsets: &'a [u32],
-    /// Stage after stage, a route per agent. Stages beyond the end are all factored.
-    routes: &'a [Route<'a>],
+    /// Stage after stage, a kernel per agent. Stages beyond the end are all factored.
+    kernels: &'a [AgentKernel<'a>],
     agent_count: usize,
     /// Min-plus steps in a round, at most.
     work: f64,
@@ -53,7 +53,7 @@ struct Needs {
     scratch: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Sizing<'a> {
     pub fn new(
         arena: &'a Bump,
         timeline: &Timeline<'_>,
@@ -62,7 +62,7 @@ impl<'a> Layout<'a> {
         let graph = timeline.graph();
         let offsets = message_offsets(arena, timeline)?;
         let mut needs = vec![Needs::default(); graph.agent_count()];
-        let mut routes = Vec::new();
+        let mut kernels = Vec::new();
         let mut mask_entries = 0.0;
         for (applied, moment) in timeline.moments().enumerate() {
             // Enumerating states again after each change would cost `auto` more than it gains.
@@ -74,7 +74,7 @@ impl<'a> Layout<'a> {
                 let factored_work = extent.work(graph, terms, width) + PORT_OVERHEAD * ports;
                 needs.work = needs.work.max(factored_work);
                 needs.scratch = needs.scratch.max(extent.scratch_len(graph, terms));
-                refuse_above("one agent's tables", needs.scratch as f64, MAX_ENTRIES as f64)?;
+                refuse_above("one agent's cost curves", needs.scratch as f64, MAX_ENTRIES as f64)?;
                 refuse_above("a round's steps", needs.work, MAX_ROUND_WORK)?;
                 if !may_use_masks {
                     continue;
@@ -86,7 +86,7 @@ impl<'a> Layout<'a> {
                         kernel == Kernel::Masks || 2.0 * states * ports < factored_work
                     });
                 let Some(states) = states else {
-                    routes.push(None);
+                    kernels.push(None);
                     continue;
                 };
                 mask_entries += states * ports.max(1.0);
@@ -97,29 +97,31 @@ impl<'a> Layout<'a> {
                     ));
                 }
                 needs.scratch = needs.scratch.max(Masks::scratch_len(states as usize));
-                routes.push(Some((moment, extent)));
+                kernels.push(Some((moment, extent)));
             }
         }
         let work = needs.iter().map(|needs| needs.work).sum();
         refuse_above("a round's steps", work, MAX_ROUND_WORK)?;
-        let routes = arena.alloc_slice_fill_iter(routes.into_iter().map(|route| match route {
-            Some((moment, extent)) => Route::Masks(arena.alloc(Masks::new(arena, moment, &extent))),
-            None => Route::Factored,
+        let kernels = arena.alloc_slice_fill_iter(kernels.into_iter().map(|masks| match masks {
+            Some((moment, extent)) => {
+                AgentKernel::Masks(arena.alloc(Masks::new(arena, moment, &extent)))
+            }
+            None => AgentKernel::Factored,
         }));
         let blocks = blocks(arena, timeline, &needs);
-        Ok((Self { offsets, routes, agent_count: graph.agent_count(), work }, blocks))
+        Ok((Self { offsets, kernels, agent_count: graph.agent_count(), work }, blocks))
     }
 
     #[inline]
-    pub fn route(&self, agent: AgentId, applied: usize) -> Route<'a> {
-        let route = self.routes.get(applied * self.agent_count + agent.index());
-        route.copied().unwrap_or(Route::Factored)
+    pub fn kernel_of(&self, agent: AgentId, applied: usize) -> AgentKernel<'a> {
+        let kernel = self.kernels.get(applied * self.agent_count + agent.index());
+        kernel.copied().unwrap_or(AgentKernel::Factored)
     }
 }
 
 /// The min-plus steps in a round, at most, unless the run is too large for `lbp` on any kernel.
 pub(crate) fn work_per_round(timeline: &Timeline<'_>) -> Result<f64, SolveError> {
-    Ok(Layout::new(&Bump::new(), timeline, Kernel::Factored)?.0.work)
+    Ok(Sizing::new(&Bump::new(), timeline, Kernel::Factored)?.0.work)
 }
 
 fn message_offsets<'a>(arena: &'a Bump, timeline: &Timeline<'_>) -> Result<&'a [u32], SolveError> {

@@ -28,6 +28,13 @@ impl<T: Copy + Default> Lists<T> {
         starts.pop();
         Self { starts, items: dealt }
     }
+
+    /// Adds one more list.
+    pub fn push(&mut self, list: &[T]) {
+        self.starts.resize(self.starts.len().max(1), 0);
+        self.items.extend_from_slice(list);
+        self.starts.push(self.items.len() as u32);
+    }
 }
 
 impl<T> Lists<T> {

@@ -28,7 +28,7 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Roster {
+pub(super) struct AgentList {
     entries: Vec<Entry>,
     /// For each name, its latest agent, and whether it has others.
     by_name: HashMap<String, (usize, bool)>,
@@ -38,7 +38,7 @@ pub(super) struct Roster {
     pub previous: Option<usize>,
 }
 
-impl Roster {
+impl AgentList {
     /// The agent that a row with these cells goes on about, if it is no new one.
     pub fn find(
         &self,

@@ -1,0 +1,209 @@
+//! The commands that read archives.
+
+use std::io::{IsTerminal, stdout};
+use std::path::{Path, PathBuf};
+
+use chainsum_dataset::source::suggestion;
+use chainsum_results::archive::{self, Archive};
+use chainsum_results::{self as results, ExportFormat, Summary};
+use clap::{Args, ValueEnum};
+
+use super::flags::Format;
+use super::output::{OutputFile, Warnings, print, tell};
+use super::solution_files::{SolutionFiles, SolutionOutputs};
+use super::solve::print_solution;
+use crate::{Error, Plan, Progress};
+
+#[derive(Args)]
+struct ArchiveArgs {
+    /// A sweep's archive
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Read what is there of an unfinished or damaged archive
+    #[arg(long)]
+    partial: bool,
+}
+
+impl ArchiveArgs {
+    fn open(&self) -> Result<Archive, Error> {
+        open_archive(&self.folder, self.partial, &Warnings)
+    }
+}
+
+/// Opens an archive, which with `partial` may be unfinished. `progress` then hears of the gaps.
+///
+/// # Errors
+/// As [`Archive::open`].
+pub fn open_archive(
+    folder: &Path,
+    partial: bool,
+    progress: &dyn Progress,
+) -> Result<Archive, Error> {
+    let archive = if partial { Archive::open_partial(folder) } else { Archive::open(folder) }?;
+    tell_of_gaps(&archive, progress);
+    Ok(archive)
+}
+
+/// Gives notice of the rows that an archive lacks.
+pub fn tell_of_gaps(archive: &Archive, progress: &dyn Progress) {
+    if !archive.is_complete() {
+        progress.notice(&format!("{}: {}", archive.folder().display(), archive.coverage()));
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum SummaryFormat {
+    Text,
+    Csv,
+    Json,
+}
+
+#[derive(Args)]
+pub(super) struct SummaryArgs {
+    #[command(flatten)]
+    archive: ArchiveArgs,
+    /// The columns to group by [default: network, method and all that vary]
+    #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
+    by: Vec<String>,
+    /// Text for people, CSV or JSON
+    #[arg(long, default_value = "text")]
+    format: SummaryFormat,
+    /// The percentiles to give beside the median
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_values_t = Summary::USUAL_PERCENTILES.to_vec())]
+    percentiles: Vec<f64>,
+    /// In CSV, give the paired differences between methods in place of the groups
+    #[arg(long)]
+    paired: bool,
+}
+
+pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
+    let by = Some(&*args.by).filter(|by| !by.is_empty());
+    let summary = summarise(&args.archive.open()?, by, &args.percentiles, &Warnings)?;
+    print(&match args.format {
+        SummaryFormat::Text => summary.to_text(),
+        SummaryFormat::Json => summary.to_json(),
+        SummaryFormat::Csv if args.paired => summary.differences_to_csv(),
+        SummaryFormat::Csv => summary.to_csv(),
+    })
+}
+
+/// The summary by these columns, or else by all that vary. `progress` hears of idle axes.
+///
+/// # Errors
+/// As [`Summary::with_percentiles`].
+pub fn summarise(
+    archive: &Archive,
+    by: Option<&[String]>,
+    percentiles: &[f64],
+    progress: &dyn Progress,
+) -> Result<Summary, Error> {
+    let known = archive.design().columns();
+    let columns = match by {
+        Some(names) => names.iter().map(String::as_str).collect(),
+        None => Summary::default_columns(archive.design()),
+    };
+    if let Some(name) = columns.iter().find(|name| !known.contains(name)) {
+        let advice = suggestion(name, &known);
+        return Err(Error::bad_input(format!("unknown column {name:?}; {advice}")));
+    }
+    if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
+        plan.idle_axes().iter().for_each(|warning| progress.notice(warning));
+    }
+    Ok(Summary::with_percentiles(archive, &columns, percentiles)?)
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum RowFormat {
+    Csv,
+    Jsonl,
+    Parquet,
+}
+
+#[derive(Args)]
+pub(super) struct ExportArgs {
+    #[command(flatten)]
+    archive: ArchiveArgs,
+    /// The file format [default: by the extension of --out, or csv]
+    #[arg(long)]
+    format: Option<RowFormat>,
+    /// The file to write [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn export(args: &ExportArgs) -> Result<(), Error> {
+    let extension = args.out.as_ref().and_then(|out| out.extension()?.to_str());
+    let by_extension = extension.and_then(|name| RowFormat::from_str(name, true).ok());
+    let format = match args.format.or(by_extension).unwrap_or(RowFormat::Csv) {
+        RowFormat::Csv => ExportFormat::Csv,
+        RowFormat::Jsonl => ExportFormat::JsonLines,
+        RowFormat::Parquet => ExportFormat::Parquet,
+    };
+    let archive = args.archive.open()?;
+    match &args.out {
+        Some(path) => {
+            let output = OutputFile::create(path)?;
+            results::export(&archive, format, &output.file)?;
+            output.finish()
+        }
+        None if format == ExportFormat::Parquet && stdout().is_terminal() => {
+            Err(Error::bad_input("Parquet is not for a terminal; add --out FILE"))
+        }
+        None => Ok(results::export(&archive, format, stdout())?),
+    }
+}
+
+#[derive(Args)]
+pub(super) struct ReplayArgs {
+    #[command(flatten)]
+    archive: ArchiveArgs,
+    /// The row's id in an export
+    id: u64,
+    /// Text for people, or JSON
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    files: SolutionFiles,
+}
+
+pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
+    let archive = args.archive.open()?;
+    let outputs = SolutionOutputs::open(&args.files)?;
+    let solution = crate::replay(&archive, args.id)?;
+    outputs.write(&solution, true)?;
+    print_solution(&solution, args.format)
+}
+
+#[derive(Args)]
+pub(super) struct MergeArgs {
+    /// The shards' archives
+    #[arg(value_name = "DIR", required = true)]
+    shards: Vec<PathBuf>,
+    /// The joined archive's folder
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Join what is there; running the sweep on the result then does the rest
+    #[arg(long)]
+    partial: bool,
+}
+
+pub(super) fn merge(args: &MergeArgs) -> Result<(), Error> {
+    let archive = archive::merge(&args.shards, &args.out, args.partial)?;
+    tell_of_gaps(&archive, &Warnings);
+    tell(&format!("{} holds {} rows", args.out.display(), archive.coverage().rows));
+    Ok(())
+}
+
+#[derive(Args)]
+pub(super) struct ReportArgs {
+    #[command(flatten)]
+    archive: ArchiveArgs,
+    /// The page to write
+    #[arg(long, value_name = "FILE.html")]
+    out: PathBuf,
+}
+
+pub(super) fn report(args: &ReportArgs) -> Result<(), Error> {
+    let archive = args.archive.open()?;
+    OutputFile::create(&args.out)?.finish_with(results::report(&archive)?)
+}

@@ -1,0 +1,50 @@
+//! The flags that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use chainsum_dataset::{self as dataset, Bom, Template};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+
+use super::output::warn;
+use crate::Error;
+use crate::plan::values::{self, choose};
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub(super) enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub(super) struct NetworkArgs {
+    /// A .toml, .json, .csv, .tsv or .xlsx file, a built-in name, or - for standard input
+    pub network: String,
+    /// A bill of materials: a table with a row per parent, component and quantity
+    #[arg(long, value_name = "FILE")]
+    pub bom: Option<PathBuf>,
+}
+
+impl NetworkArgs {
+    /// Reads the network, and prints its warnings.
+    pub fn load(&self) -> Result<Template, Error> {
+        let bom = self.bom.as_deref().map(Bom::read).transpose()?;
+        let template = dataset::load_with_bom(&self.network, Path::new("."), bom.as_ref())?;
+        template.warnings().iter().for_each(|warning| warn(warning));
+        Ok(template)
+    }
+}
+
+/// One of some values, by its name.
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    values: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().map(|&value| name(value)))
+        .try_map(move |text| choose("value", &text, values, name))
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
+    values::seconds(text.parse().unwrap_or(f64::NAN))
+}

@@ -1,0 +1,100 @@
+//! The files that `solve` and `replay` write beside what they print.
+
+use std::path::PathBuf;
+
+use chainsum_dataset::{self as dataset, changes_to_toml};
+use chainsum_engine::{Network, Outcome};
+use chainsum_results::{picture, sheets};
+use clap::Args;
+
+use super::output::{OutputFile, tell};
+use crate::{Error, Solution};
+
+#[doc(hidden)]
+#[derive(Args)]
+pub struct SolutionFiles {
+    /// Write the plan as .xlsx, with its trades, agents and goods, or its trades as .csv
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// Draw the network and its trades, as .svg or .dot
+    #[arg(long, value_name = "FILE")]
+    pub draw: Option<PathBuf>,
+    /// Write the network with its drawn numbers, and any drawn changes beside it
+    #[arg(long, value_name = "FILE")]
+    pub save: Option<PathBuf>,
+}
+
+type Painter = fn(&Network, &Outcome) -> String;
+
+/// The files of `--out`, `--draw` and `--save`, opened before the work.
+pub(super) struct SolutionOutputs {
+    plan: Option<(OutputFile, &'static str)>,
+    picture: Option<(OutputFile, Painter)>,
+    network: Option<(OutputFile, dataset::Format, PathBuf)>,
+}
+
+impl SolutionOutputs {
+    pub fn open(files: &SolutionFiles) -> Result<Self, Error> {
+        let picture = files.draw.as_ref().map(|path| {
+            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+            let painter: Painter = match extension.to_str() {
+                Some("svg") => picture::svg,
+                Some("dot" | "gv") => picture::dot,
+                _ => {
+                    return Err(Error::bad_input(format!(
+                        "--draw {}: name an .svg or .dot file",
+                        path.display()
+                    )));
+                }
+            };
+            Ok((OutputFile::create(path)?, painter))
+        });
+        let network = files.save.as_ref().map(|path| {
+            let format = dataset::Format::of_path(path).ok_or_else(|| {
+                Error::bad_input(format!(
+                    "--save {}: name a .toml, .json, .csv, .tsv or .xlsx file",
+                    path.display()
+                ))
+            })?;
+            Ok::<_, Error>((OutputFile::create(path)?, format, path.with_extension("changes.toml")))
+        });
+        let plan =
+            files.out.as_ref().map(|path| OutputFile::of_kind("--out", path, &["xlsx", "csv"]));
+        Ok(Self {
+            plan: plan.transpose()?,
+            picture: picture.transpose()?,
+            network: network.transpose()?,
+        })
+    }
+
+    pub fn write(self, solution: &Solution, saves_changes: bool) -> Result<(), Error> {
+        let instance = &solution.instance;
+        if let Some((file, kind)) = self.plan {
+            let plan = sheets::plan(instance.last(), &solution.outcome, &solution.audit);
+            match kind {
+                "xlsx" => file.finish_with(sheets::workbook(&plan).map_err(Error::bad_input)?)?,
+                _ => file.finish_with(plan[0].to_csv())?,
+            }
+        }
+        if let Some((file, painter)) = self.picture {
+            file.finish_with(painter(instance.last(), &solution.outcome))?;
+        }
+        if let Some((file, format, changes_path)) = self.network {
+            file.finish_with(dataset::to_bytes(&instance.first().clone().into(), format)?)?;
+            if saves_changes && !instance.changes().is_empty() {
+                OutputFile::create(&changes_path)?.finish_with(changes_to_toml(instance))?;
+                tell(&format!("to solve it again, add --changes {}", changes_path.display()));
+            }
+            if solution.reported.is_some() {
+                tell("the file has the true costs, and the method saw them with their markups");
+            }
+            if solution.method.is_auction() {
+                tell(&format!(
+                    "to solve it again in the same order of play, add --seed {}",
+                    instance.seed()
+                ));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,217 @@
+//! `chainsum solve`.
+
+use std::ffi::OsString;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use chainsum_dataset::Template;
+use chainsum_dataset::draw::Range;
+use chainsum_engine::{Kernel, Method, Money, Monitor, RoundTrace, Rules, Settings, StopRule};
+use clap::{Args, FromArgMatches};
+
+use super::flags::{Format, NetworkArgs, one_of, seconds};
+use super::output::{OutputFile, Warnings, print, warn};
+use super::progress::{catch_interrupts, is_interrupted};
+use super::solution_files::{SolutionFiles, SolutionOutputs};
+use super::watch::watch;
+use crate::plan::values;
+use crate::solution::trace_line;
+use crate::{Error, Progress, Solution, SolveOptions};
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct SolveArgs {
+    #[command(flatten)]
+    input: NetworkArgs,
+    /// How to find the trades
+    #[arg(long, default_value = "mediated", value_parser = one_of(Method::ALL, Method::name))]
+    method: Method,
+    /// Text for people, or JSON
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// Draw the costs, quantities and ratios that the network leaves out
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// The range of drawn ratios [default: 1-2, or 1 for a method that takes no other]
+    #[arg(long, value_name = "RANGE", requires = "seed", value_parser = values::ratio)]
+    ratio: Option<Range<u32>>,
+    /// Do not compute the optimum for comparison
+    #[arg(long)]
+    no_optimum: bool,
+    /// How much work mediated spends on improving its answer: 0 for none, N for about N times the default
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    effort: u32,
+    /// The round limit [lbp: 50, or 250 with changes, and at least D + 10]
+    #[arg(long, value_name = "N")]
+    max_rounds: Option<u32>,
+    /// The old message's share of each new one, from 0 to below 1
+    #[arg(long, value_name = "D")]
+    damping: Option<f64>,
+    /// The auctions' bid increment
+    #[arg(long, value_name = "S", default_value = "0.01", value_parser = values::money)]
+    step: Money,
+    /// Stop after this long with the best allocation so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Let the optimum take this long [default: about a second's work, within --time-limit]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, conflicts_with = "no_optimum")]
+    optimum_time_limit: Option<Duration>,
+    /// Who decides that lbp has converged; settled waits for its messages too, as damping needs
+    #[arg(long, default_value = "detector", value_parser = one_of(StopRule::ALL, StopRule::name))]
+    stop: StopRule,
+    /// lbp's rules: those in the paper's text, or two more that were fitted to its figures
+    #[arg(long, default_value = "stated", value_parser = one_of(Rules::ALL, Rules::name))]
+    rules: Rules,
+    /// How lbp computes its messages, which never changes a result
+    #[arg(long, default_value = "auto", value_parser = one_of(Kernel::ALL, Kernel::name))]
+    kernel: Kernel,
+    /// A file of changes that happen during the run
+    #[arg(long, value_name = "FILE")]
+    changes: Option<PathBuf>,
+    /// After the last change, go on for more than the new network's D rounds
+    #[arg(long)]
+    restart: bool,
+    /// Write a JSON line per round
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    files: SolutionFiles,
+}
+
+impl SolveArgs {
+    /// Reads the flags alone. An error is the command's, less its advice on usage.
+    fn from_flags(flags: &[OsString]) -> Result<Self, String> {
+        let words = ["solve", "NETWORK"].map(OsString::from).into_iter().chain(flags.to_vec());
+        let matches = Self::augment_args(clap::Command::new("solve")).try_get_matches_from(words);
+        matches.and_then(|matches| Self::from_arg_matches(&matches)).map_err(|error| {
+            let text = error.to_string();
+            let cause = text.split("\n\n").next().unwrap_or_default();
+            cause.trim_start_matches("error: ").trim_end().to_owned()
+        })
+    }
+
+    fn options(&self) -> SolveOptions {
+        let mut settings = Settings::default()
+            .with_effort(self.effort)
+            .with_step(self.step)
+            .with_restart(self.restart)
+            .with_stop(self.stop)
+            .with_rules(self.rules)
+            .with_kernel(self.kernel);
+        (settings.max_rounds, settings.damping) = (self.max_rounds, self.damping);
+        settings.time_limit = self.time_limit;
+        let (method, seed, ratios) = (self.method, self.seed, self.ratio);
+        let changes = self.changes.clone();
+        let options =
+            SolveOptions { method, settings, seed, ratios, changes, ..Default::default() };
+        match self.optimum_time_limit {
+            _ if self.no_optimum => options.without_optimum(),
+            Some(limit) => options.with_optimum_time_limit(limit),
+            None => options,
+        }
+    }
+}
+
+pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
+    let (options, monitor) = prepare(args.options(), &Warnings)?;
+    let template = args.input.load()?;
+    // The other methods have no best plan so far, so Ctrl-C just ends them.
+    let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
+    if can_stop {
+        catch_interrupts();
+    }
+    let work = || solve_and_save(&template, &options, args.trace.as_deref(), &args.files);
+    let solution = watch(&monitor, can_stop, is_interrupted, work)?;
+    if let Some(reason) = solution.unproven.as_ref().filter(|_| args.format == Format::Json) {
+        warn(&format!("the optimum is not proven: {reason}"));
+    }
+    print_solution(&solution, args.format)
+}
+
+/// `chainsum solve` for a program that has the network and shows the solution itself.
+///
+/// `flags` are the command's, such as `--method=lbp`, so their defaults and checks are the same.
+///
+/// # Errors
+/// As the command.
+pub fn solve_with_flags(
+    template: &Template,
+    flags: &[OsString],
+    progress: &dyn Progress,
+) -> Result<Solution, Error> {
+    let args = SolveArgs::from_flags(flags).map_err(Error::bad_input)?;
+    if args.input.bom.is_some() {
+        return Err(Error::bad_input("--bom is for reading a network, and this one has been read"));
+    }
+    solve_to_files(template, args.options(), args.trace.as_deref(), &args.files, progress)
+}
+
+/// [`solve_with_flags`], for options that have their types already.
+///
+/// # Errors
+/// As the command.
+pub fn solve_to_files(
+    template: &Template,
+    options: SolveOptions,
+    trace: Option<&Path>,
+    files: &SolutionFiles,
+    progress: &dyn Progress,
+) -> Result<Solution, Error> {
+    let (options, monitor) = prepare(options, progress)?;
+    let work = || solve_and_save(template, &options, trace, files);
+    watch(&monitor, false, || progress.should_stop(), work)
+}
+
+/// Checks the options and gives them a monitor. An optimum that has been given no time of its own
+/// keeps within the method's.
+fn prepare(
+    mut options: SolveOptions,
+    progress: &dyn Progress,
+) -> Result<(SolveOptions, Monitor), Error> {
+    options.settings.validate()?;
+    options.warnings().iter().for_each(|warning| progress.notice(warning));
+    if let Some(limit) =
+        options.settings.time_limit.filter(|_| options.optimum_work_limit.is_some())
+    {
+        options.optimum_time_limit = options.optimum_time_limit.map(|usual| usual.min(limit));
+    }
+    let monitor = options.settings.monitor.get_or_insert_default().clone();
+    Ok((options, monitor))
+}
+
+fn solve_and_save(
+    template: &Template,
+    options: &SolveOptions,
+    trace: Option<&Path>,
+    files: &SolutionFiles,
+) -> Result<Solution, Error> {
+    let outputs = SolutionOutputs::open(files)?;
+    let solution = match trace {
+        Some(path) => solve_with_trace(template, options, path)?,
+        None => crate::solve(template, options, None)?,
+    };
+    outputs.write(&solution, options.changes.is_none()).map(|()| solution)
+}
+
+pub(super) fn print_solution(solution: &Solution, format: Format) -> Result<(), Error> {
+    print(&if format == Format::Json { solution.to_json() } else { solution.to_text() })
+}
+
+fn solve_with_trace(
+    template: &Template,
+    options: &SolveOptions,
+    path: &Path,
+) -> Result<Solution, Error> {
+    let output = OutputFile::create(path)?;
+    let (mut lines, mut written) = (BufWriter::new(&output.file), Ok(()));
+    let mut tracer = |trace: RoundTrace| {
+        if written.is_ok() {
+            written = lines.write_all(trace_line(&trace).as_bytes());
+        }
+    };
+    let solution = crate::solve(template, options, Some(&mut tracer))?;
+    written.and_then(|()| lines.flush()).map_err(Error::output(path))?;
+    drop(lines);
+    output.finish().map(|()| solution)
+}
