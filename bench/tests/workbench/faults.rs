@@ -146,3 +146,13 @@ fn a_plant_that_counts_in_rupiah_is_swept_changed_and_replayed_exactly() {
     }
     assert!(desk.run("summary runs").contains("1.000"));
 }
+
+#[test]
+fn waste_that_must_be_taken_away_is_no_obstacle() {
+    let desk = desk_with_faults();
+    // Only its costs keep the unlimited P3 within what can be counted.
+    assert_eq!(desk.json("solve waste-unlimited.json")["optimum"], 241_191_529.08);
+    // Whole units of waste need P4 in lots of 50, which its supplier cannot feed.
+    let stuck = desk.json("solve waste-lots.json --effort 0 --no-optimum");
+    assert_eq!((&stuck["value"], &stuck["bound"]), (&0.0.into(), &0.0.into()));
+}

@@ -13,6 +13,8 @@ use crate::{AgentId, Amount, GoodId, Money, Network};
 const OPEN: u128 = u128::MAX;
 /// One pass down and up settles a network without loops. In a loop, ceilings can shrink for long.
 const MAX_PASSES: usize = 8;
+/// A linear program is tried for ceilings beyond counting on networks of up to so many agents.
+const MAX_PROGRAM_AGENTS: usize = 2_000;
 /// A message names so many agents.
 const NAMED: usize = 8;
 /// Why a network has no ceilings, in words.
@@ -43,15 +45,14 @@ pub(super) fn of(network: &Network) -> Result<Ceilings, Unbounded> {
     let was_open: Vec<bool> = bounds.levels.iter().map(|&level| level == OPEN).collect();
     if was_open.contains(&true) {
         bounds.limit_gainers()?;
-        bounds.limit_by_cost();
     }
+    bounds.limit_by_cost();
+    bounds.limit_uncountable();
 
     let mut ceilings = Ceilings { levels: Vec::new(), cut_short: Vec::new() };
     for agent in network.agents() {
         let level = bounds.levels[agent.index()];
-        let amounts = network.outputs(agent).chain(network.input_amounts(agent));
-        let (good, amount) = amounts.max_by_key(|&(_, amount)| amount).unwrap_or_default();
-        let countable = (MAX_FLOW.micros() / amount.micros().max(1)).min(MAX_QUANTITY.into());
+        let (countable, (good, amount)) = countable(network, agent);
         if level > countable.into() && !was_open[agent.index()] {
             let (name, good) = (network.agent_name(agent), network.good_name(good));
             return Err(Unbounded::Level(format!(
@@ -65,6 +66,13 @@ pub(super) fn of(network: &Network) -> Result<Ceilings, Unbounded> {
         ceilings.levels.push(level.min(countable.into()) as u32);
     }
     Ok(ceilings)
+}
+
+/// The highest level of an agent that can be counted, and its largest amount of any good.
+fn countable(network: &Network, agent: AgentId) -> (u64, (GoodId, Amount)) {
+    let amounts = network.outputs(agent).chain(network.input_amounts(agent));
+    let largest = amounts.max_by_key(|&(_, amount)| amount).unwrap_or_default();
+    ((MAX_FLOW.micros() / largest.1.micros().max(1)).min(MAX_QUANTITY.into()), largest)
 }
 
 /// Who loses nothing by a lower level: it has no gain of its own, and the inputs that it frees can
@@ -177,9 +185,7 @@ impl Bounds<'_> {
         if gainers.is_empty() {
             return Ok(());
         }
-        let limit = |&level: &u128| if level == OPEN { f64::INFINITY } else { level as f64 };
-        let limits: Vec<_> = self.levels.iter().map(limit).collect();
-        if let Some(agents) = rays::endless_gain(network, self.flows, &limits) {
+        if let Some(agents) = rays::endless_gain(network, self.flows, &self.limits()) {
             let names: Vec<_> = agents.iter().take(NAMED).map(|&a| network.agent_name(a)).collect();
             let more = match agents.len() - names.len() {
                 0 => String::new(),
@@ -191,11 +197,35 @@ impl Bounds<'_> {
                 names.join(", ")
             )));
         }
-        if let Some(reach) = rays::reach(network, self.flows, &limits, &gainers) {
-            // Twice the solver's figure is far beyond its rounding.
-            gainers.iter().for_each(|&agent| self.lower(agent, (2.0 * reach + 2.0) as u128));
-        }
+        self.limit_by_reach(&gainers);
         Ok(())
+    }
+
+    /// A last try for those whose ceilings would have the network refused.
+    fn limit_uncountable(&mut self) {
+        let network = self.network;
+        let is_beyond = |&agent: &AgentId| {
+            (u128::from(countable(network, agent).0) + 1..OPEN)
+                .contains(&self.levels[agent.index()])
+        };
+        let agents: Vec<_> = network.agents().filter(is_beyond).collect();
+        if !agents.is_empty() && network.agent_count() <= MAX_PROGRAM_AGENTS {
+            self.limit_by_reach(&agents);
+            self.propagate();
+        }
+    }
+
+    /// Lowers these agents to what they can reach together in a plan that loses nothing.
+    fn limit_by_reach(&mut self, agents: &[AgentId]) {
+        if let Some(reach) = rays::reach(self.network, self.flows, &self.limits(), agents) {
+            // Twice the solver's figure is far beyond its rounding.
+            agents.iter().for_each(|&agent| self.lower(agent, (2.0 * reach + 2.0) as u128));
+        }
+    }
+
+    fn limits(&self) -> Vec<f64> {
+        let limit = |&level: &u128| if level == OPEN { f64::INFINITY } else { level as f64 };
+        self.levels.iter().map(limit).collect()
     }
 
     /// An optimum is worth at least nothing, so nobody in it costs more than all the gains.

@@ -77,14 +77,18 @@ impl<'a> Fitted<'a> {
         if let Some((agent, amount)) = too_fine.next() {
             let largest = network.agents().max_by_key(|&agent| turnover(network, agent));
             let largest = largest.unwrap_or(agent);
+            let finer = match amount == network.price(largest) {
+                true => "to its last digit".to_owned(),
+                false => {
+                    format!("beside {}'s {}", network.agent_name(agent), self.restore_money(amount))
+                }
+            };
             return Err(SolveError::Refused(format!(
-                "{}'s price {} x {} units is too large to count exactly beside {}'s {}; round all \
-                 prices to multiples of {}, or lower that quantity",
+                "{}'s price {} x {} units is too large to count exactly {finer}; round all prices \
+                 to multiples of {}, or lower that quantity",
                 network.agent_name(largest),
                 self.restore_money(network.price(largest)),
                 network.quantity(largest),
-                network.agent_name(agent),
-                self.restore_money(amount),
                 Money::from_wide_micros(scale)
             )));
         }

@@ -3,6 +3,7 @@
 //! Each step concerns one good and its traders:
 //!
 //! - a trader needs no higher level than the others could balance;
+//! - a trader whose partners all deal in multiples of some amount must do so too;
 //! - a good's only seller and only buyer move together, so they act as one;
 //! - one trader that has no other good just makes up the balance, so the good acts for it.
 //!
@@ -65,6 +66,7 @@ impl Reduction {
     fn reduced(mut self) -> Self {
         for _ in 0..MAX_PASSES {
             let size = self.program.size();
+            self.count_in_lots();
             self.bind_pairs();
             self.absorb_slacks();
             if self.program.size() == size {
@@ -101,6 +103,41 @@ impl Reduction {
             }
             levels
         })
+    }
+
+    /// Counts a column in lots if a row balances only when its level is a multiple of them.
+    fn count_in_lots(&mut self) {
+        let program = &self.program;
+        let (mut lots, mut later) = (vec![1; program.columns.len()], Vec::new());
+        for (terms, interval) in program.rows().filter(|row| row.0.len() > 2 && row.1.width() == 0)
+        {
+            let Some(mut earlier) = modest(interval.low) else { continue };
+            later.clear();
+            later.extend(terms.iter().rev().scan(0, |divisor, term| {
+                Some(std::mem::replace(divisor, gcd(*divisor, term.amount)))
+            }));
+            for (term, &later) in terms.iter().zip(later.iter().rev()) {
+                // The row's amounts have no common divisor, so this one shares none with `lot`.
+                let (lot, known) = (gcd(earlier, later), &mut lots[term.index()]);
+                *known = lot.saturating_mul(*known / gcd(*known, lot));
+                earlier = gcd(earlier, term.amount);
+            }
+        }
+        if lots.iter().all(|&lot| lot == 1) {
+            return;
+        }
+        let mut columns = program.columns.clone();
+        let mut substitutions = unchanged(&columns);
+        for ((column, substitution), lot) in columns.iter_mut().zip(&mut substitutions).zip(lots) {
+            if lot > column.limit {
+                column.limit = 0;
+            } else if let Some(gain) = modest(Term::new(0, lot).times(column.gain)) {
+                (column.gain, column.minimum) = (gain, (column.minimum - 1) / lot + 1);
+                column.limit_to((column.limit / lot).into());
+                substitution.factor = lot;
+            }
+        }
+        self.substitute(&columns, substitutions, &program.intervals.clone(), Vec::new());
     }
 
     /// Tightens limits, and makes one column of two that a row ties to each other.
