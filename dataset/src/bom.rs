@@ -1,6 +1,7 @@
 //! A bill of materials, and how its lines become agents' inputs.
 
 use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 
 use chainsum_engine::Amount;
 use chainsum_engine::limits::MAX_INPUTS;
@@ -19,6 +20,7 @@ const GUESSED: usize = 10;
 #[derive(Clone, Debug, Default)]
 pub struct Bom {
     pub(crate) label: String,
+    pub(crate) file: Option<PathBuf>,
     pub(crate) parents: Vec<Parent>,
     pub(crate) notes: Notes,
 }

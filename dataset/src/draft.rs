@@ -125,6 +125,8 @@ pub(crate) struct Draft {
     pub shared_names: HashMap<String, String>,
     /// Why the table cannot stand without a bill of materials, if it cannot.
     pub without_bom: Option<(Place, String)>,
+    /// A workbook's sheets that are not read, since they are hidden.
+    pub hidden_sheets: Vec<String>,
     pub notes: Notes,
 }
 
@@ -137,6 +139,15 @@ impl Draft {
         }
         if self.agents.is_empty() && problems.is_empty() {
             return Err(ReadError::new(&label, "has no producers and no consumers"));
+        }
+        let needs = |agent: &DraftAgent| agent.role == Role::Producer && !agent.inputs.is_empty();
+        if !self.hidden_sheets.is_empty() && !self.agents.iter().any(needs) {
+            let sheets = self.hidden_sheets.join("\", \"");
+            let warning = format!(
+                "no producer has inputs, and hidden sheets are not read; if \"{sheets}\" has the \
+                 bill of materials, unhide it"
+            );
+            self.notes.add(Place::default(), warning);
         }
         self.agents.sort_by_key(|agent| agent.role == Role::Consumer);
         let (mut producers, mut consumers) = (Vec::new(), Vec::new());

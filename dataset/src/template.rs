@@ -1,5 +1,6 @@
 //! A network in which numbers may be left for a seed to draw.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use chainsum_engine::{Field, Network};
@@ -19,6 +20,8 @@ pub struct Template {
     open: OpenTerms,
     origin: Arc<Origin>,
     is_stand_in: bool,
+    /// The network's file and that of its bill of materials, where they were read from files.
+    pub(crate) files: [Option<PathBuf>; 2],
 }
 
 /// Which numbers are left out, in lists parallel to those of [`Terms`](chainsum_engine::Terms).
@@ -35,7 +38,7 @@ pub struct OpenTerms {
 
 impl Template {
     pub(crate) fn new(network: Network, open: OpenTerms, origin: Origin) -> Self {
-        Self { network, open, origin: Arc::new(origin), is_stand_in: false }
+        Self { network, open, origin: Arc::new(origin), is_stand_in: false, files: [None, None] }
     }
 
     pub(crate) fn marked_as_stand_in(self, is_stand_in: bool) -> Self {
@@ -55,6 +58,12 @@ impl Template {
     /// Whether this is a built-in network that only resembles the paper's network of its name.
     pub fn is_stand_in(&self) -> bool {
         self.is_stand_in
+    }
+
+    /// The files that it was read from: the network's, and that of its bill of materials.
+    #[doc(hidden)]
+    pub fn files(&self) -> &[Option<PathBuf>; 2] {
+        &self.files
     }
 
     /// The network, if nothing is left out.

@@ -9,7 +9,7 @@ use crate::origin::AgentPlaces;
 use crate::source::{Place, nearest, number, suggestion};
 use crate::stated::{Role, StatedAgent};
 
-/// The network without the agents that are named, and with each `AGENT.FIELD=NUMBER` set in turn.
+/// The network without the agents that are named, and with each `AGENT.FIELD=NUMBER` set.
 ///
 /// A field is a key of the agent in a network file, or `inputs.GOOD` or `outputs.GOOD` for an
 /// amount. The result is the network of a file that was edited in that way.
@@ -22,9 +22,13 @@ pub fn edited(network: &Network, without: &[String], set: &[String]) -> Result<N
         let agent = network.find_agent(name).ok_or_else(|| nobody(network, name));
         agents[agent.map_err(|cause| format!("--without {name:?}: {cause}"))?.index()] = None;
     }
+    let mut paths = HashSet::new();
     for setting in set {
-        apply(network, &mut agents, setting)
-            .map_err(|cause| format!("--set {setting:?}: {cause}"))?;
+        let refuse = |cause: &str| format!("--set {setting:?}: {cause}");
+        apply(network, &mut agents, setting).map_err(|cause| refuse(&cause))?;
+        if !paths.insert(setting.rsplit_once('=').map(|(path, _)| path.trim())) {
+            return Err(refuse("that number is set twice; a what-if takes one"));
+        }
     }
     let of_role = |role| agents.iter().flatten().filter(move |agent| agent.role == role);
     let producers: Vec<_> = of_role(Role::Producer).filter_map(DraftAgent::to_producer).collect();
@@ -58,7 +62,11 @@ fn draft(network: &Network, agent: AgentId) -> DraftAgent {
 }
 
 fn nobody(network: &Network, name: &str) -> String {
-    let meant = nearest(name, network.agents().map(|agent| network.agent_name(agent)));
+    let names = || network.agents().map(|agent| network.agent_name(agent));
+    // One name for several goods has become `Name (good)` for each.
+    let is_part =
+        |other: &&str| other.strip_prefix(name).is_some_and(|rest| rest.starts_with(" ("));
+    let meant = names().find(is_part).or_else(|| nearest(name, names()));
     let advice = match (meant, network.find_good(name)) {
         (_, Some(_)) => "; that is a good".to_owned(),
         (Some(meant), None) => format!("; did you mean {meant:?}?"),

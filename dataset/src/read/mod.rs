@@ -60,7 +60,9 @@ pub fn load_with_bom(
         };
         return Err(ReadError::new(&label, format!("there is no such file{advice}")));
     }
-    parse_with_bom(&read_file(&path)?, &label, bom)
+    let mut template = parse_with_bom(&read_file(&path)?, &label, bom)?;
+    template.files[0] = Some(path);
+    Ok(template)
 }
 
 /// Reads a network in the format that the extension of `label` names, or else that it looks like.
@@ -104,7 +106,9 @@ pub fn parse_with_bom(bytes: &[u8], label: &str, bom: Option<&Bom>) -> Result<Te
         (None, None) => {}
         _ => return Err(problems.into_error()),
     }
-    draft.finish(problems)
+    let mut template = draft.finish(problems)?;
+    template.files[1] = bom.and_then(|bom| bom.file.clone());
+    Ok(template)
 }
 
 impl Bom {
@@ -113,7 +117,8 @@ impl Bom {
     /// # Errors
     /// If the file cannot be read, or as [`parse`](Self::parse).
     pub fn read(path: &Path) -> Result<Self, ReadError> {
-        Self::parse(&read_file(path)?, &path.display().to_string())
+        let bom = Self::parse(&read_file(path)?, &path.display().to_string())?;
+        Ok(Self { file: Some(path.to_owned()), ..bom })
     }
 
     /// Reads a bill of materials that messages call `label`.

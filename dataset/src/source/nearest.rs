@@ -5,9 +5,9 @@ const LONGEST_TYPED: usize = 200;
 
 /// The candidate that `word` is most likely a slip for, if any is close. The first wins a tie.
 ///
-/// Case and surrounding spaces are ignored, and a third of the letters may be wrong.
+/// Case, width and surrounding spaces are ignored, and a third of the letters may be wrong.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.trim().to_lowercase();
+    let word = folded(word);
     let length = word.chars().count();
     if length > LONGEST_TYPED {
         return None;
@@ -16,11 +16,20 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     let with_distance = |candidate: &'a str| {
         let trimmed = candidate.trim();
         (trimmed.chars().count().abs_diff(length) <= allowed)
-            .then(|| (strsim::osa_distance(&word, &trimmed.to_lowercase()), candidate))
+            .then(|| (strsim::osa_distance(&word, &folded(trimmed)), candidate))
     };
     let (distance, closest) =
         candidates.into_iter().filter_map(with_distance).min_by_key(|&(distance, _)| distance)?;
     (distance <= allowed && distance < length).then_some(closest)
+}
+
+/// In small letters, with full-width ones as their plain twins.
+fn folded(word: &str) -> String {
+    let narrow = |letter: char| match u32::from(letter) {
+        code @ 0xFF01..=0xFF5E => char::from((code - 0xFEE0) as u8),
+        _ => letter,
+    };
+    word.trim().chars().map(narrow).flat_map(char::to_lowercase).collect()
 }
 
 /// [`nearest`] among a user's names. `G17` is one letter from `G18`, but numbered names are not
@@ -51,6 +60,7 @@ mod tests {
         let goods = ["flour", "bread", "x"];
         assert_eq!(nearest("flur", goods), Some("flour"));
         assert_eq!(nearest(" BRAED", goods), Some("bread"));
+        assert_eq!(nearest("ｆｌｏｕｒ", goods), Some("flour"));
         assert_eq!(nearest("yeast", goods), None);
         assert_eq!(nearest("y", goods), None);
     }

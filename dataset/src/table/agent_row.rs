@@ -141,7 +141,13 @@ impl<'a> AgentRow<'a> {
                 Some(output) if amount.is_none_or(|amount| Some(amount) == output.amount) => {}
                 Some(output) => self.cells.problems.add(output.place, two_amounts(name, good)),
                 None => {
-                    let item = Item::new(good, amount.or(Some(Amount::ONE)), good_at);
+                    // An amount of 0 is refused, and the message should name its cell.
+                    let at = batch.filter(|_| amount == Some(Amount::ZERO));
+                    let item = Item::new(
+                        good,
+                        amount.or(Some(Amount::ONE)),
+                        at.map_or(good_at, |cell| cell.place),
+                    );
                     outputs.insert(0, Item { is_bare: amount.is_none(), ..item });
                 }
             }

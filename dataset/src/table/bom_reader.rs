@@ -171,6 +171,6 @@ impl BomReader {
             }
         }
         self.unread.tell(&mut notes, Place::in_bom);
-        Bom { label: label.to_owned(), parents: self.parents, notes }
+        Bom { label: label.to_owned(), file: None, parents: self.parents, notes }
     }
 }

@@ -179,10 +179,18 @@ pub(super) fn head_a_network<'a>(texts: impl Iterator<Item = &'a str>) -> bool {
     own >= 3 || seen.count_ones() >= 4
 }
 
+/// What stands in a heading's brackets.
+pub(super) fn unit(text: &str) -> Option<&str> {
+    Some(text.split_once(['(', '['])?.1.trim_end_matches([')', ']']).trim())
+}
+
 /// The unit in a heading's brackets, if it says that numbers are scaled, as in `Price (per 100)`.
 pub(super) fn scaling_unit(text: &str) -> Option<&str> {
-    let unit = text.split_once(['(', '['])?.1.trim_end_matches([')', ']']);
+    let unit = unit(text)?;
     let lower = unit.to_lowercase();
-    let marks = ["per 10", "/10", "000", "thousand", "million", "%", "k€", "k$", "keur", "kusd"];
+    let marks = [
+        "per 10", "/10", "000", "thousand", "million", "%", "k€", "k$", "keur", "kusd", "cent",
+        "pence",
+    ];
     marks.iter().any(|mark| lower.contains(mark)).then_some(unit)
 }

@@ -17,6 +17,7 @@ mod reader;
 mod roles;
 mod row;
 pub(crate) mod sheet;
+mod units;
 mod unread;
 pub(crate) mod workbook;
 pub(crate) mod writer;

@@ -50,6 +50,20 @@ impl<'a> Numeral<'a> {
     }
 }
 
+/// The currency that some words name. Its usual sign stands for a code.
+pub(super) fn currency_in(words: &str) -> Option<&str> {
+    let is_sign = |c: char| CURRENCY_SIGNS.contains(c);
+    let mut parts = words.split([' ', '/', ',']);
+    let word =
+        parts.find_map(|part| CURRENCY_WORDS.into_iter().find(|w| w.eq_ignore_ascii_case(part)));
+    Some(match word.or_else(|| words.matches(is_sign).next())? {
+        "USD" | "US$" => "$",
+        "EUR" => "€",
+        "GBP" => "£",
+        other => other,
+    })
+}
+
 fn strip_minus(text: &str) -> (bool, &str) {
     let bracketed = || text.strip_prefix('(')?.strip_suffix(')');
     let rest = text.strip_prefix(['-', '−']).or_else(bracketed);

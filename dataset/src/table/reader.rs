@@ -10,6 +10,7 @@ use super::headings::{Column, head_a_network};
 use super::names::read_list;
 use super::roles::{hides_an_agent, is_surely_a_role, role, unknown_role};
 use super::row::{Cell, Row};
+use super::units;
 use super::unread::Unread;
 use crate::draft::{Draft, name_fits};
 use crate::source::Place;
@@ -32,6 +33,7 @@ impl TableReader {
     pub fn read_header(&mut self, row: &Row<'_>, cells: &mut Cells) {
         self.agents.previous = None;
         self.header = Header::read(row, &mut cells.problems).map(|(mut header, unread)| {
+            units::check(row, &header, cells);
             self.unread.follow_with(unread);
             self.draft.without_bom = self.draft.without_bom.take().or(header.without_bom.take());
             header

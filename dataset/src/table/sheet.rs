@@ -110,7 +110,7 @@ impl Sheet {
             Body::Bom(_) => {
                 let cause = format!(
                     "is a bill of materials, which goes with --bom; the network is a table with \
-                     the columns {columns}"
+                     the columns {columns}, so if this is the network, it lacks \"name\" or \"role\""
                 );
                 self.cells = Cells::new(&self.label, false);
                 self.cells.problems.add(Place::default(), cause);
@@ -128,7 +128,7 @@ impl Sheet {
 
     pub fn into_bom(self) -> Result<Bom, ReadError> {
         let Body::Bom(reader) = self.body else {
-            let cause = "has no header row naming the columns parent, component, quantity";
+            let cause = "has no header row naming the columns parent, component, quantity; all three are needed";
             return Err(ReadError::new(&self.label, cause));
         };
         let (problems, notes) = self.cells.finish();

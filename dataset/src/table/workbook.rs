@@ -21,6 +21,7 @@ const MAX_SHEETS: usize = 256;
 pub(crate) struct Workbook<'a> {
     label: &'a str,
     sheets: Vec<(String, Sheet)>,
+    hidden: Vec<String>,
 }
 
 impl Workbook<'_> {
@@ -43,7 +44,7 @@ impl Workbook<'_> {
                 draft.notes.add(Place::default(), warning);
             }
         }
-        Ok((draft, problems, bom))
+        Ok((Draft { hidden_sheets: self.hidden, ..draft }, problems, bom))
     }
 
     pub fn into_bom(mut self) -> Result<Bom, ReadError> {
@@ -69,10 +70,13 @@ impl Workbook<'_> {
 pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, ReadError> {
     check_unpacked_size(bytes, label)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(label, error))?;
-    let sheets = workbook.sheets_metadata().iter().filter(|sheet| {
-        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
-    });
-    let sheets: Vec<_> = sheets.map(|sheet| sheet.name.clone()).collect();
+    let names = |are_visible: bool| -> Vec<_> {
+        let all =
+            workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let some = all.filter(|sheet| (sheet.visible == SheetVisible::Visible) == are_visible);
+        some.map(|sheet| sheet.name.clone()).collect()
+    };
+    let (sheets, hidden) = (names(true), names(false));
     if sheets.len() > MAX_SHEETS {
         return Err(ReadError::new(label, format!("has more than {MAX_SHEETS} sheets")));
     }
@@ -83,7 +87,7 @@ pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, Rea
         read_sheet(&mut workbook, &name, is_uncalculated, &mut size_limit)
             .map(|sheet| (name, sheet))
     };
-    Ok(Workbook { label, sheets: sheets.into_iter().map(read).collect::<Result<_, _>>()? })
+    Ok(Workbook { label, hidden, sheets: sheets.into_iter().map(read).collect::<Result<_, _>>()? })
 }
 
 /// Libraries that write formulas do not work them out. They ask a spreadsheet to do that on

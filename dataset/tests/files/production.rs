@@ -242,3 +242,37 @@ fn changes_take_the_whole_model_and_are_written_back() {
     assert_eq!(instance.last().producers()[1].inputs[0].amount().to_string(), "2.25");
     assert_eq!(changes_to_toml(&instance), changes);
 }
+
+#[test]
+fn headings_in_different_units_are_refused_or_warned_of() {
+    let table = |units: [&str; 4]| {
+        let [cost, value, capacity, demand] = units;
+        format!(
+            "name,role,good,cost ({cost}),value ({value}),capacity ({capacity}),demand ({demand})\n\
+             Mill,producer,flour,1,,9,\nBaker,consumer,flour,,2,,3\n"
+        )
+    };
+    assert!(read(table(["€", "€", "t", "T"]), "t.csv").warnings().is_empty());
+    let refused = refusal(table(["USD", "EUR per t", "t", "t"]), "t.csv");
+    assert_mentions(&refused, r#"cell E1: "value (EUR per t)" is in another currency"#);
+    for units in [["per kg", "per t", "t", "t"], ["$", "$", "per day", "per week"]] {
+        assert_mentions(&read(table(units), "t.csv").warnings()[0], "has another unit");
+    }
+}
+
+#[test]
+fn an_amount_of_zero_is_refused_in_its_own_cell() {
+    let table = "name,role,good,price,quantity,output qty\nMill,producer,flour,1,9,0\n";
+    assert_mentions(&refusal(table, "t.csv"), "cell F2: Mill's amount 0");
+}
+
+#[test]
+fn a_hidden_sheet_is_named_if_nobody_has_inputs() {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let rows =
+        [["name", "role", "good", "price", "quantity"], ["Mill", "producer", "flour", "1", "9"]];
+    workbook.add_worksheet().write_row_matrix(0, 0, rows).unwrap();
+    workbook.add_worksheet().set_name("recipes").unwrap().set_hidden(true);
+    let warnings = read(workbook.save_to_buffer().unwrap(), "t.xlsx").warnings();
+    assert_mentions(&warnings[0], r#"if "recipes" has the bill of materials"#);
+}
