@@ -6,8 +6,8 @@ use std::str::FromStr;
 use crate::DeadEnds::{self, Cancelled, Stand};
 use crate::fit;
 use crate::{
-    Algorithm, Instance, Network, Outcome, Scope, Setting, Settings, SolveError, Tracer, auction,
-    baselines, lbp,
+    Algorithm, Amount, Instance, Network, Outcome, Scope, Setting, Settings, SolveError, Tracer,
+    auction, baselines, lbp,
 };
 
 type Entry = fn(&Instance, &Settings, Tracer<'_>) -> Result<Outcome, SolveError>;
@@ -103,7 +103,8 @@ impl Method {
         let scope = self.details().1;
         let high_ratio = |network: &Network| {
             network.agents().find_map(|agent| {
-                let (good, ratio) = network.inputs(agent).find(|&(_, ratio)| ratio > 1)?;
+                let (good, ratio) =
+                    network.input_amounts(agent).find(|need| need.1 > Amount::ONE)?;
                 let (agent, good) = (network.agent_name(agent), network.good_name(good));
                 Some(format!("{agent} needs {ratio} of {good:?}"))
             })

@@ -85,6 +85,43 @@ fn greedy_takes_the_best_chain_even_where_it_blocks_two_others() {
 fn on_off_methods_refuse_ratios_by_name() {
     for method in [Method::Chainme, Method::RbLbp] {
         let refusal = solve(method, &bakery().into(), &Settings::default()).unwrap_err();
-        assert!(refusal.to_string().contains("Oven trades 2 of \"flour\""), "{refusal}");
+        assert!(refusal.to_string().contains("Oven needs 2 of \"flour\""), "{refusal}");
+    }
+}
+
+#[test]
+fn every_method_is_held_to_its_scope_and_heeds_a_monitor() {
+    let (plain, monitor) = (Recipe { ratio: 1, ..Recipe::WIDE }, Monitor::default());
+    let mut networks = (0..).map(|seed| plain.network(&mut Random::new(&[23, seed])));
+    let is_busy = |network: &Network| {
+        Method::ALL
+            .iter()
+            .all(|&m| matches!(m, Method::Mediated | Method::Optimum) || run(m, network).rounds > 1)
+    };
+    let busy = Instance::new(networks.find(is_busy).unwrap());
+    let mut changing = busy.clone();
+    let agent = busy.first().agent_name(AgentId::new(0)).to_owned();
+    changing.add_change(1, Change::Capacity { agent, to: 1 }).unwrap();
+    monitor.stop();
+    let stopped = Settings::default().with_monitor(monitor);
+    for &method in Method::ALL {
+        let takes = |instance: &Instance| {
+            let [one, many] = [
+                solve(method, instance, &Settings::default()),
+                solve_many(method, &[instance], &Settings::default()).remove(0),
+            ];
+            assert_eq!(one, many, "{method}");
+            one.is_ok()
+        };
+        assert_eq!(takes(&changing), method.scope().changes, "{method}");
+        assert_eq!(takes(&bakery().into()), method.scope().ratios, "{method}");
+        // These two may have proven their answer before they first look.
+        if !matches!(method, Method::Mediated | Method::Optimum) {
+            assert_eq!(
+                solve(method, &busy, &stopped).unwrap().ending,
+                Ending::Interrupted,
+                "{method}"
+            );
+        }
     }
 }

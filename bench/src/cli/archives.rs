@@ -9,9 +9,10 @@ use chainsum_results::{self as results, ExportFormat, Summary};
 use clap::{Args, ValueEnum};
 
 use super::flags::Format;
-use super::output::{OutputFile, Warnings, print, tell};
+use super::output::{OutputFile, Warnings, print, tell, warn};
 use super::solution_files::{SolutionFiles, SolutionOutputs};
 use super::solve::print_solution;
+use crate::solution::instance_of;
 use crate::{Error, Plan, Progress};
 
 #[derive(Args)]
@@ -79,6 +80,9 @@ pub(super) struct SummaryArgs {
 pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
     let by = Some(&*args.by).filter(|by| !by.is_empty());
     let summary = summarise(&args.archive.open()?, by, &args.percentiles, &Warnings)?;
+    if args.paired && summary.differences.is_empty() {
+        warn("there is nothing to pair: that takes two methods, and method among the columns");
+    }
     print(&match args.format {
         SummaryFormat::Text => summary.to_text(),
         SummaryFormat::Json => summary.to_json(),
@@ -139,6 +143,9 @@ pub(super) fn export(args: &ExportArgs) -> Result<(), Error> {
         RowFormat::Jsonl => ExportFormat::JsonLines,
         RowFormat::Parquet => ExportFormat::Parquet,
     };
+    if let (None, None, Some(name)) = (args.format, by_extension, extension) {
+        warn(&format!("there is no export to .{name}, so the file holds CSV; see --format"));
+    }
     let archive = args.archive.open()?;
     match &args.out {
         Some(path) => {
@@ -168,8 +175,19 @@ pub(super) struct ReplayArgs {
 
 pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
     let archive = args.archive.open()?;
+    args.files.refuse_overwriting(&[None, None], None, None)?;
     let outputs = SolutionOutputs::open(&args.files)?;
-    let solution = crate::replay(&archive, args.id)?;
+    let solution = match crate::replay(&archive, args.id) {
+        Ok(solution) => solution,
+        Err(error) => {
+            // A row with no result is the one whose instance is most needed.
+            if let (Some(path), Ok(instance)) = (&args.files.save, instance_of(&archive, args.id)) {
+                outputs.save(&instance, true)?;
+                tell(&format!("wrote the row's network to {}", path.display()));
+            }
+            return Err(error);
+        }
+    };
     outputs.write(&solution, true)?;
     print_solution(&solution, args.format)
 }

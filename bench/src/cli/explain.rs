@@ -9,7 +9,7 @@ use chainsum_results::{explanation, sheets};
 use clap::Args;
 
 use super::flags::{Format, NetworkArgs, seconds};
-use super::output::{OutputFile, print};
+use super::output::{OutputFile, print, refuse_overwriting};
 use super::progress::Meter;
 use super::watch::watch;
 use crate::{Error, ExplainOptions, Progress, explanation_json};
@@ -67,6 +67,9 @@ pub fn explain_to_file(
     show: &(dyn Fn(u64, u64) + Sync),
     progress: &dyn Progress,
 ) -> Result<Explanation, Error> {
+    let [network, bom] = template.files().each_ref().map(Option::as_deref);
+    refuse_overwriting(&[("the network", network), ("--bom", bom)], &[("--out", out)])?;
+    options.warnings(template).iter().for_each(|warning| progress.notice(warning));
     let report =
         out.map(|path| OutputFile::of_kind("--out", path, &["html", "xlsx"])).transpose()?;
     let monitor = options.monitor.get_or_insert_with(Monitor::default).clone();

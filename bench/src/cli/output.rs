@@ -83,6 +83,32 @@ impl OutputFile {
     }
 }
 
+/// Refuses an output that would take the place of an input, or of another output. Each file comes
+/// with what messages call it.
+pub(super) fn refuse_overwriting(
+    inputs: &[(&str, Option<&Path>)],
+    outputs: &[(&str, Option<&Path>)],
+) -> Result<(), Error> {
+    let all: Vec<_> =
+        inputs.iter().chain(outputs).map(|&(name, path)| (name, path.and_then(identity))).collect();
+    for (index, &(flag, path)) in (inputs.len()..).zip(outputs) {
+        let (Some(path), Some(own)) = (path, &all[index].1) else { continue };
+        if let Some((other, _)) = all[..index].iter().find(|other| other.1.as_ref() == Some(own)) {
+            let cause = format!("that would overwrite the file of {other}; choose another name");
+            return Err(Error::bad_input(format!("{flag} {}: {cause}", path.display())));
+        }
+    }
+    Ok(())
+}
+
+/// The one path of a plain file, or of one that is yet to be written.
+fn identity(path: &Path) -> Option<PathBuf> {
+    match fs::canonicalize(path) {
+        Ok(found) => found.is_file().then_some(found),
+        Err(_) => Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?)),
+    }
+}
+
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

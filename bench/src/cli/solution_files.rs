@@ -1,13 +1,13 @@
 //! The files that `solve` and `replay` write beside what they print.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use chainsum_dataset::{self as dataset, changes_to_toml};
-use chainsum_engine::{Network, Outcome};
+use chainsum_engine::{Instance, Network, Outcome};
 use chainsum_results::{picture, sheets};
 use clap::Args;
 
-use super::output::{OutputFile, tell};
+use super::output::{OutputFile, refuse_overwriting, tell, warn};
 use crate::{Error, Solution};
 
 #[doc(hidden)]
@@ -22,6 +22,22 @@ pub struct SolutionFiles {
     /// Write the network with its drawn numbers, and any drawn changes beside it
     #[arg(long, value_name = "FILE")]
     pub save: Option<PathBuf>,
+}
+
+impl SolutionFiles {
+    /// Refuses files that would take the place of those that were read, or of each other. Only
+    /// `--save` may replace the network, which it fills in.
+    pub(super) fn refuse_overwriting(
+        &self,
+        [network, bom]: &[Option<PathBuf>; 2],
+        changes: Option<&Path>,
+        trace: Option<&Path>,
+    ) -> Result<(), Error> {
+        let (out, draw) = (("--out", self.out.as_deref()), ("--draw", self.draw.as_deref()));
+        let outputs = [out, draw, ("--trace", trace), ("--save", self.save.as_deref())];
+        refuse_overwriting(&[("--bom", bom.as_deref()), ("--changes", changes)], &outputs)?;
+        refuse_overwriting(&[("the network", network.as_deref())], &outputs[..3])
+    }
 }
 
 type Painter = fn(&Network, &Outcome) -> String;
@@ -67,24 +83,20 @@ impl SolutionOutputs {
         })
     }
 
-    pub fn write(self, solution: &Solution, saves_changes: bool) -> Result<(), Error> {
+    pub fn write(mut self, solution: &Solution, saves_changes: bool) -> Result<(), Error> {
         let instance = &solution.instance;
-        if let Some((file, kind)) = self.plan {
+        if let Some((file, kind)) = self.plan.take() {
             let plan = sheets::plan(instance.last(), &solution.outcome, &solution.audit);
             match kind {
                 "xlsx" => file.finish_with(sheets::workbook(&plan).map_err(Error::bad_input)?)?,
                 _ => file.finish_with(plan[0].to_csv())?,
             }
         }
-        if let Some((file, painter)) = self.picture {
+        if let Some((file, painter)) = self.picture.take() {
             file.finish_with(painter(instance.last(), &solution.outcome))?;
         }
-        if let Some((file, format, changes_path)) = self.network {
-            file.finish_with(dataset::to_bytes(&instance.first().clone().into(), format)?)?;
-            if saves_changes && !instance.changes().is_empty() {
-                OutputFile::create(&changes_path)?.finish_with(changes_to_toml(instance))?;
-                tell(&format!("to solve it again, add --changes {}", changes_path.display()));
-            }
+        if self.network.is_some() {
+            self.save(instance, saves_changes)?;
             if solution.reported.is_some() {
                 tell("the file has the true costs, and the method saw them with their markups");
             }
@@ -94,6 +106,19 @@ impl SolutionOutputs {
                     instance.seed()
                 ));
             }
+        }
+        Ok(())
+    }
+
+    /// Writes the file of `--save` alone, and if so asked, the changes beside it.
+    pub fn save(self, instance: &Instance, saves_changes: bool) -> Result<(), Error> {
+        let Some((file, format, changes_path)) = self.network else { return Ok(()) };
+        file.finish_with(dataset::to_bytes(&instance.first().clone().into(), format)?)?;
+        if saves_changes && !instance.changes().is_empty() {
+            OutputFile::create(&changes_path)?.finish_with(changes_to_toml(instance))?;
+            tell(&format!("to solve it again, add --changes {}", changes_path.display()));
+        } else if saves_changes && changes_path.exists() {
+            warn(&format!("this run has no changes, so {} is another's", changes_path.display()));
         }
         Ok(())
     }

@@ -114,8 +114,10 @@ impl SolveArgs {
 }
 
 pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
-    let (options, monitor) = prepare(args.options(), &Warnings)?;
+    let options = args.options();
+    options.settings.validate()?;
     let template = args.input.load()?;
+    let (options, monitor) = prepare(&template, options, &Warnings)?;
     // The other methods have no best plan so far, so Ctrl-C just ends them.
     let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
     if can_stop {
@@ -158,7 +160,7 @@ pub fn solve_to_files(
     files: &SolutionFiles,
     progress: &dyn Progress,
 ) -> Result<Solution, Error> {
-    let (options, monitor) = prepare(options, progress)?;
+    let (options, monitor) = prepare(template, options, progress)?;
     let work = || solve_and_save(template, &options, trace, files);
     watch(&monitor, false, || progress.should_stop(), work)
 }
@@ -166,11 +168,12 @@ pub fn solve_to_files(
 /// Checks the options and gives them a monitor. An optimum that has been given no time of its own
 /// keeps within the method's.
 fn prepare(
+    template: &Template,
     mut options: SolveOptions,
     progress: &dyn Progress,
 ) -> Result<(SolveOptions, Monitor), Error> {
     options.settings.validate()?;
-    options.warnings().iter().for_each(|warning| progress.notice(warning));
+    options.warnings(template).iter().for_each(|warning| progress.notice(warning));
     if let Some(limit) =
         options.settings.time_limit.filter(|_| options.optimum_work_limit.is_some())
     {
@@ -186,6 +189,7 @@ fn solve_and_save(
     trace: Option<&Path>,
     files: &SolutionFiles,
 ) -> Result<Solution, Error> {
+    files.refuse_overwriting(template.files(), options.changes.as_deref(), trace)?;
     let outputs = SolutionOutputs::open(files)?;
     let solution = match trace {
         Some(path) => solve_with_trace(template, options, path)?,

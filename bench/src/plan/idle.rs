@@ -2,13 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use chainsum_dataset::draw::Variations;
+use chainsum_dataset::draw::{ChangeKind, Ranges, Variations};
 use chainsum_engine::{Setting, Settings, StopRule};
 use chainsum_results::Design;
 
 use super::axes::{AXES, Target};
 use super::draws::{Draws, Topology};
 use super::methods::Methods;
+
+/// The kinds of change that take nothing from a plan's ranges.
+const UNDRAWN: [ChangeKind; 3] =
+    [ChangeKind::Value, ChangeKind::RemoveProducer, ChangeKind::RemoveConsumer];
 
 /// `draws` are those of the design's groups.
 pub(super) fn idle_axes(
@@ -77,6 +81,18 @@ pub(super) fn idle_axes(
         }
     }
     for (network, (stored, topology)) in design.networks.iter().zip(topologies).enumerate() {
+        let is_blind = |draws: &Draws| {
+            draws.has_changes()
+                && !UNDRAWN.contains(&draws.kind)
+                && draws.ranges == Ranges::default()
+        };
+        if !topology.is_open() && groups_of(network).any(is_blind) {
+            warnings.push(format!(
+                "changes to {} draw their numbers from the paper's ranges, and not from its own; set \
+                 the axes cost, capacity, demand and ratio to suit it",
+                stored.label
+            ));
+        }
         let is_fixed =
             |draws: &Draws| !draws.has_changes() && draws.variations == Variations::default();
         if !topology.is_open()

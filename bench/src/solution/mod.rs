@@ -14,6 +14,7 @@ use chainsum_engine::{
 pub(crate) use json::{Exact, Units, trace_line};
 use options::QUICK_TIME;
 pub use options::SolveOptions;
+pub(crate) use replay::instance_of;
 pub use replay::{replay, replay_with};
 
 use crate::Error;

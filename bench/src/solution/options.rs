@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use chainsum_dataset::Template;
 use chainsum_dataset::draw::Range;
 use chainsum_engine::{Algorithm as _, Method, Rules, Setting, Settings};
 
@@ -87,9 +88,26 @@ impl SolveOptions {
         ignored.map(|(setting, ..)| format!("{setting} has no effect on {method}")).collect()
     }
 
-    /// The [ignored settings](Self::ignored_settings), and those that may mislead.
-    pub fn warnings(&self) -> Vec<String> {
+    /// The [ignored settings](Self::ignored_settings), those that can have no effect on this network,
+    /// and those that may mislead.
+    pub fn warnings(&self, template: &Template) -> Vec<String> {
         let (mut warnings, scope) = (self.ignored_settings(), self.method.scope());
+        let is_damped = self.method == Method::Mediated && self.settings.damping.is_some();
+        let idle = [
+            (
+                self.ratios.is_some() && !template.open_terms().ratios.contains(&true),
+                "the range of ratios has no effect, since the network states them all",
+            ),
+            (
+                self.settings.restart && scope.reads(Setting::Restart) && self.changes.is_none(),
+                "restart has no effect without changes",
+            ),
+            (
+                is_damped && template.network().beyond_paper().is_some(),
+                "damping has no effect on mediated beyond the paper's model",
+            ),
+        ];
+        warnings.extend(idle.into_iter().filter(|idle| idle.0).map(|idle| idle.1.to_owned()));
         if scope.stops_early(&self.settings) {
             warnings.push(early_stop(self.method.name(), "add --stop settled"));
         }

@@ -1,8 +1,8 @@
 //! One row of an archive, run again.
 
-use chainsum_engine::{Auditor, Method};
-use chainsum_results::Span;
+use chainsum_engine::{Auditor, Instance, Method};
 use chainsum_results::archive::Archive;
+use chainsum_results::{Cell, Span};
 
 use super::Solution;
 use crate::runner::job::Job;
@@ -23,10 +23,7 @@ pub fn replay(archive: &Archive, id: u64) -> Result<Solution, Error> {
 /// As [`replay`].
 pub fn replay_with(archive: &Archive, id: u64, methods: &Methods) -> Result<Solution, Error> {
     let design = archive.design();
-    let (cell, run) = design.locate(id).ok_or_else(|| {
-        let last = archive.coverage().planned_rows - 1;
-        Error::bad_input(format!("there is no row {id}; ids go from 0 to {last}"))
-    })?;
+    let (cell, run) = locate(archive, id)?;
     let holds_row = |span: &&Span| {
         span.group == cell.group && (span.first_run..span.first_run + span.runs).contains(&run)
     };
@@ -57,5 +54,19 @@ pub fn replay_with(archive: &Archive, id: u64, methods: &Methods) -> Result<Solu
             .then(|| "the sweep's limit on work came first".to_owned()),
         reported: drawn.reported.map(|reported| *reported),
         ..Solution::new(method, drawn.instance, outcome, drawn.optimum)?
+    })
+}
+
+/// A row's instance, whatever its method made of it.
+pub(crate) fn instance_of(archive: &Archive, id: u64) -> Result<Instance, Error> {
+    let ((cell, run), plan) =
+        (locate(archive, id)?, Plan::from_manifest(archive.manifest().clone())?);
+    Ok(plan.draw_batch(cell.group, run..run + 1)?.remove(0)?.instance)
+}
+
+fn locate(archive: &Archive, id: u64) -> Result<(Cell, u64), Error> {
+    archive.design().locate(id).ok_or_else(|| {
+        let last = archive.coverage().planned_rows - 1;
+        Error::bad_input(format!("there is no row {id}; ids go from 0 to {last}"))
     })
 }

@@ -11,6 +11,7 @@ mod own;
 mod paper;
 mod plans;
 mod solve;
+mod warnings;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

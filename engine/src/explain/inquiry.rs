@@ -20,6 +20,8 @@ use crate::{
 const WORK: u64 = 8_000_000_000;
 /// No one question takes more than this share of it.
 const LARGEST_SHARE: u64 = 8;
+/// A search for a reason gets this share of it for each agent and input.
+const SHARE_PER_ITEM: u64 = 2_000;
 /// The steps that any question takes, for each agent and input of the network.
 const STEPS_PER_ITEM: u64 = 300;
 
@@ -73,6 +75,13 @@ impl<'a> Inquiry<'a> {
     /// The work for each of so many searches.
     pub fn share(&self, searches: usize) -> u64 {
         self.work / LARGEST_SHARE.max(searches as u64)
+    }
+
+    /// The most work for a search whose answer is only a word. On a small network, what this does
+    /// not prove takes far more.
+    pub fn worth_while(&self) -> u64 {
+        let items = self.network.agent_count() + self.network.terms().ratios.len();
+        self.share(1).min((self.work / SHARE_PER_ITEM).saturating_mul(items as u64))
     }
 
     /// How many searches the work allows for, however easy they are.
@@ -150,10 +159,15 @@ impl<'a> Inquiry<'a> {
         with_quantities(self.network, quantities)
     }
 
-    pub fn prices(&self) -> Vec<Money> {
+    pub fn prices(&self, left_out: &mut Vec<String>) -> Vec<Money> {
         let network = self.network;
         let ceilings = level_ceilings(network).unwrap_or_else(|_| self.levels.clone());
-        prices(network, &ceilings, &mut Budget::new(self.work / 4, self.alarm))
+        let mut budget = Budget::new(self.work / 4, self.alarm);
+        let prices = prices(network, &ceilings, &mut budget);
+        if budget.is_spent() {
+            left_out.push(format!("the last steps towards the prices: {}", self.limit()));
+        }
+        prices
     }
 
     pub fn what_if(&self, changed: &Network) -> Result<WhatIf, SolveError> {

@@ -37,8 +37,8 @@ pub fn explain(
 ) -> Result<Explanation, SolveError> {
     let inquiry = Inquiry::open(network, settings, progress)?;
     let what_if = changed.map(|changed| inquiry.what_if(changed)).transpose()?;
-    let prices = inquiry.prices();
     let mut left_out = Vec::new();
+    let prices = inquiry.prices(&mut left_out);
     let unserved = unserved::find(&inquiry, &mut left_out);
     let bottlenecks = bottlenecks::find(&inquiry, &mut left_out);
     let failures = failures::find(&inquiry, &mut left_out);

@@ -38,7 +38,8 @@ pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Uns
         if open > 0 {
             left_out.push(format!(
                 "the reasons for {open} unserved consumers go by costs per unit alone, with no \
-                 account of by-products, lots or fixed costs"
+                 account of by-products, lots or fixed costs: {}",
+                inquiry.limit()
             ));
         }
     }
@@ -48,7 +49,9 @@ pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Uns
             Reason::NoSupply if !chains.has_room(consumer) => chains.no_room(consumer),
             Reason::NoSupply => chains.no_supply(consumer),
             Reason::TooDear => chains.too_dear(consumer),
-            Reason::Scarce => chains.scarce(consumer, levels, &slack),
+            Reason::Scarce => chains
+                .scarce(consumer, levels, &slack)
+                .unwrap_or_else(|| chains.unpaid(consumer, inquiry.best.proven().is_some())),
         };
         let demand = Some(network.quantity(consumer)).filter(|&demand| demand != UNLIMITED);
         Unserved {
@@ -68,8 +71,10 @@ pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Uns
 fn ask(inquiry: &Inquiry<'_>, chains: &Chains<'_>, consumers: &[AgentId]) -> Vec<Option<Reason>> {
     let mut answers = Vec::new();
     if let Some(plenty) = Plenty::new(inquiry, chains).filter(|_| !consumers.is_empty()) {
-        let (asked, work) =
-            (consumers.len().min(inquiry.affordable()), inquiry.share(2 * consumers.len()));
+        let (asked, work) = (
+            consumers.len().min(inquiry.affordable()),
+            inquiry.share(2 * consumers.len()).min(inquiry.worth_while()),
+        );
         answers = inquiry.ask_all(&consumers[..asked], |&consumer| plenty.reason(consumer, work));
     }
     answers.resize(consumers.len(), None);
@@ -102,7 +107,7 @@ impl<'a> Plenty<'a> {
         };
         let network =
             inquiry.with_quantities(network.agents().map(|agent| (agent, quantity(agent))));
-        let best = inquiry.solve(&network, &inquiry.levels, inquiry.share(1)).ok()?;
+        let best = inquiry.solve(&network, &inquiry.levels, inquiry.worth_while()).ok()?;
         Some(Self { inquiry, chains, network, best })
     }
 

@@ -151,7 +151,7 @@ impl Chains<'_> {
     }
 
     /// A good of the cheapest chain that nobody has room to make, or else a producer on it that is full.
-    pub fn scarce(&self, consumer: AgentId, levels: &[u32], slack: &[Amount]) -> String {
+    pub fn scarce(&self, consumer: AgentId, levels: &[u32], slack: &[Amount]) -> Option<String> {
         let (network, steps) = (self.network, self.steps(consumer));
         let least =
             if levels[consumer.index()] == 0 { network.minimum(consumer).max(1) } else { 1 };
@@ -162,14 +162,7 @@ impl Chains<'_> {
         };
         let is_spent = |step: &&Step| step.needed.times(least) > slack[step.good.index()];
         let spent = steps.iter().filter(is_full).find(is_spent);
-        let Some(&Step { agent, good, .. }) = spent.or_else(|| steps.iter().find(is_full)) else {
-            let lumps =
-                self.lumps(consumer).unwrap_or_else(|| "what else the chain serves".to_owned());
-            return format!(
-                "the capacity left for {} does not pay, given {lumps}",
-                self.wants(consumer)
-            );
-        };
+        let &Step { agent, good, .. } = spent.or_else(|| steps.iter().find(is_full))?;
         let (name, most) = (network.agent_name(agent), network.quantity(agent));
         let state = match room(agent) {
             0 => format!("{name} is at its capacity of {most}"),
@@ -177,11 +170,21 @@ impl Chains<'_> {
                 format!("{name} has {left} left of its capacity of {most}, which is too little")
             }
         };
-        match (network.good_name(good), network.sellers(good).len() - 1, spent) {
+        Some(match (network.good_name(good), network.sellers(good).len() - 1, spent) {
             (good, 0, _) => format!("{good} is short: {state}"),
             (good, _, Some(_)) => format!("{good} is short: {state}, and no other maker has room"),
             (good, _, None) => format!("cheap {good} is short: {state}, and no other way pays"),
+        })
+    }
+
+    /// Why a consumer gets no more, though its cheapest chain has room.
+    pub fn unpaid(&self, consumer: AgentId, is_proven: bool) -> String {
+        let wants = self.wants(consumer);
+        if !is_proven {
+            return format!("the chain for {wants} has room, so a better plan may serve it");
         }
+        let lumps = self.lumps(consumer).unwrap_or_else(|| "what else the chain serves".to_owned());
+        format!("the capacity left for {wants} does not pay, given {lumps}")
     }
 
     /// A capacity on the cheapest chain that does not cover the least that the consumer takes.

@@ -1,4 +1,4 @@
-//! A folder that holds a sweep: a manifest, and a checksummed chunk file per [`Span`].
+//! A folder that holds a sweep: a manifest, and a checksummed chunk file per [`Span`](crate::Span).
 //!
 //! Files appear only by rename, whole and synced, and never change in place. So a crash can lose
 //! only the chunks being computed, and a reader can map a file while a writer is at work.

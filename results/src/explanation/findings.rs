@@ -76,8 +76,9 @@ pub(super) fn headlines(explanation: &Explanation) -> Vec<String> {
             more => format!("{more} more"),
         };
         let doubt = doubt(what_if.proven);
+        let is = if what_if.proven && explanation.proven { "is" } else { "may be" };
         lines.push(format!(
-            "With the changes it is worth {}{doubt}, which is {difference}.",
+            "With the changes it is worth {}{doubt}, which {is} {difference}.",
             what_if.value
         ));
     }
