@@ -201,3 +201,17 @@ fn a_version_1_archive_still_opens_and_replays() {
         chainsum::replay(&archive, id).unwrap();
     }
 }
+
+/// Its rows pin the draws of every axis, and each step of `mediated` at effort 1. It must never be
+/// regenerated: a method that improves takes a new effort or a new name.
+#[test]
+fn a_version_2_archive_still_opens_replays_and_is_what_its_plan_gives() {
+    let (fixtures, again) = (repository().join("results/tests"), tempfile::tempdir().unwrap());
+    let archive = Archive::open(&fixtures.join("archive-v2")).unwrap();
+    let rows = fs::read(fixtures.join("archive-v2.csv")).unwrap();
+    assert!(exported(archive.folder()) == rows);
+    chainsum::replay(&archive, archive.coverage().rows - 1).unwrap();
+    let plan = Plan::from_manifest(archive.manifest().clone()).unwrap();
+    sweep(&plan, again.path(), Shard::WHOLE, &Silent).unwrap();
+    assert!(exported(again.path()) == rows);
+}
