@@ -1,10 +1,10 @@
 CHAINSUM := cargo run --release --locked --quiet --
 PEERS := .venv-compare
 
-.PHONY: help reproduce test lint test-python bench compare wheel
+.PHONY: help reproduce test lint test-python test-packages bench compare wheel
 
 help: ## List these targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
 
 reproduce: ## Compute the paper's Tables II to X into results/paper
 	cargo build --release --locked
@@ -17,6 +17,7 @@ lint: ## Check format and lints of the Rust code
 	cargo fmt --all --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+	RUSTDOCFLAGS=-Dwarnings cargo doc --workspace --no-deps --locked
 	@# The fuzz targets follow the main lock file. Linting links nothing, so libFuzzer is not built.
 	cp Cargo.lock fuzz/
 	CUSTOM_LIBFUZZER_PATH=target/libunused.a \
@@ -24,6 +25,9 @@ lint: ## Check format and lints of the Rust code
 
 test-python: ## Build, lint and test the Python package in its own environment
 	python/test
+
+test-packages: ## Install from the crates, the wheel and git, and try each
+	.ci/packages
 
 bench: ## Benchmark the kernels, the methods and the archive
 	cargo bench --locked -p chainsum --bench kernels --bench archive
