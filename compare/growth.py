@@ -1,11 +1,11 @@
 """How the cost of `lbp` grows with capacities and ratios, beside its arithmetic.
 
-Usage: growth.py RELEASE_FOLDER. Each step is timed in turns with the one before it.
+Each step is timed in turns with the one before it.
 """
 
+import argparse
 import json
 import statistics
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,7 +18,7 @@ SECONDS_PER_SWEEP = 0.15
 
 
 def pairs(network: Network) -> int:
-    """The pairs of entries that one round's convolutions must add, at each table's own length."""
+    """The pairs of entries that one round's convolutions must add, at each message's own length."""
     agents = [(p, p["capacity"], p.get("inputs", {})) for p in network["producers"]]
     agents += [(c, c["demand"], {c["good"]: 1}) for c in network["consumers"]]
     sides: dict[tuple[str, str], tuple[int, list[int]]] = {}
@@ -44,10 +44,10 @@ def mean_pairs(chainsum: Chainsum, sweep: Sweep) -> float:
     return statistics.mean(pairs(json.loads(file.read_text())) for file in files)
 
 
-def curve(chainsum: Chainsum, axis: str, ranges: list[str]) -> None:
+def measure(chainsum: Chainsum, axis: str, ranges: list[str], runs: int) -> None:
     print(f"| {axis} | µs per run and round | Pairs per round | Step in time | Step in pairs |")
     print("|---|--:|--:|--:|--:|")
-    runs, earlier_pairs = 10_000, 0.0
+    earlier_pairs = 0.0
     for index, text in enumerate(ranges):
         grids: list[Grid] = [{axis: [ranges[max(0, index - 1)]]}, {axis: [text]}]
         turns = [
@@ -62,15 +62,23 @@ def curve(chainsum: Chainsum, axis: str, ranges: list[str]) -> None:
         its_pairs = mean_pairs(chainsum, sweep)
         steps = f"{now / before:.2f} | {its_pairs / earlier_pairs:.2f}" if index else " | "
         print(f"| {text} | {now * 1e6:.2f} | {its_pairs:,.0f} | {steps} |", flush=True)
-        runs = max(256, int(runs * SECONDS_PER_SWEEP / sweep.time.cpu))
+        runs = max(min(runs, 256), int(runs * SECONDS_PER_SWEEP / sweep.time.cpu))
         earlier_pairs = its_pairs
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path, help="the folder of a release build")
+    parser.add_argument("--capacity", type=int, default=100, help="the highest capacity")
+    parser.add_argument("--ratio", type=int, default=6, help="the highest ratio")
+    parser.add_argument("--runs", type=int, default=10_000, help="the runs of each first step")
+    options = parser.parse_args()
+    capacities = [f"4-{top}" for top in range(5, options.capacity + 1)]
+    ratios = [f"1-{top}" for top in range(2, options.ratio + 1)]
     with TemporaryDirectory() as scratch:
-        chainsum = Chainsum(Path(sys.argv[1]), Path(scratch))
-        curve(chainsum, "capacity", [f"4-{top}" for top in range(5, 101)])
-        curve(chainsum, "ratio", [f"1-{top}" for top in range(2, 7)])
+        chainsum = Chainsum(options.build, Path(scratch))
+        measure(chainsum, "capacity", capacities, options.runs)
+        measure(chainsum, "ratio", ratios, options.runs)
 
 
 if __name__ == "__main__":

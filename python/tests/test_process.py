@@ -49,6 +49,26 @@ def test_ctrl_c_stops_a_sweep_and_keeps_its_chunks(endless_plan, command, partin
         assert chainsum.load("runs", partial=True).num_rows > 0
 
 
+def test_ctrl_c_stops_a_solve():
+    # A thread sends the signal once solve has read its changes, and has hours of rounds to play.
+    script = """if True:
+        import os, signal, threading, chainsum
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os.mkfifo("pipe")
+        def interrupt():
+            with open("pipe", "w") as pipe:
+                pipe.write('changes = [{round = 10000000, kind = "cost", agent = "P1", to = 1}]')
+            os.kill(os.getpid(), signal.SIGINT)
+        threading.Thread(target=interrupt).start()
+        try:
+            chainsum.solve("huge", "lbp", seed=1, changes="pipe", max_rounds=10000000)
+        except KeyboardInterrupt:
+            print("heard")
+    """
+    command = [sys.executable, "-c", script]
+    assert subprocess.run(command, timeout=PATIENCE, capture_output=True).stdout == b"heard\n"
+
+
 def test_python_runs_while_rust_does():
     # solve waits in the pipe for the main thread, which needs the GIL to write.
     script = """if True:

@@ -1,23 +1,170 @@
+//! The manual's commands run, and print what it shows.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
 use crate::{Desk, repository};
 
-/// Runs each `$ chainsum ...` line in a page's console blocks, and compares what follows it.
-fn run_examples(page: &str) -> usize {
-    let (desk, text) = (Desk::new(), std::fs::read_to_string(repository().join(page)).unwrap());
-    let blocks = text.split("```console\n").skip(1).map(|block| block.split("```").next().unwrap());
-    let examples: Vec<_> = blocks.flat_map(|block| block.split("$ chainsum ").skip(1)).collect();
-    for example in &examples {
-        let (line, shown) = example.split_once('\n').unwrap();
-        let printed = desk.run(line.split('#').next().unwrap());
-        assert!(shown.is_empty() || printed == shown, "{page}: {line} prints\n{printed}");
+/// Commands that need more than cargo, each with the test that runs them.
+const RUN_ELSEWHERE: [(&str, &str); 11] = [
+    ("cargo install", ".ci/packages"),
+    ("pip install", ".ci/packages"),
+    ("cargo doc", "Makefile"),
+    ("cargo build", "Makefile"),
+    ("cargo test", "Makefile"),
+    ("cluster/submit", "python/tests/test_slurm.py"),
+    ("cluster/measure.py", "python/tests/test_scripts.py"),
+    ("compare/growth.py", "python/tests/test_scripts.py"),
+    ("compare/hard.py", "python/tests/test_scripts.py"),
+    ("compare/scale.py", "python/tests/test_scripts.py"),
+    ("fuzz/run", "python/tests/test_scripts.py"),
+];
+const PROGRAMS: [&str; 7] =
+    ["chainsum", "make", "cargo", "pip", "python", "fuzz/run", "cluster/submit"];
+/// What the manual's placeholders stand for here.
+const PLACEHOLDERS: [(&str, &str); 2] = [("NETWORK", "examples/bakery.toml"), ("FILE", "out.json")];
+
+/// A command, and what the page shows it to print.
+struct Example {
+    line: String,
+    shown: String,
+}
+
+/// The commands in a page's `console` and `sh` blocks and in its running text, in order.
+fn examples(page: &str) -> Vec<Example> {
+    let mut examples = Vec::new();
+    let mut add = |line: &str, shown: &str| {
+        let line = line.split(" #").next().unwrap().trim().to_owned();
+        examples.push(Example { line, shown: shown.to_owned() });
+    };
+    for (index, part) in page.split("```").enumerate() {
+        let is_command =
+            |code: &&str| code.split_once(' ').is_some_and(|(first, _)| PROGRAMS.contains(&first));
+        match part.split_once('\n').filter(|_| index % 2 == 1) {
+            Some(("console", block)) => {
+                for example in block.split("$ ").skip(1) {
+                    let (line, shown) = example.split_once('\n').unwrap();
+                    add(line, shown);
+                }
+            }
+            Some(("sh", block)) => block.lines().for_each(|line| add(line, "")),
+            Some((_, block)) => assert!(!block.lines().any(|line| is_command(&line)), "{block}"),
+            None => {
+                part.split('`').skip(1).step_by(2).filter(is_command).for_each(|code| add(code, ""))
+            }
+        }
     }
-    examples.len()
+    examples
+}
+
+/// A shell's words, with a few runs in place of many.
+fn words(line: &str) -> Vec<&str> {
+    let parts = line.split('"').enumerate();
+    let mut words: Vec<_> = parts
+        .flat_map(
+            |(index, part)| {
+                if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
+            },
+        )
+        .collect();
+    for index in 1..words.len() {
+        let filled = PLACEHOLDERS.iter().find(|(name, _)| *name == words[index]).map(|pair| pair.1);
+        words[index] =
+            if words[index - 1] == "--runs" { "3" } else { filled.unwrap_or(words[index]) };
+    }
+    words
+}
+
+/// Whether the text is what is shown, in which a line of `...` stands for any lines.
+fn matches(printed: &str, shown: &str) -> bool {
+    let mut parts = shown.split("...\n").collect::<Vec<_>>().into_iter();
+    let Some(mut rest) = printed.strip_prefix(parts.next().unwrap()) else { return false };
+    let Some(last) = parts.next_back() else { return rest.is_empty() };
+    parts.all(|part| rest.split_once(part).map(|(_, after)| rest = after).is_some())
+        && rest.ends_with(last)
+}
+
+fn succeed(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// `cargo test` builds the examples, unless it is told to build one test alone.
+fn example_program(name: &str) -> Command {
+    let path = Path::new(env!("CARGO_BIN_EXE_chainsum")).with_file_name("examples").join(name);
+    if !path.exists() {
+        succeed(
+            Command::new(env!("CARGO"))
+                .args(["build", "--example", name])
+                .current_dir(repository()),
+        );
+    }
+    Command::new(path)
+}
+
+fn run(desk: &Desk, Example { line, shown }: &Example) {
+    let printed = match words(line)[..] {
+        // A command's name alone is a mention.
+        ["chainsum", command] if shown.is_empty() => desk.run(&format!("{command} --help")),
+        ["chainsum", ref arguments @ ..] => succeed(desk.command("").args(arguments)),
+        ["cargo", "run", "--release", "--example", name] => {
+            succeed(example_program(name).current_dir(desk.path("")))
+        }
+        // These run the tests themselves, or take minutes.
+        ["make", ref goal @ ..] => {
+            succeed(Command::new("make").arg("--dry-run").args(goal).current_dir(repository()))
+        }
+        _ => {
+            let known = RUN_ELSEWHERE.iter().find(|(command, _)| line.contains(command));
+            let (command, test) = known.unwrap_or_else(|| panic!("no test runs {line}"));
+            let test = std::fs::read_to_string(repository().join(test)).unwrap();
+            return assert!(test.contains(command), "{line} is no longer run");
+        }
+    };
+    assert!(shown.is_empty() || matches(&printed, shown), "{line} prints\n{printed}");
+}
+
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let docs =
+        std::fs::read_dir(repository().join("docs")).unwrap().map(|page| page.unwrap().path());
+    let files = docs.chain([repository().join("README.md")]);
+    files.filter(|page| page.extension().is_some_and(|extension| extension == "md"))
+}
+
+fn anchor(heading: &str) -> String {
+    let words = heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-");
+    words.replace(|letter: char| !letter.is_alphanumeric() && letter != '-', "")
 }
 
 #[test]
-fn the_manuals_examples_run_and_print_what_they_show() {
-    for page in ["README.md", "docs/methods.md", "docs/sweeps.md", "docs/planning.md"] {
-        assert!(run_examples(page) >= 2, "{page}");
+fn the_manuals_links_lead_somewhere() {
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let links = text.split("](").skip(1).map(|rest| rest.split_once(')').unwrap().0);
+        for link in links.filter(|link| !link.starts_with("https:")) {
+            let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = || {
+                let text = std::fs::read_to_string(&target).unwrap();
+                text.lines().any(|line| line.starts_with('#') && anchor(line) == wanted)
+            };
+            assert!(target.exists() && (wanted.is_empty() || has_heading()), "{page:?}: {link}");
+        }
     }
+}
+
+#[test]
+fn the_manuals_commands_run_and_print_what_they_show() {
+    let mut count = 0;
+    for page in pages() {
+        let desk = Desk::new();
+        for example in examples(&std::fs::read_to_string(page).unwrap()) {
+            run(&desk, &example);
+            count += 1;
+        }
+    }
+    assert!(count > 50, "{count}");
 }
 
 #[test]
@@ -34,12 +181,9 @@ fn the_manuals_pictures_are_current() {
 }
 
 #[test]
-fn the_joinerys_decision_is_as_the_manual_says() {
+fn the_joinerys_tables_are_as_the_manual_shows() {
     let (desk, page) =
         (Desk::new(), std::fs::read_to_string(repository().join("docs/planning.md")).unwrap());
-    let edits = ["--set", "Paint shop.capacity=24", "--set", "Paint shop.cost=18"];
-    let output = desk.command("explain examples/joinery.xlsx").args(edits).output().unwrap();
-    assert!(page.contains(String::from_utf8(output.stdout).unwrap().lines().nth(1).unwrap()));
     for table in ["examples/joinery.csv", "examples/joinery-bom.csv"] {
         assert!(page.contains(&desk.read(table)));
     }

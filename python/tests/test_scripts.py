@@ -1,0 +1,57 @@
+"""The scripts that the manual names run to their end, on small jobs."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture
+def script(root):
+    def run(name, *arguments):
+        command = [sys.executable, root / name, *map(str, arguments)]
+        return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+    return run
+
+
+def last_cells(table):
+    return [line.strip("| ").split(" | ")[-1] for line in table.splitlines()[2:]]
+
+
+def test_growth(script, cli):
+    table = script("compare/growth.py", cli.path.parent, "--capacity=6", "--ratio=1", "--runs=24")
+    assert float(last_cells(table)[1]) > 1
+
+
+def test_hard_networks_beside_both_peers(script, cli, root):
+    Path("networks").mkdir()
+    shutil.copy(root / "examples/bakery.json", "networks")
+    table = script("compare/hard.py", cli.path, "networks", "--efforts", 0, 1)
+    assert "CP-SAT" in table
+    assert [line.split(" | ")[4] for line in table.splitlines()[2:]] == ["1.0000 (1.000)"] * 2
+
+
+@pytest.mark.skipif(not shutil.which("time"), reason="it needs GNU time")
+def test_scale(script, cli):
+    table = script("compare/scale.py", cli.path, "--agents=20", "--threads=1", "--repeats=1")
+    ours, highs = (line.split(" | ")[4] for line in table.splitlines()[2:])
+    assert ours == highs
+
+
+def test_cluster_costs(script):
+    lines = script("cluster/measure.py", "--share=0.005").splitlines()
+    assert [line.split()[0] for line in lines] == ["bigger,"] * 3 + ["driver:"] + ["merge"] * 2
+
+
+def test_each_fuzz_target_has_its_first_inputs(root, tmp_path):
+    # A stand-in for cargo, since the real one needs nightly Rust and minutes.
+    Path("cargo").write_text("#!/bin/sh\n")
+    Path("cargo").chmod(0o755)
+    environment = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    for target in (root / "fuzz/fuzz_targets").iterdir():
+        subprocess.run([root / "fuzz/run", target.stem, "1"], env=environment, check=True)
+        assert any((root / "fuzz/corpus" / target.stem).iterdir())
