@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::limits::{MAX_PRICE, MAX_ROUNDS};
-use crate::{Money, Monitor, SolveError};
+use crate::{Money, Monitor, Setting, SolveError};
 
 /// How a method runs. A method ignores the settings that do not concern it.
 #[derive(Clone, Debug, PartialEq)]
@@ -146,6 +146,36 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Those that only some methods read and that are not at their defaults, each with its words.
+    #[doc(hidden)]
+    pub fn changed(&self) -> impl Iterator<Item = (Setting, &'static str)> {
+        // Every field is named, so that a new one cannot be forgotten here.
+        let Self {
+            kernel,
+            stop,
+            rules,
+            effort,
+            restart,
+            step,
+            damping,
+            max_rounds,
+            time_limit: _,
+            work_limit: _,
+            monitor: _,
+        } = Self::default();
+        let all = [
+            (Setting::Kernel, "the kernel", self.kernel != kernel),
+            (Setting::Stop, "the stop rule", self.stop != stop),
+            (Setting::Rules, "the choice of rules", self.rules != rules),
+            (Setting::Effort, "the effort", self.effort != effort),
+            (Setting::Restart, "restart", self.restart != restart),
+            (Setting::Step, "the step", self.step != step),
+            (Setting::Damping, "damping", self.damping != damping),
+            (Setting::MaxRounds, "the round limit", self.max_rounds != max_rounds),
+        ];
+        all.into_iter().filter_map(|(setting, words, is_set)| is_set.then_some((setting, words)))
+    }
+
     /// Checks that each setting is in its range.
     ///
     /// # Errors

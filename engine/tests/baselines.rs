@@ -92,12 +92,8 @@ fn on_off_methods_refuse_ratios_by_name() {
 #[test]
 fn every_method_is_held_to_its_scope_and_heeds_a_monitor() {
     let (plain, monitor) = (Recipe { ratio: 1, ..Recipe::WIDE }, Monitor::default());
-    let mut networks = (0..).map(|seed| plain.network(&mut Random::new(&[23, seed])));
-    let is_busy = |network: &Network| {
-        Method::ALL
-            .iter()
-            .all(|&m| matches!(m, Method::Mediated | Method::Optimum) || run(m, network).rounds > 1)
-    };
+    let mut networks = (0..100).map(|seed| plain.network(&mut Random::new(&[23, seed])));
+    let is_busy = |network: &Network| run(Method::Greedy, network).rounds > 1;
     let busy = Instance::new(networks.find(is_busy).unwrap());
     let mut changing = busy.clone();
     let agent = busy.first().agent_name(AgentId::new(0)).to_owned();

@@ -66,12 +66,8 @@ impl SolutionOutputs {
             Ok((OutputFile::create(path)?, painter))
         });
         let network = files.save.as_ref().map(|path| {
-            let format = dataset::Format::of_path(path).ok_or_else(|| {
-                Error::bad_input(format!(
-                    "--save {}: name a .toml, .json, .csv, .tsv or .xlsx file",
-                    path.display()
-                ))
-            })?;
+            let format = dataset::Format::for_writing(path)
+                .map_err(|error| Error::bad_input(format!("--save {error}")))?;
             Ok::<_, Error>((OutputFile::create(path)?, format, path.with_extension("changes.toml")))
         });
         let plan =

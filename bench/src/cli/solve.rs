@@ -123,7 +123,8 @@ pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
     if can_stop {
         catch_interrupts();
     }
-    let work = || solve_and_save(&template, &options, args.trace.as_deref(), &args.files);
+    let work =
+        || solve_and_save(&template, &options, args.trace.as_deref(), &args.files, &Warnings);
     let solution = watch(&monitor, can_stop, is_interrupted, work)?;
     if let Some(reason) = solution.unproven.as_ref().filter(|_| args.format == Format::Json) {
         warn(&format!("the optimum is not proven: {reason}"));
@@ -161,7 +162,7 @@ pub fn solve_to_files(
     progress: &dyn Progress,
 ) -> Result<Solution, Error> {
     let (options, monitor) = prepare(template, options, progress)?;
-    let work = || solve_and_save(template, &options, trace, files);
+    let work = || solve_and_save(template, &options, trace, files, progress);
     watch(&monitor, false, || progress.should_stop(), work)
 }
 
@@ -188,11 +189,12 @@ fn solve_and_save(
     options: &SolveOptions,
     trace: Option<&Path>,
     files: &SolutionFiles,
+    progress: &dyn Progress,
 ) -> Result<Solution, Error> {
     files.refuse_overwriting(template.files(), options.changes.as_deref(), trace)?;
     let outputs = SolutionOutputs::open(files)?;
     let solution = match trace {
-        Some(path) => solve_with_trace(template, options, path)?,
+        Some(path) => solve_with_trace(template, options, path, progress)?,
         None => crate::solve(template, options, None)?,
     };
     outputs.write(&solution, options.changes.is_none()).map(|()| solution)
@@ -206,10 +208,12 @@ fn solve_with_trace(
     template: &Template,
     options: &SolveOptions,
     path: &Path,
+    progress: &dyn Progress,
 ) -> Result<Solution, Error> {
     let output = OutputFile::create(path)?;
-    let (mut lines, mut written) = (BufWriter::new(&output.file), Ok(()));
+    let (mut lines, mut written, mut is_empty) = (BufWriter::new(&output.file), Ok(()), true);
     let mut tracer = |trace: RoundTrace| {
+        is_empty = false;
         if written.is_ok() {
             written = lines.write_all(trace_line(&trace).as_bytes());
         }
@@ -217,5 +221,8 @@ fn solve_with_trace(
     let solution = crate::solve(template, options, Some(&mut tracer))?;
     written.and_then(|()| lines.flush()).map_err(Error::output(path))?;
     drop(lines);
+    if is_empty {
+        progress.notice(&format!("the trace is empty, since {} reported no round", options.method));
+    }
     output.finish().map(|()| solution)
 }

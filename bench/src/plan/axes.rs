@@ -31,7 +31,8 @@ pub(crate) enum Target {
     Settings(Setting, Set<Settings>),
 }
 
-const fn draws(
+/// One of the six axes that every cell has a label for. Those labels key its random stream.
+const fn keyed(
     name: &'static str,
     kind: ColumnKind,
     usual: &'static str,
@@ -39,6 +40,11 @@ const fn draws(
     idle: Idle,
 ) -> Axis {
     Axis { name, kind, target: Target::Draws(usual, set, idle) }
+}
+
+/// An axis that leaves no mark on a plan that does not set it, so that earlier archives resume.
+const fn draws(name: &'static str, kind: ColumnKind, set: Set<Draws>, idle: Idle) -> Axis {
+    keyed(name, kind, "", set, idle)
 }
 
 const fn setting(
@@ -53,38 +59,38 @@ const fn setting(
 /// In the order of an export's columns. The last turns fastest among a plan's cells.
 #[rustfmt::skip]
 pub(crate) const AXES: &[Axis] = &[
-    draws("cost", Text, "0-1",
+    keyed("cost", Text, "0-1",
         |draws, text| put(&mut draws.ranges.cost, values::cost(text)?),
         |topology, draws| {
             let kinds = [ChangeKind::Cost, ChangeKind::AddProducer];
             draws_nothing(topology, draws, kinds, |open, _| &open.prices).then_some(
                 "which states every cost; cost_scale varies the costs that a network states")
         }),
-    draws("capacity", Text, "4-5",
+    keyed("capacity", Text, "4-5",
         |draws, text| put(&mut draws.ranges.capacity, values::quantity(text)?),
         |topology, draws| {
             let kinds = [ChangeKind::Capacity, ChangeKind::AddProducer];
             draws_nothing(topology, draws, kinds, |open, sellers| &open.quantities[..sellers]).then_some(
                 "which states every capacity; capacity_scale varies the capacities that a network states")
         }),
-    draws("demand", Text, "2-3",
+    keyed("demand", Text, "2-3",
         |draws, text| put(&mut draws.ranges.demand, values::quantity(text)?),
         |topology, draws| {
             let kinds = [ChangeKind::Demand, ChangeKind::AddConsumer];
             draws_nothing(topology, draws, kinds, |open, sellers| &open.quantities[sellers..]).then_some(
                 "which states every demand; demand_scale varies the demands that a network states")
         }),
-    draws("ratio", Text, "1-2",
+    keyed("ratio", Text, "1-2",
         |draws, text| put(&mut draws.ranges.ratio, values::ratio(text)?),
         |topology, draws| {
             let kinds = [ChangeKind::Ratio, ChangeKind::AddProducer];
             draws_nothing(topology, draws, kinds, |open, _| &open.ratios).then_some(
                 "which states every ratio; an axis draws only the numbers that a network leaves out")
         }),
-    draws("changes", Text, "0",
+    keyed("changes", Text, "0",
         |draws, text| put(&mut draws.changes, Range::parse_whole(text, 0, MAX_CHANGES)?),
         never),
-    draws("change_kind", Text, "any",
+    keyed("change_kind", Text, "any",
         |draws, text| put_named(&mut draws.kind, text, "kind of change", ChangeKind::ALL, ChangeKind::name),
         |_, draws| (!draws.has_changes()).then_some("since the axis changes is 0")),
     setting("damping", Number, Setting::Damping,
@@ -92,9 +98,9 @@ pub(crate) const AXES: &[Axis] = &[
     setting("max_rounds", Whole, Setting::MaxRounds,
         |settings, text| put_some(&mut settings.max_rounds, number(text)?)),
 
-    draws("agents", Whole, "", |draws, text| put(&mut draws.size.agents, number(text)?), is_stated),
-    draws("goods", Whole, "", |draws, text| put_some(&mut draws.size.goods, number(text)?), is_stated),
-    draws("tiers", Whole, "", |draws, text| put_some(&mut draws.size.tiers, number(text)?), is_stated),
+    draws("agents", Whole, |draws, text| put(&mut draws.size.agents, number(text)?), is_stated),
+    draws("goods", Whole, |draws, text| put_some(&mut draws.size.goods, number(text)?), is_stated),
+    draws("tiers", Whole, |draws, text| put_some(&mut draws.size.tiers, number(text)?), is_stated),
     setting("rules", Text, Setting::Rules,
         |settings, text| put_named(&mut settings.rules, text, "rules", Rules::ALL, Rules::name)),
     setting("stop", Text, Setting::Stop,
@@ -104,18 +110,18 @@ pub(crate) const AXES: &[Axis] = &[
     setting("step", Number, Setting::Step,
         |settings, text| put(&mut settings.step, values::money(text)?)),
     setting("effort", Whole, Setting::Effort, |settings, text| put(&mut settings.effort, number(text)?)),
-    draws("cost_scale", Text, "",
+    draws("cost_scale", Text,
         |draws, text| put_some(&mut draws.variations.cost_scale, factors(text, 0)?), never),
-    draws("capacity_scale", Text, "",
+    draws("capacity_scale", Text,
         |draws, text| put_some(&mut draws.variations.capacity_scale, factors(text, 0)?), never),
-    draws("demand_scale", Text, "",
+    draws("demand_scale", Text,
         |draws, text| put_some(&mut draws.variations.demand_scale, factors(text, 0)?), never),
-    draws("value_scale", Text, "",
+    draws("value_scale", Text,
         |draws, text| put_some(&mut draws.variations.value_scale, factors(text, 0)?), never),
-    draws("failure", Number, "",
+    draws("failure", Number,
         |draws, text| chance(text).inspect(|&chance| draws.variations.failure = chance).map(|c| format!("{c:?}")),
         never),
-    draws("markup", Text, "",
+    draws("markup", Text,
         |draws, text| put_some(&mut draws.variations.markup, factors(text, -1)?), never),
 ];
 

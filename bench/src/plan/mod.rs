@@ -116,8 +116,12 @@ impl Plan {
         topologies: Vec<Topology>,
         methods: &Methods,
     ) -> Result<Self, Error> {
-        if !manifest.design.is_sound() {
+        if !(1..=Design::MAX_RUNS).contains(&manifest.design.runs) {
             return Err(Error::bad_input(format!("runs must be from 1 to {}", Design::MAX_RUNS)));
+        } else if !manifest.design.is_sound() {
+            let cause = "the design has too many cells, a bad chunk size, or an axis whose name is \
+                         not of lower-case letters and _";
+            return Err(Error::bad_input(cause));
         }
         let read_draws = |group: &Group| {
             let mut draws = Draws::default();

@@ -71,21 +71,9 @@ impl SolveOptions {
 
     /// A warning for each setting that was changed and that the method does not use.
     pub fn ignored_settings(&self) -> Vec<String> {
-        let (method, set, usual) = (self.method, &self.settings, Settings::default());
-        let settings = [
-            ("the kernel", Setting::Kernel, set.kernel != usual.kernel),
-            ("the stop rule", Setting::Stop, set.stop != usual.stop),
-            ("the choice of rules", Setting::Rules, set.rules != usual.rules),
-            ("the effort", Setting::Effort, set.effort != usual.effort),
-            ("restart", Setting::Restart, set.restart),
-            ("the step", Setting::Step, set.step != usual.step),
-            ("damping", Setting::Damping, set.damping.is_some()),
-            ("the round limit", Setting::MaxRounds, set.max_rounds.is_some()),
-        ];
-        let ignored = settings
-            .into_iter()
-            .filter(|&(_, setting, is_set)| is_set && !method.scope().reads(setting));
-        ignored.map(|(setting, ..)| format!("{setting} has no effect on {method}")).collect()
+        let method = self.method;
+        let ignored = self.settings.changed().filter(|set| !method.scope().reads(set.0));
+        ignored.map(|(_, words)| format!("{words} has no effect on {method}")).collect()
     }
 
     /// The [ignored settings](Self::ignored_settings), those that can have no effect on this network,

@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use chainsum::engine::Method;
+
 use crate::{Desk, repository};
 
 /// Commands that need more than cargo, each with the test that runs them.
@@ -165,6 +167,30 @@ fn the_manuals_commands_run_and_print_what_they_show() {
         }
     }
     assert!(count > 50, "{count}");
+}
+
+#[test]
+fn the_manual_names_every_method_axis_and_format() {
+    let desk = Desk::new();
+    desk.write(
+        "plan.toml",
+        "runs = 1\nnetworks = ['simple']\nmethods = ['lbp']\n[grid]\nzzz = [1]",
+    );
+    let listed = |line: &str, after: &str| {
+        let message = String::from_utf8(desk.exits(2, line).stderr).unwrap();
+        let list = message.split_once(after).unwrap().1.trim();
+        list.split(", ").map(str::to_owned).collect::<Vec<_>>()
+    };
+    for (page, names) in [
+        ("methods", Method::ALL.iter().map(Method::to_string).collect()),
+        ("plans", listed("sweep plan.toml --dry-run", "one of ")),
+        ("network-files", listed("convert simple --out n.yaml", "one of ")),
+    ] {
+        let text = std::fs::read_to_string(repository().join(format!("docs/{page}.md"))).unwrap();
+        for name in names {
+            assert!(text.contains(&format!("`{name}`")), "{page}.md does not name {name}");
+        }
+    }
 }
 
 #[test]

@@ -71,3 +71,19 @@ fn a_row_with_no_result_can_still_be_saved() {
 fn a_refusal_gives_the_amount_with_its_fraction() {
     Desk::new().says(2, "solve examples/refinery.toml --method chainme", &["needs 3.5 of"]);
 }
+
+#[test]
+fn a_quantity_that_is_scaled_beyond_32_bits_is_not_misquoted() {
+    let desk = Desk::new();
+    desk.write("big.toml", desk.read("examples/bakery.toml").replace("= 10", "= 900000000"));
+    let plan = "runs = 1\nnetworks = ['big.toml']\nmethods = ['mediated']";
+    desk.write("plan.toml", format!("{plan}\n[grid]\ncapacity_scale = ['1000']"));
+    desk.says(0, "sweep plan.toml --out runs", &["capacity 4294967294 or more is too large"]);
+}
+
+#[test]
+fn an_empty_trace_and_a_format_that_cannot_be_saved_are_explained() {
+    let desk = Desk::new();
+    desk.says(0, "solve examples/bakery.toml --method greedy --trace t.jsonl", &["trace is empty"]);
+    desk.says(2, "solve examples/bakery.toml --save n.yaml", &["--save n.yaml", ".xlsx, .lp"]);
+}

@@ -165,7 +165,11 @@ fn read_text(
     let Decoded { text, guess } = decode(bytes, label)?;
     let separator = match format {
         Some(Format::Toml | Format::Json) => None,
-        Some(_) => delimited::separator(&text).or(Some(b',')),
+        // A table is sometimes saved as text under a workbook's name.
+        Some(Format::Csv | Format::Tsv | Format::Xlsx) => {
+            delimited::separator(&text).or(Some(b','))
+        }
+        Some(Format::Lp | Format::Cfn) => unreachable!("`why_unreadable` has refused these"),
         None if opens_like_a_document(&text) => None,
         None => delimited::separator(&text),
     };

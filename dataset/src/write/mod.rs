@@ -35,16 +35,23 @@ impl WriteError {
     }
 }
 
+impl Format {
+    /// [`of_path`](Self::of_path), or an error that lists the extensions.
+    #[doc(hidden)]
+    pub fn for_writing(path: &Path) -> Result<Self, WriteError> {
+        Self::of_path(path).ok_or_else(|| {
+            let known = Self::ALL.map(Self::extension).join(", .");
+            WriteError::Refused(format!("{}: the name must end in one of .{known}", path.display()))
+        })
+    }
+}
+
 /// Writes a network in the format that the extension of `path` names.
 ///
 /// # Errors
 /// If the extension is unknown, if [`to_bytes`] refuses, or if the file cannot be written.
 pub fn write(template: &Template, path: &Path) -> Result<(), WriteError> {
-    let format = Format::of_path(path).ok_or_else(|| {
-        let known = Format::ALL.map(Format::extension).join(", .");
-        WriteError::Refused(format!("{}: the name must end in one of .{known}", path.display()))
-    })?;
-    let bytes = to_bytes(template, format)?;
+    let bytes = to_bytes(template, Format::for_writing(path)?)?;
     fs::write(path, bytes).map_err(|cause| WriteError::Io { path: path.to_owned(), cause })
 }
 

@@ -115,7 +115,9 @@ pub(super) fn terms(terms: &Terms, structure: &Structure, faults: &mut Vec<Fault
         }
         if quantity > MAX_QUANTITY && quantity != UNLIMITED {
             let cause = format!("{}, or write \"unlimited\" if there is none", too_large());
-            refuse(Field::Quantity, format!("{quantity_key} {quantity} {cause}"));
+            // A scaled quantity that outgrows 32 bits arrives as the largest that they hold.
+            let beyond = if quantity == UNLIMITED - 1 { " or more" } else { "" };
+            refuse(Field::Quantity, format!("{quantity_key} {quantity}{beyond} {cause}"));
         }
         for (position, slot) in structure.input_slots(agent).enumerate() {
             let amount = terms.amount(structure, slot);
