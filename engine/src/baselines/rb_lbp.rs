@@ -125,10 +125,12 @@ impl<'a> Pairings<'a> {
             for seller in sellers.clone() {
                 let own;
                 (own, quartets) = quartets.split_at_mut(buyers.len().div_ceil(LANES));
-                let seller_knows = [0, 1, 2].map(
-                    #[inline(always)]
-                    |list| f64x4::splat(simd, known[list][seller]),
-                );
+                // An array's `map` is not inlined, and would leave the vector instructions behind.
+                let seller_knows = [
+                    f64x4::splat(simd, known[0][seller]),
+                    f64x4::splat(simd, known[1][seller]),
+                    f64x4::splat(simd, known[2][seller]),
+                ];
                 let (mut offers, mut buyer) = ([never; 2], buyers.start);
                 for Quartet { from_seller, from_buyers, tolls } in own {
                     let buyers_know = [
