@@ -1,4 +1,4 @@
-//! An archive with one file replaced. Checksums are made right, so that the fuzzer gets past them.
+//! An archive of each version with one file replaced. Checksums are made right, so that the fuzzer gets past them.
 #![no_main]
 
 use std::fs;
@@ -9,7 +9,7 @@ use chainsum::results::archive::Archive;
 use chainsum::results::{ExportFormat, Summary, export};
 use xxhash_rust::xxh3::xxh3_64;
 
-const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../results/tests/archive-v1");
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../results/tests");
 const FIRST_CHUNK: &str = "chunks/000000000000-00000.rkyv";
 const MANIFEST_HEADING: usize = "{\n  \"checksum\": \"0123456789abcdef\",\n".len();
 
@@ -31,10 +31,16 @@ fn resealed(bytes: &[u8]) -> (&'static str, Vec<u8>) {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    for version in ["archive-v1", "archive-v2"] {
+        read_with(&Path::new(FIXTURES).join(version), bytes);
+    }
+});
+
+fn read_with(fixture: &Path, bytes: &[u8]) {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("chunks")).unwrap();
     for file in ["archive.json", FIRST_CHUNK] {
-        fs::copy(Path::new(FIXTURE).join(file), folder.path().join(file)).unwrap();
+        fs::copy(fixture.join(file), folder.path().join(file)).unwrap();
     }
     let (file, contents) = resealed(bytes);
     fs::write(folder.path().join(file), contents).unwrap();
@@ -46,4 +52,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut lines = Vec::new();
     export(&archive, ExportFormat::JsonLines, &mut lines).unwrap();
     assert_eq!(lines.iter().filter(|&&byte| byte == b'\n').count() as u64, archive.coverage().rows);
-});
+}
