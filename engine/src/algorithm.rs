@@ -1,6 +1,6 @@
 //! What every method is to those who run it, be it one of ours or a user's own.
 
-use crate::{Instance, Outcome, Settings, SolveError, StopRule};
+use crate::{Instance, Outcome, Setting, Settings, SolveError, StopRule};
 
 /// A way to find trades. Each [`Method`](crate::Method) is one, and a sweep takes any other too.
 ///
@@ -59,21 +59,6 @@ pub struct Scope {
     pub production: bool,
     /// The settings that it reads.
     pub settings: &'static [Setting],
-}
-
-/// One of the [`Settings`] that only some methods read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each is the field of `Settings` of that name")]
-pub enum Setting {
-    MaxRounds,
-    Damping,
-    Step,
-    Stop,
-    Kernel,
-    Restart,
-    Rules,
-    Effort,
 }
 
 impl Default for Scope {

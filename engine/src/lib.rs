@@ -54,7 +54,7 @@ mod random;
 mod settings;
 mod trace;
 
-pub use algorithm::{Algorithm, Scope, Setting};
+pub use algorithm::{Algorithm, Scope};
 pub use amount::Amount;
 pub use change::{Change, ChangeError};
 pub use check::{Audit, DeadEnd, Surplus, Violation, check};
@@ -75,7 +75,7 @@ pub use monitor::{Monitor, Standing};
 pub use optimum::{Optimum, has_positive_optimum, optimum_value};
 pub use outcome::{Ending, Outcome, RoundTrace, SolveError, Tracer, Trade};
 pub use random::Random;
-pub use settings::{Kernel, Rules, Settings, StopRule};
+pub use settings::{Kernel, Rules, Setting, Settings, StopRule};
 // For chainsum's other crates and its tests.
 #[doc(hidden)]
 pub use {check::Auditor, fit::level_ceilings, lbp::probe, method::solve_twins, model::Flows};

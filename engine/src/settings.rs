@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::limits::{MAX_PRICE, MAX_ROUNDS};
-use crate::{Money, Monitor, Setting, SolveError};
+use crate::{Money, Monitor, SolveError};
 
 /// How a method runs. A method ignores the settings that do not concern it.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +51,21 @@ crate::builders!(Settings {
     with_work_limit(work_limit: u64),
     with_monitor(monitor: Monitor),
 });
+
+/// One of the [`Settings`] that only some methods read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each is the field of `Settings` of that name")]
+pub enum Setting {
+    MaxRounds,
+    Damping,
+    Step,
+    Stop,
+    Kernel,
+    Restart,
+    Rules,
+    Effort,
+}
 
 /// Which rules `lbp` and `lbp-d` follow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
