@@ -12,6 +12,7 @@ use super::flags::{Format, NetworkArgs, seconds};
 use super::output::{OutputFile, print, refuse_overwriting};
 use super::progress::Meter;
 use super::watch::watch;
+use crate::explain::{explain_networks, warnings};
 use crate::{Error, ExplainOptions, Progress, explanation_json};
 
 #[derive(Args)]
@@ -69,15 +70,18 @@ pub fn explain_to_file(
 ) -> Result<Explanation, Error> {
     let [network, bom] = template.files().each_ref().map(Option::as_deref);
     refuse_overwriting(&[("the network", network), ("--bom", bom)], &[("--out", out)])?;
-    options.warnings(template).iter().for_each(|warning| progress.notice(warning));
     let report =
         out.map(|path| OutputFile::of_kind("--out", path, &["html", "xlsx"])).transpose()?;
+    let (network, changed) = options.networks(template)?;
+    warnings(template, &network, changed.as_ref())
+        .iter()
+        .for_each(|warning| progress.notice(warning));
     let monitor = options.monitor.get_or_insert_with(Monitor::default).clone();
     let found = watch(
         &monitor,
         false,
         || progress.should_stop(),
-        || crate::explain(template, &options, show),
+        || explain_networks(&network, changed.as_ref(), &options, show),
     )?;
     match report {
         Some((file, "xlsx")) => {

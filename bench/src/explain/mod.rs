@@ -4,9 +4,10 @@ mod json;
 mod options;
 
 use chainsum_dataset::Template;
-use chainsum_engine::{self as engine, Explanation, Settings};
+use chainsum_engine::{self as engine, Explanation, Network, Settings};
 pub use json::explanation_json;
 pub use options::ExplainOptions;
+pub(crate) use options::warnings;
 
 use crate::Error;
 
@@ -35,8 +36,18 @@ pub fn explain(
     progress: &(dyn Fn(u64, u64) + Sync),
 ) -> Result<Explanation, Error> {
     let (network, changed) = options.networks(template)?;
+    explain_networks(&network, changed.as_ref(), options, progress)
+}
+
+/// [`explain`], for the networks that the options have made of a template.
+pub(crate) fn explain_networks(
+    network: &Network,
+    changed: Option<&Network>,
+    options: &ExplainOptions,
+    progress: &(dyn Fn(u64, u64) + Sync),
+) -> Result<Explanation, Error> {
     let mut settings = Settings::default();
     (settings.effort, settings.time_limit) = (options.effort, options.time_limit);
     settings.monitor.clone_from(&options.monitor);
-    Ok(engine::explain(&network, changed.as_ref(), &settings, progress)?)
+    Ok(engine::explain(network, changed, &settings, progress)?)
 }

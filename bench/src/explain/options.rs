@@ -50,19 +50,8 @@ impl ExplainOptions {
         self
     }
 
-    /// What could surprise a reader: numbers that were drawn, and side effects of the what-if.
-    pub fn warnings(&self, template: &Template) -> Vec<String> {
-        let Ok((network, changed)) = self.networks(template) else { return Vec::new() };
-        let drawn = "the numbers that the network leaves out were drawn at random; `solve --save` writes them";
-        let drawn = has_open_terms(template).then(|| drawn.to_owned());
-        drawn
-            .into_iter()
-            .chain(changed.iter().flat_map(|changed| side_effects(&network, changed)))
-            .collect()
-    }
-
     /// The network as it is, and that of the what-if.
-    pub(super) fn networks(
+    pub(crate) fn networks(
         &self,
         template: &Template,
     ) -> Result<(Network, Option<Network>), Error> {
@@ -79,6 +68,21 @@ impl Default for ExplainOptions {
         let (without, set) = (Vec::new(), Vec::new());
         Self { seed: None, effort: 1, time_limit: None, monitor: None, without, set }
     }
+}
+
+/// What could surprise a reader: numbers that were drawn, and side effects of the what-if.
+pub(crate) fn warnings(
+    template: &Template,
+    network: &Network,
+    changed: Option<&Network>,
+) -> Vec<String> {
+    let drawn =
+        "the numbers that the network leaves out were drawn at random; `solve --save` writes them";
+    let drawn = has_open_terms(template).then(|| drawn.to_owned());
+    drawn
+        .into_iter()
+        .chain(changed.into_iter().flat_map(|changed| side_effects(network, changed)))
+        .collect()
 }
 
 /// The first agent that a what-if idles by its minimum, and the first good that it lets be left over.
