@@ -36,9 +36,8 @@ pub(crate) fn prices(network: &Network, ceilings: &[u32], budget: &mut Budget<'_
     let program = builder.finish();
 
     let mut simplex = Simplex::new(&program, None);
-    let levels = program.columns.iter().map(|column| Interval::new(0, column.limit));
-    levels
-        .chain(program.intervals.iter().copied())
+    program
+        .all_intervals()
         .enumerate()
         .for_each(|(at, interval)| simplex.set_interval(at, interval));
     simplex.solve(f64::NEG_INFINITY, usize::MAX, budget);
