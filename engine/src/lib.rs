@@ -22,60 +22,33 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod algorithm;
-mod allocation;
-mod amount;
-mod auction;
-mod baselines;
-mod budget;
-mod builders;
-mod candidates;
-mod change;
 mod check;
-mod decimal;
-mod decommitment;
 mod explain;
-mod fit;
-mod ids;
-mod instance;
-mod integers;
-mod lbp;
-pub mod limits;
-mod lists;
-mod mediated;
-mod method;
+mod methods;
 mod model;
-mod money;
-mod monitor;
-mod optimum;
-mod outcome;
+mod numbers;
 mod program;
-mod random;
-mod settings;
-mod trace;
+mod run;
 
-pub use algorithm::{Algorithm, Scope};
-pub use amount::Amount;
-pub use change::{Change, ChangeError};
 pub use check::{Audit, DeadEnd, Surplus, Violation, check};
-pub use decimal::MoneyError;
-pub(crate) use decommitment::DeadEnds;
 pub use explain::{
     Bottleneck, Explanation, Failure, LevelChange, Reason, Unserved, WhatIf, explain, why_no_plan,
 };
-pub use ids::{AgentId, GoodId};
-pub use instance::Instance;
-pub use lbp::{tree_depth, tree_diameter};
-pub use method::{Method, UnknownMethod, solve, solve_many, solve_traced};
+pub use methods::lbp::{tree_depth, tree_diameter};
+pub use methods::optimum::{Optimum, has_positive_optimum, optimum_value};
+pub use methods::{Method, UnknownMethod, solve, solve_many, solve_traced};
 pub use model::{
-    Consumer, Fault, Field, Input, InvalidNetwork, Network, NoSurplus, Output, Producer, Terms,
+    AgentId, Change, ChangeError, Consumer, Fault, Field, GoodId, Input, Instance, InvalidNetwork,
+    Network, NoSurplus, Output, Producer, Terms, limits,
 };
-pub use money::Money;
-pub use monitor::{Monitor, Standing};
-pub use optimum::{Optimum, has_positive_optimum, optimum_value};
-pub use outcome::{Ending, Outcome, RoundTrace, SolveError, Tracer, Trade};
-pub use random::Random;
-pub use settings::{Kernel, Rules, Setting, Settings, StopRule};
+pub use numbers::{Amount, Money, MoneyError, Random};
+pub use run::{
+    Algorithm, Ending, Kernel, Monitor, Outcome, RoundTrace, Rules, Scope, Setting, Settings,
+    SolveError, Standing, StopRule, Tracer, Trade,
+};
 // For chainsum's other crates and its tests.
 #[doc(hidden)]
-pub use {check::Auditor, fit::level_ceilings, lbp::probe, method::solve_twins, model::Flows};
+pub use {
+    check::Auditor, methods::fit::level_ceilings, methods::lbp::probe, methods::solve_twins,
+    model::Flows,
+};

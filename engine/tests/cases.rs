@@ -1,5 +1,7 @@
 //! The reference instances come out exactly, on every kernel.
 
+#![expect(deprecated, reason = "released programs read and write `Trade::units`")]
+
 mod common;
 
 use chainsum_engine::{Instance, Kernel, Method, Settings, check, solve};

@@ -1,5 +1,7 @@
 //! The production model, and the checker against corrupted outcomes.
 
+#![expect(deprecated, reason = "released programs read and write `Trade::units`")]
+
 mod common;
 
 use chainsum_engine::limits::UNLIMITED;

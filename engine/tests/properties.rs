@@ -1,5 +1,7 @@
 //! What holds for `lbp` and the auctions on any network.
 
+#![expect(deprecated, reason = "released programs read and write `Trade::units`")]
+
 mod common;
 
 use chainsum_engine::*;

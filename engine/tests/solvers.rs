@@ -197,7 +197,7 @@ fn effort_finds_the_optimum_where_the_relaxation_is_loose() {
 fn effort_gives_the_same_outcome_on_any_threads() {
     // Large enough for price rounds to be shared out, and cut short to be quick.
     let mut instance = Instance::new(orders(&mut Random::new(&[1]), 700, 30));
-    let mut settings = effort(0);
+    let mut settings = effort(1);
     let lumpy = Producer::new("Lumpy", "g0", Money::ZERO, 9).with_minimum(3);
     instance.add_change(1, Change::AddProducer(lumpy)).unwrap();
     settings.max_rounds = Some(60);

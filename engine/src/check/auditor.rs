@@ -1,7 +1,8 @@
 //! The audit for sweeps, whose runs can take less than a microsecond.
 
 use super::ledger::{Ledger, Violation};
-use crate::{Network, Outcome};
+use crate::model::Network;
+use crate::run::Outcome;
 
 /// Each audit counts from a base this much above the last one's, so that nothing needs clearing.
 /// No count gets further than a limit and one trade.
@@ -65,7 +66,7 @@ impl Auditor {
             while *input_goods.get(slot)? != trade.good {
                 slot += 1;
             }
-            let units = u64::from(trade.units);
+            let units = u64::from(trade.whole_units());
             let sales = (*sold.get(seller)?).max(base) + units;
             let purchases = bought[slot].max(base) + units;
             (sold[seller], bought[slot]) = (sales, purchases);

@@ -2,7 +2,9 @@
 
 use super::ledger::{DeadEnd, Ledger, Surplus, Violation};
 use super::payments;
-use crate::{Money, Network, Outcome};
+use crate::model::Network;
+use crate::numbers::Money;
+use crate::run::Outcome;
 
 /// What the checker found in a feasible outcome (section VI-F).
 #[derive(Clone, Debug, PartialEq, Eq)]

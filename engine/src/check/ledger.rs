@@ -1,7 +1,9 @@
 //! Whether trades are possible, and what they are worth.
 
-use crate::limits::{MAX_FLOW, MAX_QUANTITY};
-use crate::{AgentId, Amount, GoodId, Money, Network, Outcome, Trade};
+use crate::model::limits::{MAX_FLOW, MAX_QUANTITY};
+use crate::model::{AgentId, GoodId, Network};
+use crate::numbers::{Amount, Money};
+use crate::run::{Outcome, Trade};
 
 /// A rule that an outcome breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

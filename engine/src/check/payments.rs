@@ -1,7 +1,9 @@
 //! Whether the payments of a feasible outcome are those that its method promises.
 
 use super::ledger::Violation;
-use crate::{AgentId, Money, Network, Outcome, Trade};
+use crate::model::{AgentId, Network};
+use crate::numbers::Money;
+use crate::run::{Outcome, Trade};
 
 /// No feasible plan pays this much, and any number of such payments still add up.
 const LARGEST_PAYMENT: u128 = 1 << 100;
@@ -72,7 +74,8 @@ pub(super) fn utilities(outcome: &Outcome, gains: &[Money]) -> Result<Vec<Money>
 pub(super) fn follow_prices(outcome: &Outcome, prices: &[Money]) -> bool {
     outcome.trades.iter().all(|trade| {
         let price = prices.get(trade.good.index());
-        let due = price.and_then(|price| price.wide_micros().checked_mul(trade.units.into()));
+        let due =
+            price.and_then(|price| price.wide_micros().checked_mul(trade.whole_units().into()));
         due == Some(trade.payment.wide_micros())
     })
 }

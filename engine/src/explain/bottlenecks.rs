@@ -9,9 +9,11 @@ use std::cmp::Reverse;
 
 use super::findings::Bottleneck;
 use super::inquiry::Inquiry;
-use crate::fit::has_endless_gain;
-use crate::limits::UNLIMITED;
-use crate::{AgentId, Money, SolveError, level_ceilings};
+use crate::methods::fit::{has_endless_gain, level_ceilings};
+use crate::model::AgentId;
+use crate::model::limits::UNLIMITED;
+use crate::numbers::Money;
+use crate::run::SolveError;
 
 /// The producers start in so many groups, which are tried side by side.
 const GROUPS: usize = 8;

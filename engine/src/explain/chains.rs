@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use crate::{AgentId, Amount, GoodId, Money, Network};
+use crate::model::{AgentId, GoodId, Network};
+use crate::numbers::{Amount, Money};
 
 /// Costs compound along a chain, so they are capped. Such a cost times any amount still fits.
 const DEAREST: i128 = 10_i128.pow(22);

@@ -5,7 +5,9 @@ use std::collections::HashMap;
 
 use super::findings::Failure;
 use super::inquiry::Inquiry;
-use crate::{AgentId, Money, Network, SolveError};
+use crate::model::{AgentId, Network};
+use crate::numbers::Money;
+use crate::run::SolveError;
 
 /// Finding a producer's class takes at most about this fraction of a search.
 const CLASSED_PER_SEARCH: usize = 30;

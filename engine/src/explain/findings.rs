@@ -1,6 +1,8 @@
 //! What [`explain`](super::explain) finds.
 
-use crate::{AgentId, Money, Network, Outcome};
+use crate::model::{AgentId, Network};
+use crate::numbers::Money;
+use crate::run::Outcome;
 
 /// A plan, with the answers to an analyst's questions about it.
 #[derive(Clone, Debug)]

@@ -10,11 +10,14 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::findings::{LevelChange, WhatIf};
-use crate::budget::{Alarm, Budget};
-use crate::optimum::prices;
-use crate::{
-    AgentId, Ending, Money, Network, Optimum, Outcome, Settings, SolveError, check, level_ceilings,
-};
+use super::prices::prices;
+use crate::check::check;
+use crate::methods::fit::level_ceilings;
+use crate::methods::optimum::Optimum;
+use crate::model::{AgentId, Network};
+use crate::numbers::Money;
+use crate::run::budget::{Alarm, Budget};
+use crate::run::{Ending, Outcome, Settings, SolveError};
 
 /// The steps for each kind of question at the default effort: some ten seconds on one thread.
 const WORK: u64 = 8_000_000_000;

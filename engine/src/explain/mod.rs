@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`findings`] | the answers |
 //! | [`inquiry`] | the plan at hand, and how much work each question gets |
-//! | [`failures`], [`bottlenecks`], [`unserved`] | one kind of question each |
+//! | [`failures`], [`bottlenecks`], [`unserved`], [`prices`] | one kind of question each |
 //! | [`chains`], [`words`] | the cheapest chain for a good, and what stops it, in the user's names |
 
 mod bottlenecks;
@@ -12,6 +12,7 @@ mod chains;
 mod failures;
 mod findings;
 mod inquiry;
+mod prices;
 mod unserved;
 mod words;
 
@@ -19,7 +20,8 @@ pub use findings::{Bottleneck, Explanation, Failure, LevelChange, Reason, Unserv
 use inquiry::Inquiry;
 pub use words::why_no_plan;
 
-use crate::{Network, Settings, SolveError};
+use crate::model::Network;
+use crate::run::{Settings, SolveError};
 
 /// Finds the best plan, why demand is unserved in it, what limits its value, what each failure
 /// would cost, and what the plan would be in a `changed` network, whose agents go by their names.

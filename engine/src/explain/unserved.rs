@@ -8,8 +8,9 @@ use std::cmp::Reverse;
 use super::chains::Chains;
 use super::findings::{Reason, Unserved};
 use super::inquiry::{Answer, Inquiry, with_quantities};
-use crate::limits::{MAX_QUANTITY, UNLIMITED};
-use crate::{AgentId, Money, Network, NoSurplus};
+use crate::model::limits::{MAX_QUANTITY, UNLIMITED};
+use crate::model::{AgentId, Network, NoSurplus};
+use crate::numbers::Money;
 
 pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Unserved> {
     let (network, levels) = (inquiry.network, &inquiry.levels);

@@ -1,8 +1,9 @@
 //! Why a consumer goes without, in the user's names.
 
 use super::chains::{Chains, Step};
-use crate::limits::UNLIMITED;
-use crate::{AgentId, Amount, Money, Network};
+use crate::model::limits::UNLIMITED;
+use crate::model::{AgentId, Network};
+use crate::numbers::{Amount, Money};
 
 /// So many consumers get a line each.
 const DESCRIBED: usize = 5;

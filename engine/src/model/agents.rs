@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Amount, Money};
+use crate::numbers::{Amount, Money};
 
 /// Makes up to `capacity` units of `output` at `cost` each.
 ///

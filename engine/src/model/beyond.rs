@@ -3,8 +3,9 @@
 use super::structure::Structure;
 use super::terms::Terms;
 use super::validate::keys;
-use crate::limits::{MAX_INTAKE, MAX_PAPER_QUANTITY, MAX_PRICE, MAX_TURNOVER, UNLIMITED};
-use crate::{AgentId, Amount, GoodId, Money};
+use crate::model::limits::{MAX_INTAKE, MAX_PAPER_QUANTITY, MAX_PRICE, MAX_TURNOVER, UNLIMITED};
+use crate::model::{AgentId, GoodId};
+use crate::numbers::{Amount, Money};
 
 /// A loop's description shows so many of its steps.
 const SHOWN_STEPS: usize = 8;

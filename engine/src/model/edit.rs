@@ -8,7 +8,8 @@ use super::network::Network;
 use super::structure::Extra;
 use super::terms::Terms;
 use super::validate;
-use crate::{AgentId, Amount, GoodId, Money};
+use crate::model::{AgentId, GoodId};
+use crate::numbers::{Amount, Money};
 
 impl Network {
     /// Adds an agent after the others of its role. Its name must be new.

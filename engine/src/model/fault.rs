@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::AgentId;
+use crate::model::AgentId;
 
 /// The part of an agent that a [`Fault`] is about, so that a reader can point at it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,9 +1,10 @@
 //! A network as a matrix of whole numbers, for solvers.
 
 use super::network::Network;
-use crate::integers::gcd;
-use crate::lists::Lists;
-use crate::{AgentId, Amount, GoodId};
+use crate::model::{AgentId, GoodId};
+use crate::numbers::Amount;
+use crate::numbers::integers::gcd;
+use crate::numbers::lists::Lists;
 
 /// What each agent adds to each good per unit of its level: above 0 for what it makes, and below
 /// for what it uses. A good balances when flow x level adds up to 0, or to more where it

@@ -8,7 +8,8 @@ use super::fault::{Fault, InvalidNetwork};
 use super::structure::{Founders, Structure};
 use super::terms::Terms;
 use super::{beyond, validate};
-use crate::{AgentId, Amount, GoodId, Money};
+use crate::model::{AgentId, GoodId};
+use crate::numbers::{Amount, Money};
 
 /// A valid supply network: who makes and wants what, at which prices and in which quantities.
 ///

@@ -2,8 +2,8 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::lists::Lists;
-use crate::{AgentId, GoodId};
+use crate::model::{AgentId, GoodId};
+use crate::numbers::lists::Lists;
 
 #[derive(Debug, Default)]
 pub(crate) struct Order {

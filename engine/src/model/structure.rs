@@ -9,9 +9,10 @@ use super::agents::{NoSurplus, Recipe};
 use super::cache::Cache;
 use super::fault::Fault;
 use super::order::Order;
-use crate::limits::{MAX_AGENTS, MAX_INPUTS};
-use crate::lists::Lists;
-use crate::{AgentId, Amount, GoodId, Money};
+use crate::model::limits::{MAX_AGENTS, MAX_INPUTS};
+use crate::model::{AgentId, GoodId};
+use crate::numbers::lists::Lists;
+use crate::numbers::{Amount, Money};
 
 /// What a network hands on, without a copy, to those that changes make of it.
 #[derive(Clone, Debug, Default)]

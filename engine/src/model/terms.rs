@@ -2,7 +2,7 @@
 
 use super::agents::Recipe;
 use super::structure::Structure;
-use crate::{Amount, Money};
+use crate::numbers::{Amount, Money};
 
 /// A network's prices, quantities and ratios as flat lists.
 #[derive(Clone, Debug, PartialEq, Eq)]

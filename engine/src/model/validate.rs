@@ -7,8 +7,9 @@ use super::agents::{NoSurplus, Recipe};
 use super::fault::{Fault, Field};
 use super::structure::Structure;
 use super::terms::Terms;
-use crate::limits::{MAX_QUANTITY, MAX_STATED_PRICE, UNLIMITED};
-use crate::{AgentId, Amount, Money};
+use crate::model::AgentId;
+use crate::model::limits::{MAX_QUANTITY, MAX_STATED_PRICE, UNLIMITED};
+use crate::numbers::{Amount, Money};
 
 /// Up to so many goods, comparing all pairs is quicker than a hash set.
 const FEW: usize = 8;

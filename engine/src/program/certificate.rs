@@ -8,7 +8,7 @@
 use std::iter::repeat;
 
 use super::{Interval, Program};
-use crate::integers::{exponent, float, power_of_two};
+use crate::numbers::integers::{exponent, float, power_of_two};
 
 /// Sums stay below 2 to this power, which leaves room to add a few of them.
 const SUM_BITS: i32 = 121;

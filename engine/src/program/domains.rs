@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 
 use super::certificate::Certificate;
+use super::propagation::{Leeway, reach};
 use super::{Interval, Program};
-use crate::budget::Budget;
-use crate::integers::{div_floor, gcd};
+use crate::numbers::integers::gcd;
+use crate::run::budget::Budget;
 
 /// With a trail this long, nothing more is inferred. Memory is so bounded at any depth.
 const MAX_TRAIL: usize = 1 << 20;
@@ -123,17 +124,14 @@ impl Domains {
     }
 
     fn narrow(&mut self, program: &Program, row: usize) -> Option<()> {
-        let (mut reach, mut divisor, mut widest) = (Interval::default(), 0, 0);
-        for term in program.row(row) {
-            let Interval { low, high } = self.intervals[term.index()];
-            let (at_low, at_high) = (term.times(low as i64), term.times(high as i64));
-            reach.low += at_low.min(at_high);
-            reach.high += at_low.max(at_high);
-            if low < high {
+        let (mut divisor, mut widest) = (0, 0);
+        let terms = program.row(row).iter().map(|&term| (term, self.intervals[term.index()]));
+        let reach = reach(terms.inspect(|(term, levels)| {
+            if levels.width() > 0 {
                 divisor = gcd(divisor, term.amount);
-                widest = widest.max((at_high - at_low).abs());
+                widest = widest.max(term.times(levels.width() as i64).abs());
             }
-        }
+        }));
         let own = program.columns.len() + row;
         if divisor > 1 {
             // The sum moves from its least in steps of the open terms' common divisor.
@@ -141,23 +139,12 @@ impl Domains {
             let [low, high] = [steps.low, steps.high].map(|n| reach.low + n * i128::from(divisor));
             self.infer(program, own, Interval { low, high })?;
         }
-        let (to_rise, to_fall) =
-            (self.intervals[own].high - reach.low, reach.high - self.intervals[own].low);
-        (to_rise >= 0 && to_fall >= 0).then_some(())?;
-        if widest <= to_rise.min(to_fall) {
-            return Some(());
-        }
-        for term in program.row(row) {
-            let interval = self.intervals[term.index()];
-            if term.times(interval.width() as i64).abs() > to_rise.min(to_fall) {
-                let (up, down) =
-                    if term.amount > 0 { (to_rise, to_fall) } else { (to_fall, to_rise) };
-                let [up, down] = [up, down].map(|room| div_floor(room, term.amount.abs().into()));
-                self.infer(
-                    program,
-                    term.index(),
-                    Interval::new(interval.high - down, interval.low + up),
-                )?;
+        let leeway = Leeway::new(reach, self.intervals[own])?;
+        if !leeway.allows(widest) {
+            for &term in program.row(row) {
+                if let Some(levels) = leeway.narrow(term, self.intervals[term.index()]) {
+                    self.infer(program, term.index(), levels)?;
+                }
             }
         }
         Some(())

@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use super::{Program, Term};
-use crate::integers::div_ceil;
+use crate::numbers::integers::div_ceil;
 
 /// In a loop, cuts can come round many times. From this visit on, a good doubles what it asks for.
 const GENTLE_VISITS: u32 = 12;

@@ -1,26 +1,37 @@
 //! A network as an integer program: a column per agent, its level, and a row per good.
 //!
-//! Any seller may serve any buyer, so flows need no variables. `optimum` and the improvement phase
-//! of `mediated` both work on this form, in which the paper's model is nothing special.
+//! Any seller may serve any buyer, so flows need no variables. Both central searches work on this
+//! form, in which the paper's model is nothing special.
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | [`network`] | from a network |
+//! | [`network`], [`candidates`] | from a network, less those who cannot gain |
 //! | [`reduce`], [`parts`] | smaller programs with the same best levels |
-//! | [`mend`], [`tidy`] | from any levels to allowed ones, and to ones without idle work |
-//! | [`domains`] | the levels that are left once some are decided |
+//! | [`mend`], [`tidy`], [`regions`] | from any levels to allowed ones, and to better ones |
+//! | [`propagation`], [`domains`] | the levels that are left once some are decided |
+//! | [`simplex`], [`primal_dual`] | the linear relaxation, exactly solved or roughly and in rounds |
 //! | [`certificate`] | the bound that any prices prove |
+//! | [`branch_and_cut`] | the search that proves an optimum |
+//! | [`local_search`] | the search that improves `mediated`'s answer |
 
+pub mod branch_and_cut;
+pub mod candidates;
 pub mod certificate;
 pub mod domains;
+pub mod local_search;
 pub mod mend;
 pub mod network;
-pub mod parts;
-pub mod reduce;
+mod parts;
+pub mod primal_dual;
+pub mod propagation;
+mod reduce;
+pub mod regions;
+pub mod simplex;
 mod tidy;
 
-use crate::integers::{div_ceil, div_floor, gcd};
-use crate::lists::Lists;
+use crate::numbers::integers::{div_ceil, div_floor, gcd};
+use crate::numbers::lists::Lists;
+use crate::numbers::matrix::{Entry, Matrix};
 
 /// A level: 0, or from `minimum` to `limit`. Money is in millionths.
 #[derive(Clone, Copy, Debug)]
@@ -67,23 +78,9 @@ impl Column {
 }
 
 /// What a unit of a column's level adds to a row's sum.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Term {
-    index: u32,
-    pub amount: i64,
-}
+pub(crate) type Term = Entry<i64>;
 
 impl Term {
-    pub fn new(index: usize, amount: i64) -> Self {
-        Self { index: index as u32, amount }
-    }
-
-    /// The column, in a row's list; the row, in a column's.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.index as usize
-    }
-
     #[inline]
     pub fn times(self, level: i64) -> i128 {
         i128::from(self.amount) * i128::from(level)
@@ -166,7 +163,7 @@ impl ProgramBuilder {
         let interval = interval.divided_by(divisor.into()).within(reach);
         if interval != reach {
             self.intervals.push(interval);
-            self.rows.push(terms);
+            self.rows.push(terms.iter().copied());
         }
         interval != reach
     }
@@ -178,25 +175,14 @@ impl ProgramBuilder {
             terms.map(|term| term.amount.abs() as f64 * columns[term.index()].limit as f64).sum()
         };
         let volumes = (0..intervals.len()).map(volume).collect();
-        let entries = (0..intervals.len()).flat_map(|row| {
-            rows[row].iter().map(move |term| (term.index(), Term::new(row, term.amount)))
-        });
-        Program {
-            by_column: Lists::group(columns.len(), entries),
-            columns,
-            intervals,
-            rows,
-            volumes,
-        }
+        Program { matrix: Matrix::from_rows(rows, columns.len()), columns, intervals, volumes }
     }
 }
 
 /// The least and the greatest sum of these terms.
 fn reach(terms: &[Term], columns: &[Column]) -> Interval {
-    terms.iter().fold(Interval::default(), |reach, term| {
-        let most = term.times(columns[term.index()].limit);
-        Interval { low: reach.low + most.min(0), high: reach.high + most.max(0) }
-    })
+    let levels = |&term: &Term| (term, Interval::new(0, columns[term.index()].limit));
+    propagation::reach(terms.iter().map(levels))
 }
 
 /// Find the levels of greatest value at which each row's sum is in its interval.
@@ -208,19 +194,18 @@ pub(crate) struct Program {
     pub intervals: Vec<Interval>,
     /// Each row's sum of |amount| x limit.
     pub volumes: Vec<f64>,
-    rows: Lists<Term>,
-    by_column: Lists<Term>,
+    matrix: Matrix<i64>,
 }
 
 impl Program {
     #[inline]
     pub fn row(&self, row: usize) -> &[Term] {
-        &self.rows[row]
+        self.matrix.row(row)
     }
 
     #[inline]
     pub fn column(&self, column: usize) -> &[Term] {
-        &self.by_column[column]
+        self.matrix.column(column)
     }
 
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = (&[Term], Interval)> + ExactSizeIterator {
@@ -234,7 +219,7 @@ impl Program {
     }
 
     pub fn term_count(&self) -> usize {
-        self.rows.items().len()
+        self.matrix.entry_count()
     }
 
     /// The steps of one pass over everything.

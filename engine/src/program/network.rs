@@ -1,12 +1,11 @@
 //! A network's program, and its levels as the network counts them.
 
 use super::{Column, Interval, Program, ProgramBuilder, Term};
-use crate::Network;
-use crate::model::Flows;
+use crate::model::{Flows, Network};
 
 impl Program {
     /// A column for each agent, up to its limit, and rows with upstream goods first. The network
-    /// must be [`Fitted`](crate::fit::Fitted).
+    /// must be [fitted](crate::methods::fit).
     pub fn of(network: &Network, limits: &[u32]) -> Self {
         let columns = network.agents().zip(limits).map(|(agent, &limit)| Column {
             gain: -network.unit_cost(agent).micros(),

@@ -2,10 +2,10 @@
 
 use super::{Program, ProgramBuilder, Term};
 
-/// Sets of numbers that can be joined: a union-find forest.
-pub(crate) struct Regions(Vec<u32>);
+/// Sets of numbers that can be joined.
+pub(crate) struct UnionFind(Vec<u32>);
 
-impl Regions {
+impl UnionFind {
     pub fn new(count: usize) -> Self {
         Self((0..count as u32).collect())
     }
@@ -45,7 +45,7 @@ pub(crate) struct Part {
 impl Part {
     /// The parts, smallest first.
     pub fn all(program: &Program) -> Vec<Self> {
-        let mut regions = Regions::new(program.columns.len());
+        let mut regions = UnionFind::new(program.columns.len());
         program.rows().for_each(|(terms, _)| regions.join(terms.iter().map(|term| term.index())));
         let (mut parts, mut numbers) = (Vec::<Self>::new(), vec![None; program.columns.len()]);
         for column in 0..program.columns.len() {

@@ -9,11 +9,11 @@
 //!
 //! A combinatorial auction so becomes a column per bid and a row per item.
 
+use super::propagation::{Leeway, sweep};
 use super::{Column, Interval, Program, ProgramBuilder, Term, reach};
-use crate::integers::{div_floor, gcd};
+use crate::numbers::integers::gcd;
 
 const MAX_PASSES: usize = 8;
-const MAX_SWEEPS: usize = 6;
 
 /// A column's level is `base` plus `factor` times that of the column `leader`.
 #[derive(Clone, Copy, Default)]
@@ -309,30 +309,16 @@ fn bind(pair: [Column; 2], proportion: [i128; 2]) -> Option<(Column, [i64; 2])> 
     Some((bound, factors))
 }
 
-/// Lowers each limit to what the other columns of its rows could balance, in sweeps down the rows
-/// and up again.
+/// Lowers each limit to what the other columns of its rows could balance.
 fn tighten(program: &Program, columns: &mut [Column]) {
-    let rows = program.intervals.len();
-    for sweep in 0..MAX_SWEEPS {
-        let mut has_fallen = false;
-        for step in 0..rows {
-            let row = if sweep % 2 == 0 { step } else { rows - 1 - step };
-            let (terms, interval) = (program.row(row), program.intervals[row]);
-            let reach = reach(terms, columns);
-            for term in terms {
-                let room = if term.amount > 0 {
-                    interval.high - reach.low
-                } else {
-                    reach.high - interval.low
-                };
-                let column = &mut columns[term.index()];
-                if term.times(column.limit).abs() > room {
-                    has_fallen |= column.limit_to(div_floor(room, term.amount.abs().into()));
-                }
-            }
-        }
-        if !has_fallen {
-            break;
-        }
-    }
+    // Levels that satisfy every row are known, so none fails.
+    _ = sweep(program.intervals.len(), &mut 0, |row| {
+        let terms = program.row(row);
+        let leeway = Leeway::new(reach(terms, columns), program.intervals[row])?;
+        Some(terms.iter().fold(false, |has_fallen, &term| {
+            let column = &mut columns[term.index()];
+            let levels = leeway.narrow(term, Interval::new(0, column.limit));
+            has_fallen | levels.is_some_and(|levels| column.limit_to(levels.high))
+        }))
+    });
 }

@@ -1,0 +1,18 @@
+//! What a search for the optimum gives.
+
+use crate::numbers::Money;
+use crate::run::Ending;
+
+/// The best allocation that a search for the optimum has found, and what it has proven.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The allocation's value.
+    pub value: Money,
+    /// No allocation is worth more. It equals the value if that is proven.
+    pub bound: Money,
+    /// [`Ending::Converged`] if the value is proven, and otherwise the limit that came first.
+    pub ending: Ending,
+    /// Empty if nobody trades, which is how most draws of a sweep end.
+    pub(super) levels: Vec<u32>,
+}

@@ -1,0 +1,123 @@
+//! From a program and any allowed levels to the best levels, or a bound on what is left.
+//!
+//! The program is reduced and taken apart. Each part gets cuts and then a tree. Once its prices
+//! have decided enough columns, what is left of the part starts over, and often falls apart again.
+//! Floats guide all this, and exact integers decide.
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | [`tree`], [`branching`] | which node comes next, and where it is split |
+//! | [`relaxation`] | one node's bound |
+//! | [`cuts`], [`congruence`] | what whole numbers add to the relaxation |
+//! | [`outside`] | levels from HiGHS, if it is built in |
+
+mod branching;
+mod congruence;
+mod cuts;
+mod outside;
+mod relaxation;
+mod tree;
+
+use self::relaxation::Relaxation;
+use self::tree::Tree;
+use crate::program::certificate::Certificate;
+use crate::program::parts::Part;
+use crate::program::reduce::Reduction;
+use crate::program::{Column, Interval, Program, ProgramBuilder, Term};
+use crate::run::budget::Budget;
+
+/// A part starts over if no more than this share of its columns is still open.
+const RESTART_SHARE: f64 = 0.75;
+/// That is looked at after this many nodes, and then each time that their number has grown fourfold.
+const FIRST_REVIEW: u64 = 40;
+
+/// Raises `levels` towards the best. Returns how much better any levels can be: 0 if it is proven.
+pub(crate) fn improve(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+    improve_reduced(&Reduction::of(program), levels, budget)
+}
+
+fn improve_reduced(reduction: &Reduction, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+    budget.spend(200 * (levels.len() + reduction.program.size()));
+    let mut reduced = reduction.project(levels);
+    let mut gap = 0;
+    for part in Part::all(&reduction.program) {
+        let mut own: Vec<_> = part.columns.iter().map(|&column| reduced[column]).collect();
+        let program = with_switches(part.program(&reduction.program), &mut own);
+        gap += improve_part(&program, &mut own, budget);
+        part.columns.iter().zip(own).for_each(|(&column, level)| reduced[column] = level);
+    }
+    levels.copy_from_slice(&reduction.expand(&reduced));
+    gap
+}
+
+/// The same program in plain columns: a fixed cost or a minimum becomes a switch, from 0 to 1.
+fn with_switches(program: Program, levels: &mut Vec<i64>) -> Program {
+    let switched: Vec<_> = (0..levels.len()).filter(|&c| !program.columns[c].is_plain()).collect();
+    if switched.is_empty() {
+        return program;
+    }
+    let plain = program.columns.iter().map(|column| Column::plain(column.gain, column.limit));
+    let switches = switched.iter().map(|&c| Column::plain(-program.columns[c].fixed_cost, 1));
+    let mut builder = ProgramBuilder::new(plain.chain(switches).collect());
+    for (terms, interval) in program.rows() {
+        builder.add_row(terms.iter().copied(), interval);
+    }
+    for column in switched {
+        let Column { minimum, limit, .. } = program.columns[column];
+        let excess_over = |level: i64| [Term::new(column, 1), Term::new(levels.len(), -level)];
+        builder.add_row(excess_over(limit), Interval::new(-Interval::FAR, 0));
+        if minimum > 1 {
+            builder.add_row(excess_over(minimum), Interval::new(0, Interval::FAR));
+        }
+        levels.push(levels[column].min(1));
+    }
+    builder.finish()
+}
+
+fn improve_part(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+    if budget.is_spent() {
+        let mut certificate = Certificate::default();
+        certificate.set(program, &[]);
+        return certificate.whole(certificate.ceiling_of(program)) - program.value(levels);
+    }
+    let mut relaxation = Relaxation::new(program, levels);
+    let Some((bound, intervals)) = search(program, &mut relaxation, budget) else { return 0 };
+    drop(relaxation);
+    let gap = intervals
+        .map(|intervals| improve_reduced(&Reduction::within(program, &intervals), levels, budget));
+    (bound - program.value(levels)).min(gap.unwrap_or(i128::MAX)).max(0)
+}
+
+/// `None` once the best levels are proven. Otherwise a bound, with intervals to start over in if the
+/// budget is not spent.
+fn search(
+    program: &Program,
+    relaxation: &mut Relaxation<'_>,
+    budget: &mut Budget<'_>,
+) -> Option<(i128, Option<Vec<Interval>>)> {
+    let mut tree = Tree::new(program.columns.len(), cuts::strengthen(relaxation, budget)?);
+    let mut review = 0;
+    loop {
+        let bound = tree.bound().filter(|&bound| bound > relaxation.best_value)?;
+        if budget.is_spent() {
+            return Some((bound, None));
+        }
+        if tree.visited >= review {
+            if let Some(levels) = outside::levels(program, tree.visited, budget) {
+                relaxation.offer(levels);
+            }
+            review = FIRST_REVIEW.max(4 * tree.visited);
+            relaxation.examine(budget)?;
+            relaxation.domains.propagate(&relaxation.program, budget)?;
+            // Parts are improved one by one, so the best levels have to stay within the intervals.
+            let intervals = relaxation.columns().iter().zip(&*relaxation.best_levels);
+            let intervals: Vec<_> =
+                intervals.map(|(interval, &best)| interval.including(best.into())).collect();
+            let open = intervals.iter().filter(|interval| interval.width() > 0).count();
+            if open as f64 <= RESTART_SHARE * intervals.len() as f64 {
+                return Some((bound, Some(intervals)));
+            }
+        }
+        tree.dive(relaxation, budget);
+    }
+}
