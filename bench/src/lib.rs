@@ -18,6 +18,7 @@
 //! ```
 
 pub mod cli;
+mod deadline;
 mod error;
 mod explain;
 mod plan;

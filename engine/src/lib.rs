@@ -49,6 +49,6 @@ pub use run::{
 // For chainsum's other crates and its tests.
 #[doc(hidden)]
 pub use {
-    check::Auditor, methods::fit::level_ceilings, methods::lbp::probe, methods::solve_twins,
-    model::Flows,
+    check::Auditor, methods::lbp::probe, methods::solve_twins, model::Flows,
+    program::ceilings::level_ceilings,
 };

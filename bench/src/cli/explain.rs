@@ -44,8 +44,8 @@ pub(super) struct ExplainArgs {
 
 pub(super) fn explain(args: ExplainArgs) -> Result<(), Error> {
     let ExplainArgs { without, set, seed, effort, time_limit, .. } = args;
-    let options = ExplainOptions { seed, effort, time_limit, monitor: None, without, set };
-    let template = args.input.load()?;
+    let mut options = ExplainOptions { seed, effort, time_limit, monitor: None, without, set };
+    let template = args.input.load_within(&mut options.time_limit)?;
     let meter = Meter::counting("questions");
     let show = |_, asked| meter.count_one_of(asked);
     let found = explain_to_file(&template, options, args.out.as_deref(), &show, &meter)?;

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 
 use super::output::warn;
 use crate::Error;
+use crate::deadline::Deadline;
 use crate::plan::values::{self, choose};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -17,7 +18,7 @@ pub(super) enum Format {
     Json,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct NetworkArgs {
     /// A .toml, .json, .csv, .tsv or .xlsx file, a built-in name, or - for standard input
     pub network: String,
@@ -33,6 +34,12 @@ impl NetworkArgs {
         let template = dataset::load_with_bom(&self.network, Path::new("."), bom.as_ref())?;
         template.warnings().iter().for_each(|warning| warn(warning));
         Ok(template)
+    }
+
+    /// The same under a command's time limit, which is then lowered to what is left of it.
+    pub fn load_within(&self, time_limit: &mut Option<Duration>) -> Result<Template, Error> {
+        let (deadline, input) = (Deadline::after(*time_limit), self.clone());
+        deadline.read(move || input.load()).inspect(|_| *time_limit = deadline.left())
     }
 }
 

@@ -51,7 +51,7 @@ pub(super) struct SolveArgs {
     /// The auctions' bid increment
     #[arg(long, value_name = "S", default_value = "0.01", value_parser = values::money)]
     step: Money,
-    /// Stop after this long with the best allocation so far
+    /// End the whole command after this long, with the best allocation so far
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
     /// Let the optimum take this long [default: about a second's work, within --time-limit]
@@ -114,9 +114,9 @@ impl SolveArgs {
 }
 
 pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
-    let options = args.options();
+    let mut options = args.options();
     options.settings.validate()?;
-    let template = args.input.load()?;
+    let template = args.input.load_within(&mut options.settings.time_limit)?;
     let (options, monitor) = prepare(&template, options, &Warnings)?;
     // The other methods have no best plan so far, so Ctrl-C just ends them.
     let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
@@ -166,8 +166,7 @@ pub fn solve_to_files(
     watch(&monitor, false, || progress.should_stop(), work)
 }
 
-/// Checks the options and gives them a monitor. An optimum that has been given no time of its own
-/// keeps within the method's.
+/// Checks the options and gives them a monitor.
 fn prepare(
     template: &Template,
     mut options: SolveOptions,
@@ -175,11 +174,6 @@ fn prepare(
 ) -> Result<(SolveOptions, Monitor), Error> {
     options.settings.validate()?;
     options.warnings(template).iter().for_each(|warning| progress.notice(warning));
-    if let Some(limit) =
-        options.settings.time_limit.filter(|_| options.optimum_work_limit.is_some())
-    {
-        options.optimum_time_limit = options.optimum_time_limit.map(|usual| usual.min(limit));
-    }
     let monitor = options.settings.monitor.get_or_insert_default().clone();
     Ok((options, monitor))
 }

@@ -35,8 +35,9 @@ pub fn explain(
     options: &ExplainOptions,
     progress: &(dyn Fn(u64, u64) + Sync),
 ) -> Result<Explanation, Error> {
+    let mut options = options.clone();
     let (network, changed) = options.networks(template)?;
-    explain_networks(&network, changed.as_ref(), options, progress)
+    explain_networks(&network, changed.as_ref(), &options, progress)
 }
 
 /// [`explain`], for the networks that the options have made of a template.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use chainsum_dataset::{Template, edited};
 use chainsum_engine::{Monitor, Network};
 
+use crate::deadline::Deadline;
 use crate::plan::draws::has_open_terms;
 use crate::solution::complete;
 use crate::{Error, SolveOptions};
@@ -50,15 +51,20 @@ impl ExplainOptions {
         self
     }
 
-    /// The network as it is, and that of the what-if.
+    /// The network as it is, and that of the what-if. The time limit is lowered to what is left.
     pub(crate) fn networks(
-        &self,
+        &mut self,
         template: &Template,
     ) -> Result<(Network, Option<Network>), Error> {
-        let Self { seed, without, set, .. } = self;
-        let network = complete(template, &SolveOptions { seed: *seed, ..SolveOptions::default() })?;
+        let (deadline, Self { seed, without, set, .. }) =
+            (Deadline::after(self.time_limit), &*self);
+        let mut options = SolveOptions { seed: *seed, ..SolveOptions::default() };
+        options.settings.time_limit = self.time_limit;
+        options.settings.monitor.clone_from(&self.monitor);
+        let network = complete(template, &options)?;
         let changed = (without.len() + set.len() > 0).then(|| edited(&network, without, set));
         let changed = changed.transpose().map_err(Error::bad_input)?;
+        self.time_limit = deadline.left();
         Ok((network, changed))
     }
 }

@@ -5,19 +5,22 @@ mod options;
 mod replay;
 mod text;
 
+use std::time::Duration;
+
 use chainsum_dataset::draw::{Range, Ranges};
 use chainsum_dataset::{Template, read_changes};
 use chainsum_engine::{
-    self as engine, Algorithm as _, Audit, Ending, Instance, Method, Money, Network, Optimum,
-    Outcome, Random, Settings, Tracer, check,
+    self as engine, Algorithm as _, Audit, Ending, Instance, Method, Money, Monitor, Network,
+    Optimum, Outcome, Random, Settings, Tracer, check,
 };
 pub(crate) use json::{Exact, Units, trace_line};
-use options::QUICK_TIME;
 pub use options::SolveOptions;
+use options::{LEAST_TIME, QUICK_TIME};
 pub(crate) use replay::instance_of;
 pub use replay::{replay, replay_with};
 
 use crate::Error;
+use crate::deadline::Deadline;
 use crate::plan::draws::has_open_terms;
 use crate::plan::instances::sweep_settings;
 use crate::runner::job::above_optimum;
@@ -62,19 +65,25 @@ pub fn solve(
     options: &SolveOptions,
     tracer: Tracer<'_>,
 ) -> Result<Solution, Error> {
+    let deadline = Deadline::after(options.settings.time_limit);
     let network = complete(template, options)?;
     let instance = match &options.changes {
         Some(path) => read_changes(path, network)?,
         None => Instance::new(network),
     };
     let instance = instance.with_seed(options.seed.unwrap_or(0));
-    let outcome = engine::solve_traced(options.method, &instance, &options.settings, tracer)?;
+    let mut settings = options.settings.clone();
+    settings.time_limit = deadline.left();
+    let outcome = engine::solve_traced(options.method, &instance, &settings, tracer)?;
     let solution = Solution::new(options.method, instance, outcome, None)?;
     let mut solution = Solution { stand_in: template.is_stand_in(), ..solution };
     if let Some(time_limit) = options.optimum_time_limit {
-        let mut settings = Settings::default();
-        (settings.effort, settings.time_limit) = (0, Some(time_limit));
+        let mut settings = Settings::default().with_effort(0).with_time_limit(time_limit);
         settings.work_limit = options.optimum_work_limit.filter(|_| time_limit <= QUICK_TIME);
+        // An optimum that has been given no time of its own shares the method's.
+        if let Some(left) = deadline.left().filter(|_| options.optimum_work_limit.is_some()) {
+            settings.time_limit = Some(left.max(LEAST_TIME).min(time_limit));
+        }
         settings.monitor.clone_from(&options.settings.monitor);
         solution.seek_optimum(&settings);
         if let Some(optimum) = solution.optimum.filter(|&optimum| solution.outcome.value > optimum)
@@ -96,11 +105,18 @@ pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Ne
     let mut random = Random::new(&[seed]);
     let mut draw = || ranges.draw(template, &mut random).map_err(Error::bad_input);
     let mut network = draw()?;
+    let (deadline, mut settings) = (Deadline::after(options.settings.time_limit), sweep_settings());
+    settings.monitor.clone_from(&options.settings.monitor);
     for _ in 0..MAX_REDRAWS {
+        settings.time_limit = deadline.left_with_grace();
         if network.agent_count() > MAX_REDRAWN_AGENTS
-            || Optimum::finds_gain(&network, &sweep_settings()) != Ok(false)
+            || Optimum::finds_gain(&network, &settings) != Ok(false)
         {
             break;
+        } else if deadline.left_with_grace() == Some(Duration::ZERO) {
+            return Err(Deadline::missed("drawn"));
+        } else if settings.monitor.as_ref().is_some_and(Monitor::is_stopped) {
+            return Err(Error::failure("interrupted before the network was drawn"));
         }
         network = draw()?;
     }

@@ -12,6 +12,8 @@ use crate::plan::idle::early_stop;
 /// By default the optimum gets about a second's work, and on a slow machine this much time.
 const QUICK_WORK: u64 = 400_000_000;
 pub(super) const QUICK_TIME: Duration = Duration::from_secs(10);
+/// It gets this much even if the method has used up the time limit, which settles small networks.
+pub(super) const LEAST_TIME: Duration = Duration::from_millis(50);
 
 /// What [`solve`](crate::solve) does.
 #[derive(Clone, Debug)]

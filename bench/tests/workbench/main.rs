@@ -5,6 +5,7 @@ mod axes;
 mod explain;
 mod faults;
 mod folders;
+mod limits;
 mod manual;
 mod optima;
 mod own;

@@ -9,10 +9,10 @@ use std::cmp::Reverse;
 
 use super::findings::Bottleneck;
 use super::inquiry::Inquiry;
-use crate::methods::fit::{has_endless_gain, level_ceilings};
 use crate::model::AgentId;
 use crate::model::limits::UNLIMITED;
 use crate::numbers::Money;
+use crate::program::ceilings::Unbounded;
 use crate::run::SolveError;
 
 /// The producers start in so many groups, which are tried side by side.
@@ -24,8 +24,8 @@ pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Bot
     let mut limited: Vec<_> =
         producers.filter(|&agent| network.quantity(agent) != UNLIMITED).collect();
     // Those who would have no use for more, even if all had more, need no search.
-    let freed = inquiry.with_quantities(limited.iter().map(|&agent| (agent, UNLIMITED)));
-    if let Ok(ceilings) = level_ceilings(&freed) {
+    let freed = inquiry.network.with_quantities(limited.iter().map(|&agent| (agent, UNLIMITED)));
+    if let Ok(ceilings) = inquiry.ceilings(&freed) {
         limited.retain(|&agent| ceilings[agent.index()] > network.quantity(agent));
     }
     let (mut suspects, mut open) = sift(inquiry, limited);
@@ -98,7 +98,7 @@ fn try_group(inquiry: &Inquiry<'_>, group: &[AgentId], work: u64) -> Sifted {
     if group.len() == 1 {
         return Sifted { suspects: group.to_vec(), ..Sifted::default() };
     }
-    let freed = inquiry.with_quantities(group.iter().map(|&agent| (agent, UNLIMITED)));
+    let freed = inquiry.network.with_quantities(group.iter().map(|&agent| (agent, UNLIMITED)));
     let halves = || {
         let groups = group.chunks(group.len().div_ceil(2)).map(<[_]>::to_vec).collect();
         Sifted { groups, ..Sifted::default() }
@@ -120,9 +120,9 @@ fn try_group(inquiry: &Inquiry<'_>, group: &[AgentId], work: u64) -> Sifted {
 
 /// No gain shows as an `extra` of 0.
 fn alone(inquiry: &Inquiry<'_>, agent: AgentId, work: u64) -> Result<Bottleneck, SolveError> {
-    let freed = inquiry.with_quantities([(agent, UNLIMITED)].into_iter());
+    let freed = inquiry.network.with_quantities([(agent, UNLIMITED)].into_iter());
     let found = match inquiry.solve(&freed, &inquiry.levels, work) {
-        Err(_) if has_endless_gain(&freed) => {
+        Err(_) if matches!(inquiry.ceilings(&freed), Err(Unbounded::Value(_))) => {
             return Ok(Bottleneck { agent, gain: None, extra: None, proven: true });
         }
         found => found?,

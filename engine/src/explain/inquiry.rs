@@ -12,10 +12,10 @@ use rayon::prelude::*;
 use super::findings::{LevelChange, WhatIf};
 use super::prices::prices;
 use crate::check::check;
-use crate::methods::fit::level_ceilings;
 use crate::methods::optimum::Optimum;
-use crate::model::{AgentId, Network};
+use crate::model::Network;
 use crate::numbers::Money;
+use crate::program::ceilings::{self, Ceilings, Unbounded};
 use crate::run::budget::{Alarm, Budget};
 use crate::run::{Ending, Outcome, Settings, SolveError};
 
@@ -71,8 +71,7 @@ impl<'a> Inquiry<'a> {
 
     /// The settings of a search that the rest builds on. It leaves half the time for that rest.
     fn long_search(&self) -> Settings {
-        let time_limit = self.alarm.time_left().map(|left| left / 2);
-        Settings { time_limit, work_limit: Some(self.work / 4), ..self.settings.clone() }
+        self.alarm.halved().within(self.settings).with_work_limit(self.work / 4)
     }
 
     /// The work for each of so many searches.
@@ -108,11 +107,7 @@ impl<'a> Inquiry<'a> {
 
     /// Searches a changed network from these levels, which stay if nothing beats them.
     pub fn solve(&self, changed: &Network, start: &[u32], work: u64) -> Result<Answer, SolveError> {
-        let settings = Settings {
-            time_limit: self.alarm.time_left(),
-            work_limit: Some(work),
-            ..self.settings.clone()
-        };
+        let settings = self.alarm.within(self.settings).with_work_limit(work);
         Answer::new(changed, &Optimum::find_from(changed, start, &settings)?, start)
     }
 
@@ -157,14 +152,15 @@ impl<'a> Inquiry<'a> {
         all
     }
 
-    /// The same network with these agents' quantities replaced.
-    pub fn with_quantities(&self, quantities: impl Iterator<Item = (AgentId, u32)>) -> Network {
-        with_quantities(self.network, quantities)
+    /// The ceilings of a network, in the time that is left.
+    pub fn ceilings(&self, network: &Network) -> Result<Vec<u32>, Unbounded> {
+        let mut budget = ceilings::budget(self.settings, self.alarm);
+        Ceilings::of(network, &mut budget).map(|ceilings| ceilings.levels)
     }
 
     pub fn prices(&self, left_out: &mut Vec<String>) -> Vec<Money> {
         let network = self.network;
-        let ceilings = level_ceilings(network).unwrap_or_else(|_| self.levels.clone());
+        let ceilings = self.ceilings(network).unwrap_or_else(|_| self.levels.clone());
         let mut budget = Budget::new(self.work / 4, self.alarm);
         let prices = prices(network, &ceilings, &mut budget);
         if budget.is_spent() {
@@ -219,13 +215,4 @@ fn levels_of(network: &Network, found: &Optimum) -> Result<Vec<u32>, SolveError>
     let outcome = Outcome { value: found.value, ..found.outcome(network) };
     let audit = check(network, &outcome);
     audit.map(|audit| audit.levels).map_err(|violation| SolveError::Failed(violation.to_string()))
-}
-
-pub(super) fn with_quantities(
-    network: &Network,
-    quantities: impl Iterator<Item = (AgentId, u32)>,
-) -> Network {
-    let mut terms = network.terms().clone();
-    quantities.for_each(|(agent, quantity)| terms.quantities[agent.index()] = quantity);
-    network.with_terms(terms).expect("a level, or no limit, is a valid quantity")
 }

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::chains::Chains;
 use super::findings::{Reason, Unserved};
-use super::inquiry::{Answer, Inquiry, with_quantities};
+use super::inquiry::{Answer, Inquiry};
 use crate::model::limits::{MAX_QUANTITY, UNLIMITED};
 use crate::model::{AgentId, Network, NoSurplus};
 use crate::numbers::Money;
@@ -107,7 +107,7 @@ impl<'a> Plenty<'a> {
             }
         };
         let network =
-            inquiry.with_quantities(network.agents().map(|agent| (agent, quantity(agent))));
+            network.with_quantities(network.agents().map(|agent| (agent, quantity(agent))));
         let best = inquiry.solve(&network, &inquiry.levels, inquiry.worth_while()).ok()?;
         Some(Self { inquiry, chains, network, best })
     }
@@ -119,7 +119,7 @@ impl<'a> Plenty<'a> {
             if !self.chains.costs_its_value(consumer) && self.chains.lumps(consumer).is_none() {
                 return Some(Reason::Scarce);
             }
-            let held = with_quantities(&self.network, [(consumer, level)].into_iter());
+            let held = self.network.with_quantities([(consumer, level)].into_iter());
             let held = self.inquiry.solve(&held, &self.best.levels, work).ok()?;
             return match (held.value < self.best.value, held.proven && self.best.proven) {
                 (_, false) => None,

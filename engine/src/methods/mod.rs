@@ -202,11 +202,11 @@ pub fn solve_traced(
 ) -> Result<Outcome, SolveError> {
     settings.validate()?;
     method.admit(instance)?;
-    let entry = method.details().2;
-    if is_papers(instance) {
-        return entry(instance, settings, tracer);
+    match method {
+        // It fits the last network itself, which is all that it needs.
+        Method::Optimum => optimum::solve(instance, settings, tracer),
+        _ => fit::solve(instance, settings, tracer, method.details().2),
     }
-    fit::solve(instance, tracer, |instance, tracer| entry(instance, settings, tracer))
 }
 
 fn is_papers(instance: &Instance) -> bool {

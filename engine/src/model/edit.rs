@@ -76,6 +76,13 @@ impl Network {
         Self::assemble(structure, terms, Vec::new())
     }
 
+    /// The same network with these agents' quantities replaced, by levels or by no limit.
+    pub(crate) fn with_quantities(&self, quantities: impl Iterator<Item = (AgentId, u32)>) -> Self {
+        let mut terms = self.terms.clone();
+        quantities.for_each(|(agent, quantity)| terms.quantities[agent.index()] = quantity);
+        self.with_terms(terms).expect("a level, or no limit, is a valid quantity")
+    }
+
     /// Other terms, with each fixed cost replaced too.
     pub(crate) fn with_fixed_costs(
         &self,

@@ -7,6 +7,7 @@
 
 use std::iter::repeat;
 
+use super::simplex::Simplex;
 use super::{Interval, Program};
 use crate::numbers::integers::{exponent, float, power_of_two};
 
@@ -54,8 +55,19 @@ impl Certificate {
         self.margins.resize(program.columns.len() + program.intervals.len(), 0);
     }
 
-    /// Adds to the prices, which can so be more precise than one float. It may be done once.
-    pub fn raise(&mut self, program: &Program, rises: &[f64]) {
+    /// Corrects the simplex's prices by their exact errors, so that they are more precise than one
+    /// float. Its basic variables should have the `expected` margins. It may be done once.
+    pub fn refine(
+        &mut self,
+        program: &Program,
+        simplex: &Simplex,
+        expected: impl Fn(usize) -> f64,
+    ) {
+        let error = |basic: usize| self.millionths(self.margins[basic]) - expected(basic);
+        self.raise(program, &simplex.prices_against(error));
+    }
+
+    fn raise(&mut self, program: &Program, rises: &[f64]) {
         let fits = turnover(program, rises) <= self.magnitude;
         if !fits {
             return;

@@ -6,6 +6,7 @@
 //! | Module | Its job |
 //! |---|---|
 //! | [`network`], [`candidates`] | from a network, less those who cannot gain |
+//! | [`ceilings`] | finite limits for unlimited agents |
 //! | [`reduce`], [`parts`] | smaller programs with the same best levels |
 //! | [`mend`], [`tidy`], [`regions`] | from any levels to allowed ones, and to better ones |
 //! | [`propagation`], [`domains`] | the levels that are left once some are decided |
@@ -16,6 +17,7 @@
 
 pub mod branch_and_cut;
 pub mod candidates;
+pub mod ceilings;
 pub mod certificate;
 pub mod domains;
 pub mod local_search;

@@ -34,6 +34,16 @@ impl<'a> Alarm<'a> {
     pub fn time_left(&self) -> Option<std::time::Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
+
+    /// The same alarm, once half of the time that is left has passed.
+    pub fn halved(self) -> Self {
+        Self { deadline: self.time_left().map(|left| Instant::now() + left / 2), ..self }
+    }
+
+    /// These settings, with the time that is left as their limit.
+    pub fn within(&self, settings: &Settings) -> Settings {
+        Settings { time_limit: self.time_left(), ..settings.clone() }
+    }
 }
 
 /// Counts work in steps, each about one number read or written.
@@ -48,6 +58,11 @@ pub(crate) struct Budget<'a> {
 impl<'a> Budget<'a> {
     pub fn new(limit: u64, alarm: Alarm<'a>) -> Self {
         Self { alarm, spent: 0, limit, next_look: 0, rung: None }
+    }
+
+    /// The same, but it does this much work before it heeds the alarm.
+    pub fn deaf_for(self, steps: u64) -> Self {
+        Self { next_look: steps, ..self }
     }
 
     #[inline]

@@ -2,178 +2,156 @@
 //!
 //! A method sees finite quantities up to [`MAX_QUANTITY`], flows up to [`MAX_FLOW`], prices up to
 //! [`MAX_PRICE`] and a turnover, with fixed costs, up to [`MAX_TURNOVER`]. Where a network has more,
-//! its quantities are lowered to [`ceilings`], and its money is counted in a larger unit.
+//! its quantities are lowered to [`ceilings`], and its money is counted in a larger unit. If that is
+//! not enough, the method works near the relaxation's levels, and the relaxation gives the bound.
 
-mod ceilings;
-mod rays;
+mod money;
 
-use std::borrow::Cow;
-
-use crate::model::limits::{MAX_FLOW, MAX_PRICE, MAX_QUANTITY, MAX_TURNOVER};
+use self::money::{finest_scale, least_scale, scaled, turnover};
+use crate::check::check;
+#[cfg(doc)]
+use crate::model::limits::MAX_PRICE;
+use crate::model::limits::{MAX_FLOW, MAX_QUANTITY, MAX_TURNOVER};
 use crate::model::{AgentId, Instance, Network};
 use crate::numbers::Money;
-use crate::run::{Outcome, RoundTrace, SolveError, Tracer};
+use crate::program::ceilings::{self, Ceilings, Relaxed};
+use crate::run::budget::{Alarm, Budget};
+use crate::run::{Outcome, RoundTrace, Settings, SolveError, Tracer};
 
-/// A network as a method sees it.
-pub(crate) struct Fitted<'a> {
-    network: Cow<'a, Network>,
-    /// Money was divided by this power of ten.
-    scale: i128,
-    /// Agents that have no limit but that of counting.
-    cut_short: Vec<AgentId>,
+/// A network with the quantities that a method sees.
+struct Fitted {
+    network: Network,
+    capped: Vec<AgentId>,
+    relaxed: Option<Relaxed>,
+    /// The relaxation's bound, if the quantities may leave every optimum out.
+    bound: Option<Money>,
 }
 
-impl<'a> Fitted<'a> {
-    #[inline]
-    pub fn of(network: &'a Network) -> Result<Self, SolveError> {
-        let same = Self { network: Cow::Borrowed(network), scale: 1, cut_short: Vec::new() };
-        if network.is_papers() || fits(network) {
-            return Ok(same);
+impl Fitted {
+    fn of(network: &Network, budget: &mut Budget<'_>) -> Result<Self, SolveError> {
+        if fits(network) {
+            return Ok(Self {
+                network: network.clone(),
+                capped: vec![],
+                relaxed: None,
+                bound: None,
+            });
         }
-        let ceilings =
-            ceilings::of(network).map_err(|cause| SolveError::Refused(cause.to_string()))?;
-        let mut terms = network.terms().clone();
-        terms.quantities = ceilings.levels;
-        let network = Cow::Owned(network.with_terms(terms).map_err(failed)?);
-        let lowered = Self { network, cut_short: ceilings.cut_short, ..same };
-        let scale = least_scale(&lowered.network);
-        lowered.scaled(scale)
+        let Ceilings { levels, capped, relaxed } = Ceilings::of(network, budget)
+            .map_err(|cause| SolveError::Refused(cause.to_string()))?;
+        let network = network.with_quantities(network.agents().zip(levels));
+        if least_scale(&network) <= finest_scale(&network) {
+            return Ok(Self { network, capped, relaxed, bound: None });
+        }
+        let limits = &network.terms().quantities;
+        let relaxed = relaxed.unwrap_or_else(|| Relaxed::of(&network, limits, &[], budget));
+        let network = near(&network, &relaxed.modest_levels(budget).0);
+        let bound = Some(Money::from_wide_micros(relaxed.bound()));
+        Ok(Self { network, capped, relaxed: Some(relaxed), bound })
     }
 
-    #[inline]
-    pub fn network(&self) -> &Network {
-        &self.network
-    }
-
-    /// An amount of the fitted network, in the money of the original.
-    #[inline]
-    pub fn restore_money(&self, amount: Money) -> Money {
-        Money::from_wide_micros(amount.wide_micros() * self.scale)
-    }
-
-    /// Refuses a plan that might be better if levels could be counted further.
-    pub fn check_levels(&self, levels: &[u32]) -> Result<(), SolveError> {
-        let presses = |agent: &&AgentId| levels[agent.index()] > self.network.quantity(**agent) / 2;
-        match self.cut_short.iter().find(presses) {
-            Some(&agent) => Err(SolveError::Refused(format!(
-                "{} would reach the level {}, near the {} that can be counted; state its limit, or \
-                 count in larger lots",
-                self.network.agent_name(agent),
-                levels[agent.index()],
-                self.network.quantity(agent)
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    /// The same with money divided by `scale` in all, which is no less than it was.
-    fn scaled(self, scale: i128) -> Result<Self, SolveError> {
-        let (network, divisor) = (self.network(), scale / self.scale);
-        if divisor == 1 {
-            return Ok(self);
-        }
-        let amounts = network.agents().flat_map(|agent| {
-            [network.price(agent), network.fixed_cost(agent)].map(|amount| (agent, amount))
-        });
-        let mut too_fine = amounts.filter(|(_, amount)| amount.wide_micros() % divisor != 0);
-        if let Some((agent, amount)) = too_fine.next() {
-            let largest = network.agents().max_by_key(|&agent| turnover(network, agent));
-            let largest = largest.unwrap_or(agent);
-            let finer = match amount == network.price(largest) {
-                true => "to its last digit".to_owned(),
-                false => {
-                    format!("beside {}'s {}", network.agent_name(agent), self.restore_money(amount))
-                }
-            };
-            return Err(SolveError::Refused(format!(
-                "{}'s price {} x {} units is too large to count exactly {finer}; round all prices \
-                 to multiples of {}, or lower that quantity",
-                network.agent_name(largest),
-                self.restore_money(network.price(largest)),
-                network.quantity(largest),
-                Money::from_wide_micros(scale)
-            )));
-        }
-        let divide = |amount: Money| Money::from_wide_micros(amount.wide_micros() / divisor);
-        let mut terms = network.terms().clone();
-        terms.prices.iter_mut().for_each(|price| *price = divide(*price));
-        let network = Cow::Owned(network.with_fixed_costs(terms, divide).map_err(failed)?);
-        Ok(Self { network, scale, ..self })
+    /// The capped agents whom a plan takes near their limits.
+    fn pressing(&self, levels: &[u32]) -> impl Iterator<Item = AgentId> + Clone {
+        let presses = |agent: &AgentId| levels[agent.index()] > self.network.quantity(*agent) / 2;
+        self.capped.iter().copied().filter(presses).filter(|_| self.bound.is_none())
     }
 }
 
-/// A level for each agent, within its quantity, such that some optimum is within them all.
-///
-/// # Errors
-/// If the value has no limit, or a level is beyond counting.
-pub fn level_ceilings(network: &Network) -> Result<Vec<u32>, String> {
-    ceilings::of(network).map(|ceilings| ceilings.levels).map_err(|cause| cause.to_string())
-}
-
-/// Whether some unlimited agents can gain without end.
-pub(crate) fn has_endless_gain(network: &Network) -> bool {
-    matches!(ceilings::of(network), Err(ceilings::Unbounded::Value(_)))
+/// Quantities that hold these levels, and as much more as can be counted.
+fn near(network: &Network, levels: &[f64]) -> Network {
+    let within = |quantity: &dyn Fn(AgentId) -> f64| {
+        let lowered = |agent| (agent, network.quantity(agent).min(quantity(agent).ceil() as u32));
+        network.with_quantities(network.agents().map(lowered))
+    };
+    let least = within(&|agent| levels[agent.index()].max(network.minimum(agent).into()));
+    let used: i128 = network.agents().map(|agent| turnover(&least, agent)).sum();
+    let spare = (MAX_TURNOVER.wide_micros() * finest_scale(network) - used).max(0) as f64;
+    // Half of it goes to agents by what they turn over, and half to all alike.
+    let (growth, share) = (0.49 * spare / used.max(1) as f64, 0.49 * spare / levels.len() as f64);
+    within(&|agent| {
+        let (level, price) = (f64::from(least.quantity(agent)), network.price(agent).wide_micros());
+        level + (growth * level + (share + 0.5) / price.abs() as f64).floor()
+    })
 }
 
 /// Runs a method on the fitted instance, and gives its outcome for the original.
 pub(crate) fn solve(
     instance: &Instance,
+    settings: &Settings,
     tracer: Tracer<'_>,
-    method: impl FnOnce(&Instance, Tracer<'_>) -> Result<Outcome, SolveError>,
+    method: impl Fn(&Instance, &Settings, Tracer<'_>) -> Result<Outcome, SolveError>,
 ) -> Result<Outcome, SolveError> {
-    let stages = instance.networks().map(Fitted::of).collect::<Result<Vec<_>, _>>()?;
-    if stages.iter().all(|stage| matches!(stage.network, Cow::Borrowed(_))) {
-        return method(instance, tracer);
+    if instance.networks().all(fits) {
+        return method(instance, settings, tracer);
     }
-    let scale = stages.iter().map(|stage| stage.scale).max().unwrap_or(1);
-    let stages: Vec<_> =
-        stages.into_iter().map(|stage| stage.scaled(scale)).collect::<Result<_, _>>()?;
-    let fitted = instance.on_networks(stages.iter().map(|stage| stage.network().clone()).collect());
-    let last = &stages[stages.len() - 1];
-    let outcome = match tracer {
-        None => method(&fitted, None),
-        Some(tracer) => method(
-            &fitted,
-            Some(&mut |trace| {
-                let [value, largest_change] =
-                    [trace.value, trace.largest_change].map(|amount| last.restore_money(amount));
-                tracer(RoundTrace { value, largest_change, ..trace });
-            }),
-        ),
-    }?;
-    let levels = crate::check::check(last.network(), &outcome).map_err(failed)?.levels;
-    last.check_levels(&levels)?;
+    let alarm = Alarm::new(settings);
+    let fit = |network| Fitted::of(network, &mut ceilings::budget(settings, alarm));
+    let stages = instance.networks().map(fit).collect::<Result<Vec<_>, _>>()?;
+    let (last, earlier) = stages.split_last().expect("there is a first network");
+    let scale = stages.iter().map(|stage| least_scale(&stage.network)).max().unwrap_or(1);
+    let restore = |amount: Money| Money::from_wide_micros(amount.wide_micros() * scale);
+    let run = |network: &Network, tracer: Tracer<'_>| {
+        let networks = earlier.iter().map(|stage| &stage.network).chain([network]);
+        let networks = networks.map(|network| scaled(network, scale)).collect::<Result<_, _>>()?;
+        let fitted = instance.on_networks(networks);
+        let outcome = method(&fitted, &alarm.within(settings), tracer)?;
+        let audit =
+            check(fitted.last(), &outcome).map_err(|v| SolveError::Failed(v.to_string()))?;
+        Ok::<_, SolveError>((outcome, audit.levels))
+    };
+    let mut restored = tracer.map(|tracer| {
+        move |trace: RoundTrace| {
+            let [value, largest_change] = [trace.value, trace.largest_change].map(restore);
+            tracer(RoundTrace { value, largest_change, ..trace });
+        }
+    });
+    let (outcome, mut levels) = run(&last.network, restored.as_mut().map(|tracer| tracer as _))?;
+
+    let network = &last.network;
+    let has_price = |&agent: &AgentId| network.price(agent) != Money::ZERO;
+    match &last.relaxed {
+        // Those who break even have no reason to stop, so they are held back if that loses nothing.
+        Some(relaxed) if relaxed.is_solved && last.pressing(&levels).any(|a| has_price(&a)) => {
+            let (_, limit) = relaxed.modest_levels(&mut ceilings::budget(settings, alarm));
+            let held = |&agent: &AgentId| {
+                let limit = limit.max(network.minimum(agent)).saturating_mul(2);
+                (agent, limit.min(network.quantity(agent)))
+            };
+            let (modest, lower) =
+                run(&network.with_quantities(last.capped.iter().map(held)), None)?;
+            if modest.value >= outcome.value {
+                levels = lower;
+            }
+        }
+        Some(relaxed) if !relaxed.is_solved => {
+            // A free loop may run at any level, and means nothing by it.
+            let is_telling = |a: &AgentId| has_price(a) || network.input_amounts(*a).len() == 0;
+            if let Some(agent) = last.pressing(&levels).find(is_telling) {
+                return Err(SolveError::Refused(format!(
+                    "the best plan found has {} at the level {}, near the {} that can be counted; \
+                     state its limit, or count in larger lots",
+                    network.agent_name(agent),
+                    levels[agent.index()],
+                    network.quantity(agent)
+                )));
+            }
+        }
+        _ => {}
+    }
     let Outcome { trades, value, levels, .. } = Outcome::from_levels(instance.last(), &levels);
-    let bound = outcome.bound.map(|bound| last.restore_money(bound));
+    let bound = outcome.bound.map(|bound| last.bound.unwrap_or(restore(bound)));
     Ok(Outcome { trades, value, levels, bound, ..outcome })
 }
 
-fn failed(error: impl std::error::Error) -> SolveError {
-    SolveError::Failed(error.to_string())
-}
-
-fn fits(network: &Network) -> bool {
+/// Whether the methods can take the network as it is.
+#[inline]
+pub(crate) fn fits(network: &Network) -> bool {
     let is_countable = |agent| {
         let quantity = network.quantity(agent);
         let mut amounts = network.outputs(agent).chain(network.input_amounts(agent));
         quantity <= MAX_QUANTITY && amounts.all(|(_, amount)| amount.times(quantity) <= MAX_FLOW)
     };
-    network.agents().all(is_countable) && least_scale(network) == 1
-}
-
-fn turnover(network: &Network, agent: AgentId) -> i128 {
-    let variable = network.price(agent) * network.quantity(agent);
-    variable.wide_micros().abs() + network.fixed_cost(agent).wide_micros()
-}
-
-fn least_scale(network: &Network) -> i128 {
-    let total: i128 = network.agents().map(|agent| turnover(network, agent)).sum();
-    let prices = network.terms().prices.iter().map(|price| price.wide_micros().abs());
-    let (dearest, mut scale) = (prices.max().unwrap_or(0), 1);
-    while total > MAX_TURNOVER.wide_micros() * scale || dearest > MAX_PRICE.wide_micros() * scale {
-        scale *= 10;
-    }
-    scale
+    network.is_papers() || (network.agents().all(is_countable) && least_scale(network) == 1)
 }
 
 #[cfg(test)]

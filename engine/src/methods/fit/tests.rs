@@ -1,5 +1,5 @@
 use super::*;
-use crate::check::check;
+use crate::methods::optimum::{Optimum, optimum_value};
 use crate::model::limits::UNLIMITED;
 use crate::model::{Consumer, NoSurplus, Producer};
 use crate::numbers::{Amount, Random};
@@ -59,20 +59,30 @@ fn random_network(random: &mut Random) -> Network {
     if random.below(3) == 0 { network.with_no_surplus(NoSurplus::All).unwrap() } else { network }
 }
 
+fn fitted(network: &Network) -> Result<Fitted, SolveError> {
+    let settings = Settings::default();
+    Fitted::of(network, &mut ceilings::budget(&settings, Alarm::new(&settings)))
+}
+
 #[test]
-fn ceilings_keep_an_optimum() {
+fn ceilings_keep_an_optimum_and_a_gain_without_end_is_real() {
     let (mut gainful, mut endless) = (0, 0);
     for seed in 0..400 {
         let network = random_network(&mut Random::new(&[seed]));
-        match Fitted::of(&network) {
-            Ok(fitted) => {
+        match fitted(&network) {
+            Ok(Fitted { network: lowered, .. }) => {
                 let best = brute_force(&network, 4).value;
-                assert_eq!(brute_force(fitted.network(), 4).value, best, "seed {seed}");
-                assert!(fits(fitted.network()), "seed {seed}");
+                assert_eq!(brute_force(&lowered, 4).value, best, "seed {seed}");
+                assert!(fits(&lowered), "seed {seed}");
                 gainful += u32::from(best > Money::ZERO);
             }
             Err(refusal) => {
                 assert!(refusal.to_string().contains("has no limit"), "seed {seed}: {refusal}");
+                let [low, high] = [1_000, 100_000].map(|most| {
+                    let limited = network.agents().map(|a| (a, network.quantity(a).min(most)));
+                    optimum_value(&network.with_quantities(limited)).unwrap()
+                });
+                assert!(high > low * 10, "seed {seed}");
                 endless += 1;
             }
         }
@@ -91,13 +101,13 @@ fn spot_buying(spot_price: &str) -> Network {
 
 #[test]
 fn only_a_gain_without_end_is_refused() {
-    let refusal = Fitted::of(&spot_buying("4.999999")).err().unwrap().to_string();
+    let refusal = fitted(&spot_buying("4.999999")).err().unwrap().to_string();
     assert!(refusal.contains("no limit: Spot, Buyer can gain"), "{refusal}");
     for spot_price in ["5", "8"] {
         let network = spot_buying(spot_price);
-        assert_eq!(brute_force(Fitted::of(&network).unwrap().network(), 9).value, price("9"));
+        assert_eq!(brute_force(&fitted(&network).unwrap().network, 9).value, price("9"));
     }
-    assert!(Fitted::of(&spot_buying("8")).unwrap().cut_short.is_empty());
+    assert!(fitted(&spot_buying("8")).unwrap().capped.is_empty());
 }
 
 #[test]
@@ -108,7 +118,7 @@ fn large_money_is_counted_in_a_larger_unit_and_comes_back_exact() {
             .unwrap()
     };
     let instance = Instance::new(network("300000000000.5"));
-    let outcome = solve(&instance, None, |fitted, _| {
+    let outcome = solve(&instance, &Settings::default(), None, |fitted, _, _| {
         assert!(fits(fitted.last()));
         let best = brute_force(fitted.last(), 40);
         Ok(Outcome { bound: Some(best.value), ..best })
@@ -117,7 +127,7 @@ fn large_money_is_counted_in_a_larger_unit_and_comes_back_exact() {
     assert_eq!((outcome.value, outcome.bound), (price("17992999999985"), Some(outcome.value)));
     assert!(check(instance.last(), &outcome).unwrap().budget_balanced);
 
-    let refusal = Fitted::of(&network("0.000001")).err().unwrap().to_string();
+    let refusal = optimum_value(&network("0.000001")).err().unwrap().to_string();
     assert!(refusal.contains("Line's price 900000000000 x 30"), "{refusal}");
     assert!(refusal.contains("multiples of 0.001"), "{refusal}");
 }
@@ -130,6 +140,34 @@ fn a_level_beyond_counting_is_refused_by_name() {
     ];
     let cafe = Consumer::new("Cafe", "bread", price("5"), 4_000_000);
     let network = Network::new("large", &producers, &[cafe]).unwrap();
-    let refusal = Fitted::of(&network).err().unwrap().to_string();
-    assert!(refusal.contains("Mill could reach the level 2000000000"), "{refusal}");
+    let refusal = fitted(&network).err().unwrap().to_string();
+    assert!(refusal.contains("a best plan needs Mill above the level 1000000000"), "{refusal}");
+}
+
+#[test]
+fn a_free_supplier_is_never_cut_short_in_silence() {
+    let producers = [
+        Producer::new("Air", "litres", Money::ZERO, UNLIMITED),
+        Producer::new("Vent", "litres", Money::ZERO, UNLIMITED).with_input("stale", 1),
+        Producer::new("Room", "stale", Money::ZERO, UNLIMITED).with_input("litres", 1),
+    ];
+    let value = |litres: u64| {
+        let kiln = Consumer::new("Kiln", "litres", price("1"), 1_000_000)
+            .with_amount(Amount::from_micros(litres * Amount::SCALE));
+        optimum_value(&Network::new("kiln", &producers, &[kiln]).unwrap())
+            .map_err(|e| e.to_string())
+    };
+    assert_eq!(value(1_000), Ok(price("1000000")));
+    assert!(value(1_001).unwrap_err().contains("needs Air above the level 1000000000"));
+}
+
+#[test]
+fn limits_too_dear_to_count_give_way_to_the_levels_that_a_plan_needs() {
+    let producers = [Producer::new("Spot", "ore", price("1000.000001"), UNLIMITED).with_minimum(2)];
+    let consumers = [
+        Consumer::new("Trader", "ore", price("1000.000001"), UNLIMITED),
+        Consumer::new("Works", "ore", price("1001.000001"), 70),
+    ];
+    let network = Network::new("break-even", &producers, &consumers).unwrap();
+    assert_eq!(Optimum::find(&network, &Settings::default()).unwrap().proven(), Some(price("70")));
 }

@@ -12,7 +12,7 @@ pub use found::Optimum;
 use search::Goal;
 use stages::Stages;
 
-use crate::methods::fit::Fitted;
+use crate::methods::fit;
 use crate::model::{Instance, Network};
 use crate::numbers::Money;
 use crate::program::candidates::Candidates;
@@ -23,7 +23,7 @@ impl Optimum {
     /// on time, or its monitor. The result is never worse than `mediated`'s at the same effort.
     ///
     /// # Errors
-    /// If the value has no limit, or a level would be too large to count.
+    /// If the value has no limit, or a best plan needs a level too large to count.
     pub fn find(network: &Network, settings: &Settings) -> Result<Self, SolveError> {
         Self::of_any(network, None, Goal::Best, settings)
     }
@@ -76,16 +76,22 @@ impl Optimum {
         goal: Goal,
         settings: &Settings,
     ) -> Result<Self, SolveError> {
-        if network.is_papers() {
+        if fit::fits(network) {
             return Ok(Self::of_fitted(network, start, goal, settings));
         }
-        let fitted = Fitted::of(network)?;
-        let found = Self::of_fitted(fitted.network(), start, goal, settings);
-        if !found.levels.is_empty() {
-            fitted.check_levels(&found.levels)?;
-        }
-        let [value, bound] = [found.value, found.bound].map(|amount| fitted.restore_money(amount));
-        Ok(Self { value, bound, ..found })
+        let search = |fitted: &Instance, settings: &Settings, _: Tracer<'_>| {
+            let found = Self::of_fitted(fitted.last(), start, goal, settings);
+            Ok(Outcome { bound: Some(found.bound), ..found.outcome(fitted.last()) })
+        };
+        let Outcome { value, bound, ending, levels, .. } =
+            fit::solve(&network.clone().into(), settings, None, search)?;
+        let bound = bound.unwrap_or(value);
+        let ending = match ending {
+            _ if value == bound => Ending::Converged,
+            Ending::Converged => Ending::WorkLimit,
+            limit => limit,
+        };
+        Ok(Self { value, bound, ending, levels: levels.unwrap_or_default().into() })
     }
 
     #[inline]
@@ -121,7 +127,7 @@ pub fn solve(
     settings: &Settings,
     _tracer: Tracer<'_>,
 ) -> Result<Outcome, SolveError> {
-    Ok(Optimum::of_fitted(instance.last(), None, Goal::Best, settings).outcome(instance.last()))
+    Ok(Optimum::find(instance.last(), settings)?.outcome(instance.last()))
 }
 
 /// The greatest value of any allocation, however long it takes to prove.

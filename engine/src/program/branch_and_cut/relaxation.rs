@@ -120,9 +120,7 @@ impl<'a> Relaxation<'a> {
         if excess < 0 || float(excess + 1) > certificate.noise() {
             return (ceiling, false);
         }
-        let errors =
-            simplex.prices_against(|basic| certificate.millionths(certificate.margins[basic]));
-        certificate.raise(program, &errors);
+        certificate.refine(program, simplex, |_| 0.0);
         (certificate.ceiling(program, domains.intervals()), true)
     }
 

@@ -1,79 +1,25 @@
-//! A finite level for each agent, within which some optimum lies.
+//! Ceilings from what can be made, used and paid for.
 //!
 //! Nobody uses more of a good than can be made, nor makes more than can be used unless it may be
 //! left over. And among the optima, take one whose levels add up to the least: in it, nobody who
-//! could cut back at no loss makes a batch that is not needed.
+//! could cut back at no loss makes a batch that is not needed. That, and levels with no limit at
+//! all, are beyond the program's own [propagation](crate::program::propagation).
 
-use super::rays;
-use crate::model::limits::{MAX_FLOW, MAX_QUANTITY, UNLIMITED};
+use num_bigint::{BigInt, Sign};
+
+use super::rays::{self, Equation, Finding, Variable};
+use super::{countable, reach};
+use crate::model::limits::UNLIMITED;
 use crate::model::{AgentId, Flows, GoodId, Network};
 use crate::numbers::{Amount, Money};
+use crate::run::budget::Budget;
 
 /// A level with no limit. Sums and products that reach it stay there.
-const OPEN: u128 = u128::MAX;
+pub(super) const OPEN: u128 = u128::MAX;
 /// One pass down and up settles a network without loops. In a loop, ceilings can shrink for long.
 const MAX_PASSES: usize = 8;
-/// A linear program is tried for ceilings beyond counting on networks of up to so many agents.
-const MAX_PROGRAM_AGENTS: usize = 2_000;
-/// A message names so many agents.
-const NAMED: usize = 8;
-/// Why a network has no ceilings, in words.
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Unbounded {
-    #[error("the value has no limit: {0}")]
-    Value(String),
-    #[error("{0}")]
-    Level(String),
-}
-
-pub(super) struct Ceilings {
-    pub levels: Vec<u32>,
-    /// The agents with a price whose ceiling is only what can be counted.
-    pub cut_short: Vec<AgentId>,
-}
-
-pub(super) fn of(network: &Network) -> Result<Ceilings, Unbounded> {
-    let flows = Flows::of(network);
-    let stated = |&quantity: &u32| if quantity == UNLIMITED { OPEN } else { quantity.into() };
-    let mut bounds = Bounds {
-        network,
-        flows: &flows,
-        can_cut_back: can_cut_back(network, &flows),
-        levels: network.terms().quantities.iter().map(stated).collect(),
-    };
-    bounds.propagate();
-    let was_open: Vec<bool> = bounds.levels.iter().map(|&level| level == OPEN).collect();
-    if was_open.contains(&true) {
-        bounds.limit_gainers()?;
-    }
-    bounds.limit_by_cost();
-    bounds.limit_uncountable();
-
-    let mut ceilings = Ceilings { levels: Vec::new(), cut_short: Vec::new() };
-    for agent in network.agents() {
-        let level = bounds.levels[agent.index()];
-        let (countable, (good, amount)) = countable(network, agent);
-        if level > countable.into() && !was_open[agent.index()] {
-            let (name, good) = (network.agent_name(agent), network.good_name(good));
-            return Err(Unbounded::Level(format!(
-                "{name} could reach the level {level}, with {amount} of {good:?} for each, and the \
-                 limits are {MAX_QUANTITY} for a level and {MAX_FLOW} of a good; count in larger \
-                 lots, or state a lower limit for it"
-            )));
-        } else if level > countable.into() && network.price(agent) != Money::ZERO {
-            ceilings.cut_short.push(agent);
-        }
-        ceilings.levels.push(level.min(countable.into()) as u32);
-    }
-    Ok(ceilings)
-}
-
-/// The highest level of an agent that can be counted, and its largest amount of any good.
-fn countable(network: &Network, agent: AgentId) -> (u64, (GoodId, Amount)) {
-    let amounts = network.outputs(agent).chain(network.input_amounts(agent));
-    let largest = amounts.max_by_key(|&(_, amount)| amount).unwrap_or_default();
-    ((MAX_FLOW.micros() / largest.1.micros().max(1)).min(MAX_QUANTITY.into()), largest)
-}
+/// With more agents, none is asked how far it can reach only because it is beyond counting.
+const MAX_UNCOUNTABLE_AGENTS: usize = 2_000;
 
 /// Who loses nothing by a lower level: it has no gain of its own, and the inputs that it frees can
 /// be left over, or made less of, unit by unit, by others of whom the same holds.
@@ -105,14 +51,23 @@ fn can_cut_back(network: &Network, flows: &Flows) -> Vec<bool> {
     can
 }
 
-struct Bounds<'a> {
+pub(super) struct Bounds<'a> {
     network: &'a Network,
     flows: &'a Flows,
     can_cut_back: Vec<bool>,
-    levels: Vec<u128>,
+    pub levels: Vec<u128>,
 }
 
-impl Bounds<'_> {
+impl<'a> Bounds<'a> {
+    pub fn new(network: &'a Network, flows: &'a Flows) -> Self {
+        let stated = |&quantity: &u32| if quantity == UNLIMITED { OPEN } else { quantity.into() };
+        let levels = network.terms().quantities.iter().map(stated).collect();
+        let mut bounds =
+            Self { network, flows, can_cut_back: can_cut_back(network, flows), levels };
+        bounds.propagate();
+        bounds
+    }
+
     /// The most of a good that can be made (`sign` 1) or used (`sign` -1).
     fn total(&self, good: GoodId, sign: i64) -> u128 {
         let side = self.flows.of_good(good).iter().filter(|(_, flow)| flow.signum() == sign);
@@ -177,59 +132,77 @@ impl Bounds<'_> {
         self.network.unit_cost(agent) < Money::ZERO
     }
 
-    /// Finds a limit for the agents that add to the value and have none yet.
-    fn limit_gainers(&mut self) -> Result<(), Unbounded> {
-        let network = self.network;
-        let is_open = |agent: &AgentId| self.levels[agent.index()] == OPEN;
-        let gainers: Vec<_> = network.agents().filter(is_open).filter(|&a| self.gains(a)).collect();
+    /// Finds a limit for the agents that add to the value and have none yet, or else those who
+    /// gain without end.
+    pub fn limit_gainers(&mut self, budget: &mut Budget<'_>) -> Result<(), Vec<AgentId>> {
+        let is_open = |agent: AgentId| self.levels[agent.index()] == OPEN;
+        let gainers: Vec<_> =
+            self.network.agents().filter(|&a| is_open(a) && self.gains(a)).collect();
         if gainers.is_empty() {
             return Ok(());
         }
-        if let Some(agents) = rays::endless_gain(network, self.flows, &self.limits()) {
-            let names: Vec<_> = agents.iter().take(NAMED).map(|&a| network.agent_name(a)).collect();
-            let more = match agents.len() - names.len() {
-                0 => String::new(),
-                more => format!(" and {more} more"),
-            };
-            return Err(Unbounded::Value(format!(
-                "{}{more} can gain without end, and nothing limits them; \
-                 state a capacity or demand for one of these unlimited agents",
-                names.join(", ")
-            )));
+        // The search may not end, and must leave work for what comes after it.
+        let limit = budget.limit;
+        budget.limit = budget.spent + budget.left() / 2;
+        let finding = rays::search(self.network, self.flows, is_open, budget);
+        budget.limit = limit;
+        match finding {
+            Finding::Ray(agents) => return Err(agents),
+            Finding::NoRay(value) if self.network.agent_count() > reach::MAX_AGENTS => {
+                self.limit_by_margins(&value);
+            }
+            _ => self.limit_by_reach(&gainers, budget),
         }
-        self.limit_by_reach(&gainers);
         Ok(())
     }
 
-    /// A last try for those whose ceilings would have the network refused.
-    fn limit_uncountable(&mut self) {
+    /// Whatever the open agents lose by this equation of their value, the others must make up for.
+    fn limit_by_margins(&mut self, value: &Equation) {
+        let limit =
+            |agent: AgentId| Some(self.levels[agent.index()]).filter(|&level| level != OPEN);
+        let gain = |agent| {
+            Some(-self.network.unit_cost(agent).wide_micros() * BigInt::from(limit(agent)?))
+        };
+        let gains: BigInt = self.network.agents().filter(|&a| self.gains(a)).filter_map(gain).sum();
+        let mut means = gains * &value.weight;
+        for (variable, weight) in &value.terms {
+            let Variable::Surplus(good) = *variable else { continue };
+            let worth = |&(agent, flow): &(_, i64)| Some(-flow * weight * limit(agent)?);
+            let worths = self.flows.of_good(good).iter().filter_map(worth);
+            means += worths.filter(|worth| worth.sign() == Sign::Plus).sum::<BigInt>();
+        }
+        for (variable, margin) in &value.terms {
+            if let Variable::Level(agent) = *variable {
+                self.lower(agent, (&means / -margin).try_into().unwrap_or(OPEN));
+            }
+        }
+        self.propagate();
+    }
+
+    /// A last try for those whose ceilings are finite, and beyond counting.
+    pub fn limit_uncountable(&mut self, budget: &mut Budget<'_>) {
         let network = self.network;
         let is_beyond = |&agent: &AgentId| {
             (u128::from(countable(network, agent).0) + 1..OPEN)
                 .contains(&self.levels[agent.index()])
         };
         let agents: Vec<_> = network.agents().filter(is_beyond).collect();
-        if !agents.is_empty() && network.agent_count() <= MAX_PROGRAM_AGENTS {
-            self.limit_by_reach(&agents);
+        if !agents.is_empty() && network.agent_count() <= MAX_UNCOUNTABLE_AGENTS {
+            self.limit_by_reach(&agents, budget);
             self.propagate();
         }
     }
 
-    /// Lowers these agents to what they can reach together in a plan that loses nothing.
-    fn limit_by_reach(&mut self, agents: &[AgentId]) {
-        if let Some(reach) = rays::reach(self.network, self.flows, &self.limits(), agents) {
-            // Twice the solver's figure is far beyond its rounding.
-            agents.iter().for_each(|&agent| self.lower(agent, (2.0 * reach + 2.0) as u128));
+    fn limit_by_reach(&mut self, agents: &[AgentId], budget: &mut Budget<'_>) {
+        if let Some(ceiling) =
+            reach::ceiling(self.network, self.flows, &self.levels, agents, budget)
+        {
+            agents.iter().for_each(|&agent| self.lower(agent, ceiling));
         }
     }
 
-    fn limits(&self) -> Vec<f64> {
-        let limit = |&level: &u128| if level == OPEN { f64::INFINITY } else { level as f64 };
-        self.levels.iter().map(limit).collect()
-    }
-
     /// An optimum is worth at least nothing, so nobody in it costs more than all the gains.
-    fn limit_by_cost(&mut self) {
+    pub fn limit_by_cost(&mut self) {
         let network = self.network;
         let price = |agent| network.price(agent).wide_micros().unsigned_abs();
         let gains = network.agents().filter(|&agent| self.gains(agent));
