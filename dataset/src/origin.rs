@@ -1,11 +1,42 @@
 //! Where each part of a network stands in its file, for messages.
 
+use std::path::{Path, PathBuf};
+
 use chainsum_engine::{AgentId, Field};
 
 use crate::source::Place;
+use crate::write::file::is_same_file;
 
 /// The most rows that get a warning each.
 const NOTED_ROWS: usize = 10;
+
+/// The files that a network was read from, which no output may harm.
+#[derive(Clone, Debug, Default)]
+pub struct SourceFiles {
+    /// The network's own.
+    pub network: Option<PathBuf>,
+    /// That of its bill of materials.
+    pub bom: Option<PathBuf>,
+    /// What the network's file holds that a written network does not.
+    pub(crate) extras: Option<&'static str>,
+}
+
+impl SourceFiles {
+    /// A network may be written over its own file, but only if nothing else is lost with that.
+    ///
+    /// # Errors
+    /// Says what writing it to `path` would destroy.
+    pub fn check_rewriting(&self, path: &Path) -> Result<(), String> {
+        let is_at = |file: &Option<PathBuf>| file.as_ref().is_some_and(|it| is_same_file(it, path));
+        let victim = match self.extras {
+            _ if is_at(&self.bom) => "--bom".to_owned(),
+            Some(extras) if is_at(&self.network) => format!("the network and lose its {extras}"),
+            _ => return Ok(()),
+        };
+        let path = path.display();
+        Err(format!("{path}: that would overwrite the file of {victim}; choose another name"))
+    }
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Origin {
@@ -59,6 +90,8 @@ impl AgentPlaces {
 pub(crate) struct Notes {
     listed: Vec<(Place, String)>,
     rows: usize,
+    /// What was seen beside the network, as [`SourceFiles`] has it.
+    pub extras: Option<&'static str>,
 }
 
 impl Notes {

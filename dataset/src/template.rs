@@ -1,11 +1,10 @@
 //! A network in which numbers may be left for a seed to draw.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use chainsum_engine::{Field, Network};
 
-use crate::origin::Origin;
+use crate::origin::{Origin, SourceFiles};
 use crate::orphans::orphans;
 use crate::source::{Place, Problems, ReadError};
 use crate::stated::StatedAgent;
@@ -20,8 +19,7 @@ pub struct Template {
     open: OpenTerms,
     origin: Arc<Origin>,
     is_stand_in: bool,
-    /// The network's file and that of its bill of materials, where they were read from files.
-    pub(crate) files: [Option<PathBuf>; 2],
+    pub(crate) files: SourceFiles,
 }
 
 /// Which numbers are left out, in lists parallel to those of [`Terms`](chainsum_engine::Terms).
@@ -38,7 +36,7 @@ pub struct OpenTerms {
 
 impl Template {
     pub(crate) fn new(network: Network, open: OpenTerms, origin: Origin) -> Self {
-        Self { network, open, origin: Arc::new(origin), is_stand_in: false, files: [None, None] }
+        Self { network, open, origin: Arc::new(origin), is_stand_in: false, files: SourceFiles::default() }
     }
 
     pub(crate) fn marked_as_stand_in(self, is_stand_in: bool) -> Self {
@@ -60,9 +58,9 @@ impl Template {
         self.is_stand_in
     }
 
-    /// The files that it was read from: the network's, and that of its bill of materials.
+    /// The files that it was read from.
     #[doc(hidden)]
-    pub fn files(&self) -> &[Option<PathBuf>; 2] {
+    pub fn files(&self) -> &SourceFiles {
         &self.files
     }
 

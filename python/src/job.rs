@@ -43,8 +43,9 @@ pub fn run<T: Send>(
     on_progress: Option<&Py<PyAny>>,
     work: impl FnOnce(&dyn Progress) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
+    let pool = Pool::new(py, threads)?;
     py.detach(|| {
-        with_pool(threads, |pool| {
+        pool.with(|pool| {
             let (state, mut result) = (State::default(), None);
             let (notices, inbox) = mpsc::channel();
             let reporter = Reporter { state: &state, notices };
@@ -59,10 +60,23 @@ pub fn run<T: Send>(
 }
 
 /// A pool that ends with the call. rayon's global one would have no threads after a fork.
-pub fn with_pool<T>(threads: Option<usize>, work: impl FnOnce(&ThreadPool) -> T) -> PyResult<T> {
-    let builder = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
-    let result = builder.build_scoped(ThreadBuilder::run, work);
-    result.map_err(|error| raise(Error::new(ErrorKind::Failure, error)))
+pub struct Pool {
+    threads: usize,
+    stack_bytes: usize,
+}
+
+impl Pool {
+    /// Users' functions run on its threads, so these get the stack that Python's own would.
+    pub fn new(py: Python<'_>, threads: Option<usize>) -> PyResult<Self> {
+        let stack_bytes = py.import("chainsum._stack")?.call_method0("stack_bytes")?.extract()?;
+        Ok(Self { threads: threads.unwrap_or(0), stack_bytes })
+    }
+
+    pub fn with<T>(self, work: impl FnOnce(&ThreadPool) -> T) -> PyResult<T> {
+        let builder = ThreadPoolBuilder::new().num_threads(self.threads);
+        let result = builder.stack_size(self.stack_bytes).build_scoped(ThreadBuilder::run, work);
+        result.map_err(|error| raise(Error::new(ErrorKind::Failure, error)))
+    }
 }
 
 fn watch(inbox: &Receiver<String>, state: &State, on_progress: Option<&Py<PyAny>>) -> PyResult<()> {

@@ -95,7 +95,8 @@ impl Plan {
         let (group, first_run, runs) = span;
         let task = Task { is_cancelled: &self.is_cancelled, notices: Mutex::default() };
         let compute = || self.plan.compute_chunk(Span { group, first_run, runs }, &task);
-        let bytes = py.detach(|| job::with_pool(Some(1), |pool| pool.install(compute)))?;
+        let pool = job::Pool::new(py, Some(1))?;
+        let bytes = py.detach(|| pool.with(|pool| pool.install(compute)))?;
         Ok((bytes.map_err(job::raise)?, task.notices.into_inner().unwrap_or_default()))
     }
 

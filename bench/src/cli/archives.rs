@@ -150,7 +150,7 @@ pub(super) fn export(args: &ExportArgs) -> Result<(), Error> {
     match &args.out {
         Some(path) => {
             let output = OutputFile::create(path)?;
-            results::export(&archive, format, &output.file)?;
+            results::export(&archive, format, output.file())?;
             output.finish()
         }
         None if format == ExportFormat::Parquet && stdout().is_terminal() => {
@@ -175,7 +175,7 @@ pub(super) struct ReplayArgs {
 
 pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
     let archive = args.archive.open()?;
-    args.files.refuse_overwriting(&[None, None], None, None)?;
+    args.files.refuse_overwriting(&Default::default(), None, None)?;
     let outputs = SolutionOutputs::open(&args.files)?;
     let solution = match crate::replay(&archive, args.id) {
         Ok(solution) => solution,

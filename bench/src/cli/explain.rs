@@ -68,7 +68,7 @@ pub fn explain_to_file(
     show: &(dyn Fn(u64, u64) + Sync),
     progress: &dyn Progress,
 ) -> Result<Explanation, Error> {
-    let [network, bom] = template.files().each_ref().map(Option::as_deref);
+    let [network, bom] = [&template.files().network, &template.files().bom].map(Option::as_deref);
     refuse_overwriting(&[("the network", network), ("--bom", bom)], &[("--out", out)])?;
     let report =
         out.map(|path| OutputFile::of_kind("--out", path, &["html", "xlsx"])).transpose()?;

@@ -1,14 +1,14 @@
 //! The commands that write and list networks.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use chainsum_dataset::{self as dataset, BUILT_IN_NAMES, GenerateOptions};
+use chainsum_dataset::{self as dataset, BUILT_IN_NAMES, Format, GenerateOptions, Template};
 use chainsum_engine::tree_diameter;
 use chainsum_results::text::{STAND_IN_NOTE, marked, table};
 use clap::Args;
 
 use super::flags::NetworkArgs;
-use super::output::print;
+use super::output::{OutputFile, print};
 use crate::solution::complete;
 use crate::{Error, SolveOptions};
 
@@ -34,8 +34,13 @@ pub(super) struct GenerateArgs {
 pub(super) fn generate(args: &GenerateArgs) -> Result<(), Error> {
     let mut options = GenerateOptions::new(args.agents, args.seed);
     (options.goods, options.tiers) = (args.goods, args.tiers);
-    let network = dataset::generate(&options).map_err(Error::bad_input)?;
-    Ok(dataset::write(&network.into(), &args.out)?)
+    write_network(&args.out, || Ok(dataset::generate(&options).map_err(Error::bad_input)?.into()))
+}
+
+/// Opens the file before the network is made.
+fn write_network(path: &Path, make: impl FnOnce() -> Result<Template, Error>) -> Result<(), Error> {
+    let (format, file) = (Format::for_writing(path)?, OutputFile::create(path)?);
+    file.finish_with(dataset::to_bytes(&make()?, format)?)
 }
 
 #[derive(Args)]
@@ -51,13 +56,13 @@ pub(super) struct ConvertArgs {
 }
 
 pub(super) fn convert(args: &ConvertArgs) -> Result<(), Error> {
-    let mut template = args.input.load()?;
-    if args.seed.is_some() {
-        template =
-            complete(&template, &SolveOptions { seed: args.seed, ..SolveOptions::default() })?
-                .into();
-    }
-    Ok(dataset::write(&template, &args.out)?)
+    let template = args.input.load()?;
+    let checked = template.files().check_rewriting(&args.out);
+    checked.map_err(|cause| Error::bad_input(format!("--out {cause}")))?;
+    write_network(&args.out, || match args.seed {
+        Some(seed) => Ok(complete(&template, &SolveOptions::default().with_seed(seed))?.into()),
+        None => Ok(template),
+    })
 }
 
 pub(super) fn list() -> Result<(), Error> {

@@ -1,11 +1,12 @@
 //! Standard output, standard error and output files, none of which may panic.
 
-use std::fs::{self, File};
-use std::io::{self, Seek, Write};
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use chainsum_dataset::file::{PendingFile, is_same_file};
+use chainsum_results::archive::Archive;
 use chainsum_results::text::printable;
-use tempfile::Builder;
 
 use crate::{Error, Progress};
 
@@ -34,20 +35,20 @@ impl Progress for Warnings {
     }
 }
 
-/// A file that is opened before the work begins, and takes the place of an older one only when
-/// it is whole. Until then it has no name, so nothing is left behind however the program ends.
+/// A [`PendingFile`] whose errors name it.
 pub(super) struct OutputFile {
     path: PathBuf,
-    pub file: File,
-    /// Not so for a device, a pipe or a link, which is written directly.
-    is_draft: bool,
+    pending: PendingFile,
 }
 
 impl OutputFile {
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let is_draft = !fs::symlink_metadata(path).is_ok_and(|found| !found.is_file());
-        let file = if is_draft { nameless_file(folder_of(path)) } else { File::create(path) };
-        Ok(Self { path: path.to_owned(), file: file.map_err(Error::output(path))?, is_draft })
+        if Archive::owns(path) {
+            let cause = "that would overwrite a file of a sweep's archive; choose another name";
+            return Err(Error::bad_input(format!("{}: {cause}", path.display())));
+        }
+        let pending = PendingFile::create(path).map_err(Error::output(path))?;
+        Ok(Self { path: path.to_owned(), pending })
     }
 
     /// The file of a flag that takes only these extensions, with the one that it has.
@@ -64,22 +65,16 @@ impl OutputFile {
         Ok((Self::create(path)?, kind))
     }
 
-    pub fn finish(self) -> Result<(), Error> {
-        if !self.is_draft {
-            return Ok(());
-        }
-        // Only a rename replaces a file at once, so the draft needs a name for a moment.
-        let named = Builder::new().prefix(".chainsum-").make_in(folder_of(&self.path), |name| {
-            link(&self.file, name).or_else(|_| copy(&self.file, name))
-        });
-        let persisted =
-            named.and_then(|named| named.persist(&self.path).map_err(|failed| failed.error));
-        persisted.map_err(Error::output(&self.path))
+    pub fn file(&self) -> &File {
+        self.pending.file()
     }
 
-    pub fn finish_with(mut self, contents: impl AsRef<[u8]>) -> Result<(), Error> {
-        self.file.write_all(contents.as_ref()).map_err(Error::output(&self.path))?;
-        self.finish()
+    pub fn finish(self) -> Result<(), Error> {
+        self.pending.finish().map_err(Error::output(&self.path))
+    }
+
+    pub fn finish_with(self, contents: impl AsRef<[u8]>) -> Result<(), Error> {
+        self.pending.finish_with(contents.as_ref()).map_err(Error::output(&self.path))
     }
 }
 
@@ -89,60 +84,14 @@ pub(super) fn refuse_overwriting(
     inputs: &[(&str, Option<&Path>)],
     outputs: &[(&str, Option<&Path>)],
 ) -> Result<(), Error> {
-    let all: Vec<_> =
-        inputs.iter().chain(outputs).map(|&(name, path)| (name, path.and_then(identity))).collect();
-    for (index, &(flag, path)) in (inputs.len()..).zip(outputs) {
-        let (Some(path), Some(own)) = (path, &all[index].1) else { continue };
-        if let Some((other, _)) = all[..index].iter().find(|other| other.1.as_ref() == Some(own)) {
+    for (index, &(flag, path)) in outputs.iter().enumerate() {
+        let Some(path) = path else { continue };
+        let mut others = inputs.iter().chain(&outputs[..index]);
+        if let Some((other, _)) = others.find(|(_, it)| it.is_some_and(|it| is_same_file(it, path)))
+        {
             let cause = format!("that would overwrite the file of {other}; choose another name");
             return Err(Error::bad_input(format!("{flag} {}: {cause}", path.display())));
         }
     }
     Ok(())
-}
-
-/// The one path of a plain file, or of one that is yet to be written.
-fn identity(path: &Path) -> Option<PathBuf> {
-    match fs::canonicalize(path) {
-        Ok(found) => found.is_file().then_some(found),
-        Err(_) => Some(fs::canonicalize(folder_of(path)).ok()?.join(path.file_name()?)),
-    }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-fn nameless_file(folder: &Path) -> io::Result<File> {
-    #[cfg(target_os = "linux")]
-    {
-        use rustix::fs::{Mode, OFlags, open};
-        let flags = OFlags::TMPFILE | OFlags::RDWR | OFlags::CLOEXEC;
-        if let Ok(file) = open(folder, flags, Mode::from_raw_mode(0o666)) {
-            return Ok(file.into());
-        }
-    }
-    // Its error would name a random file, so the folder is looked at first.
-    fs::metadata(folder).and_then(|_| tempfile::tempfile_in(folder))
-}
-
-#[cfg(target_os = "linux")]
-fn link(file: &File, name: &Path) -> io::Result<()> {
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{AtFlags, CWD, linkat};
-    let own = format!("/proc/self/fd/{}", file.as_raw_fd());
-    Ok(linkat(CWD, own, CWD, name, AtFlags::SYMLINK_FOLLOW)?)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn link(_: &File, _: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
-}
-
-/// For systems that cannot give a name to a file that has none.
-fn copy(mut file: &File, name: &Path) -> io::Result<()> {
-    file.rewind()?;
-    let copied = io::copy(&mut file, &mut File::create_new(name)?);
-    copied.map(drop).inspect_err(|_| drop(fs::remove_file(name)))
 }

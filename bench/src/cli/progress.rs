@@ -15,10 +15,11 @@ const TEMPLATE: &str = "{wide_bar} {human_pos}/{human_len} {prefix}, {rate} a se
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
-/// From now on the first Ctrl-C is a request to stop, and the second ends the process.
+/// From now on the first Ctrl-C is a request to stop, and the second ends the process. A signal
+/// that was ignored at the start, as in a shell's background job, stays so.
 pub(super) fn catch_interrupts() {
     // Archives survive any kill, so a handler that cannot be set costs only a graceful end.
-    drop(ctrlc::set_handler(|| {
+    drop(ctrlc::try_set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {
             std::process::exit(1);
         }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use chainsum_dataset::{self as dataset, changes_to_toml};
+use chainsum_dataset::{self as dataset, SourceFiles, changes_to_toml};
 use chainsum_engine::{Instance, Network, Outcome};
 use chainsum_results::{picture, sheets};
 use clap::Args;
@@ -29,14 +29,16 @@ impl SolutionFiles {
     /// `--save` may replace the network, which it fills in.
     pub(super) fn refuse_overwriting(
         &self,
-        [network, bom]: &[Option<PathBuf>; 2],
+        read: &SourceFiles,
         changes: Option<&Path>,
         trace: Option<&Path>,
     ) -> Result<(), Error> {
         let (out, draw) = (("--out", self.out.as_deref()), ("--draw", self.draw.as_deref()));
         let outputs = [out, draw, ("--trace", trace), ("--save", self.save.as_deref())];
-        refuse_overwriting(&[("--bom", bom.as_deref()), ("--changes", changes)], &outputs)?;
-        refuse_overwriting(&[("the network", network.as_deref())], &outputs[..3])
+        refuse_overwriting(&[("--bom", read.bom.as_deref()), ("--changes", changes)], &outputs)?;
+        refuse_overwriting(&[("the network", read.network.as_deref())], &outputs[..3])?;
+        let saved = self.save.as_ref().map_or(Ok(()), |path| read.check_rewriting(path));
+        saved.map_err(|cause| Error::bad_input(format!("--save {cause}")))
     }
 }
 

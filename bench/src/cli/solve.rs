@@ -205,7 +205,7 @@ fn solve_with_trace(
     progress: &dyn Progress,
 ) -> Result<Solution, Error> {
     let output = OutputFile::create(path)?;
-    let (mut lines, mut written, mut is_empty) = (BufWriter::new(&output.file), Ok(()), true);
+    let (mut lines, mut written, mut is_empty) = (BufWriter::new(output.file()), Ok(()), true);
     let mut tracer = |trace: RoundTrace| {
         is_empty = false;
         if written.is_ok() {

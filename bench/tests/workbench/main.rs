@@ -8,6 +8,7 @@ mod folders;
 mod limits;
 mod manual;
 mod optima;
+mod outputs;
 mod own;
 mod paper;
 mod plans;

@@ -63,6 +63,8 @@ fn ctrl_c_gives_the_best_plan_so_far() {
     use std::io::Read;
     use std::process::{Command, Stdio};
 
+    // A child inherits an ignored signal, as in a background job, but not a handler.
+    drop(ctrlc::set_handler(|| std::process::exit(130)));
     let desk = Desk::new();
     desk.write("k.csv", knapsack(200, 10));
     let mut command = desk.command("solve k.csv --effort 100 --format json --trace /dev/stderr");

@@ -48,7 +48,10 @@ pub fn load_with_bom(
         );
     }
     if name_or_path == "-" {
-        return parse_with_bom(&read_bounded(stdin().lock(), "stdin")?, "stdin", bom);
+        let mut template = parse_with_bom(&read_bounded(stdin().lock(), "stdin")?, "stdin", bom)?;
+        // Where a file is redirected, this leads to it.
+        template.files.network = Some("/dev/stdin".into());
+        return Ok(template);
     }
     let path = if base == Path::new(".") { name_or_path.into() } else { base.join(name_or_path) };
     let label = path.display().to_string();
@@ -61,7 +64,7 @@ pub fn load_with_bom(
         return Err(ReadError::new(&label, format!("there is no such file{advice}")));
     }
     let mut template = parse_with_bom(&read_file(&path)?, &label, bom)?;
-    template.files[0] = Some(path);
+    template.files.network = Some(path);
     Ok(template)
 }
 
@@ -106,8 +109,9 @@ pub fn parse_with_bom(bytes: &[u8], label: &str, bom: Option<&Bom>) -> Result<Te
         (None, None) => {}
         _ => return Err(problems.into_error()),
     }
+    let extras = draft.notes.extras;
     let mut template = draft.finish(problems)?;
-    template.files[1] = bom.and_then(|bom| bom.file.clone());
+    (template.files.bom, template.files.extras) = (bom.and_then(|bom| bom.file.clone()), extras);
     Ok(template)
 }
 

@@ -13,6 +13,8 @@ const NAMED: usize = 20;
 /// Watches the columns under one header.
 #[derive(Default)]
 pub(super) struct Unread {
+    read: BTreeSet<usize>,
+    has_other_cells: bool,
     /// The columns that are read, hold remarks, or have been noticed.
     settled: BTreeSet<usize>,
     headings: BTreeMap<usize, (Place, String)>,
@@ -22,7 +24,7 @@ pub(super) struct Unread {
 impl Unread {
     /// `losers` are columns that another has won over, each with the winner's heading.
     pub fn new(header: &Row<'_>, read: BTreeSet<usize>, losers: &BTreeMap<usize, String>) -> Self {
-        let mut unread = Self { settled: read, ..Self::default() };
+        let mut unread = Self { settled: read.clone(), read, ..Self::default() };
         for (column, cell) in &header.cells {
             let (text, place) = (cell.text(), header.place(*column));
             if unread.settled.contains(column) {
@@ -51,6 +53,10 @@ impl Unread {
     /// Looks at a row that is read.
     pub fn see(&mut self, row: &Row<'_>) {
         for (column, cell) in &row.cells {
+            if self.read.contains(column) {
+                continue;
+            }
+            self.has_other_cells = true;
             if self.settled.contains(column) {
                 continue;
             }
@@ -70,10 +76,12 @@ impl Unread {
     /// Goes on under a new header, and keeps what was noticed.
     pub fn follow_with(&mut self, mut next: Self) {
         self.noticed.append(&mut next.noticed);
+        next.has_other_cells = self.has_other_cells;
         *self = Self { noticed: std::mem::take(&mut self.noticed), ..next };
     }
 
     pub fn tell(mut self, notes: &mut Notes, locate: impl Fn(Place) -> Place) {
+        notes.extras = notes.extras.or(self.has_other_cells.then_some("other columns"));
         let mut seen = BTreeSet::new();
         self.noticed.sort();
         self.noticed.retain(|(_, warning)| seen.insert(warning.clone()));

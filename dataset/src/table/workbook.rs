@@ -22,6 +22,8 @@ pub(crate) struct Workbook<'a> {
     label: &'a str,
     sheets: Vec<(String, Sheet)>,
     hidden: Vec<String>,
+    /// What it holds that a workbook of the network alone would not.
+    extras: Option<&'static str>,
 }
 
 impl Workbook<'_> {
@@ -34,6 +36,7 @@ impl Workbook<'_> {
             return Err(ReadError::new(self.label, cause));
         };
         let (mut draft, problems) = network.into_network();
+        draft.notes.extras = self.extras.or(draft.notes.extras);
         let bom = self.take(Holds::Bom, "a bill of materials")?.map(Sheet::into_bom).transpose()?;
         for (name, sheet) in &self.sheets {
             if sheet.holds() > Holds::Words && !Heading::new(name).is_over_remarks() {
@@ -83,11 +86,12 @@ pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, Rea
 
     let mut size_limit = SizeLimit { bytes_left: MAX_FILE_BYTES, label };
     let is_uncalculated = is_uncalculated(bytes);
+    let extras = (workbook.sheets_metadata().len() > 1).then_some("other sheets");
     let read = |name: String| {
         read_sheet(&mut workbook, &name, is_uncalculated, &mut size_limit)
             .map(|sheet| (name, sheet))
     };
-    Ok(Workbook { label, hidden, sheets: sheets.into_iter().map(read).collect::<Result<_, _>>()? })
+    Ok(Workbook { label, hidden, extras, sheets: sheets.into_iter().map(read).collect::<Result<_, _>>()? })
 }
 
 /// Libraries that write formulas do not work them out. They ask a spreadsheet to do that on

@@ -1,10 +1,13 @@
 //! Writing a network in any [`Format`].
 
 pub(crate) mod document;
+pub mod file;
 mod solvers;
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+
+use file::PendingFile;
 
 use crate::{Format, ReadError, Template};
 
@@ -46,13 +49,18 @@ impl Format {
     }
 }
 
-/// Writes a network in the format that the extension of `path` names.
+/// Writes a network in the format that the extension of `path` names. An older file is replaced
+/// only by a whole one, and keeps its permissions.
 ///
 /// # Errors
-/// If the extension is unknown, if [`to_bytes`] refuses, or if the file cannot be written.
+/// If the extension is unknown, if [`to_bytes`] refuses, or if the file cannot be written. Also if
+/// it is the template's own bill of materials, or its own file and holds more than the network.
 pub fn write(template: &Template, path: &Path) -> Result<(), WriteError> {
-    let bytes = to_bytes(template, Format::for_writing(path)?)?;
-    fs::write(path, bytes).map_err(|cause| WriteError::Io { path: path.to_owned(), cause })
+    let format = Format::for_writing(path)?;
+    template.files().check_rewriting(path).map_err(WriteError::Refused)?;
+    let bytes = to_bytes(template, format)?;
+    let written = PendingFile::create(path).and_then(|file| file.finish_with(&bytes));
+    written.map_err(|cause| WriteError::Io { path: path.to_owned(), cause })
 }
 
 /// The contents of a network's file.

@@ -11,7 +11,7 @@ use super::ArchiveError;
 use super::writer::Writer;
 
 /// The most chunks that are being stored. No more wait, which bounds the memory.
-const THREADS: usize = 16;
+pub(super) const SYNCS_AT_ONCE: usize = 16;
 
 /// A [`Writer`] with threads of its own.
 #[derive(Debug)]
@@ -41,7 +41,7 @@ impl Clerk {
             let work = move || std::iter::from_fn(next).for_each(|bytes| shared.store(&bytes));
             Builder::new().name("archive".to_owned()).spawn(work).ok()
         };
-        let threads = (0..THREADS).map_while(start).collect();
+        let threads = (0..SYNCS_AT_ONCE).map_while(start).collect();
         Self { shared, sender: Some(sender), threads }
     }
 
@@ -65,14 +65,15 @@ impl Clerk {
         self.shared.take_error()
     }
 
-    /// Waits until every chunk is stored.
+    /// Waits until every chunk is stored for good.
     ///
     /// # Errors
     /// If one could not be.
     pub fn finish(&mut self) -> Result<(), ArchiveError> {
-        self.sender = None;
+        let was_open = self.sender.take().is_some();
         self.threads.drain(..).for_each(|thread| drop(thread.join()));
-        self.shared.take_error()
+        let synced = if was_open { self.writer().sync_names() } else { Ok(()) };
+        self.shared.take_error().and(synced)
     }
 }
 

@@ -1,16 +1,21 @@
 //! Joins the shards of a sweep into one archive.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
+
+use super::clerk::SYNCS_AT_ONCE;
 use super::ownership::chunk_path;
 use super::reader::StoredChunk;
 use super::{Archive, ArchiveError, Clerk, Manifest, Writer};
 use crate::Shard;
 
 /// Links the chunks of all shards into `out`, or copies them where that cannot be done, and opens
-/// the result. With `partial`, shards may
-/// be missing or unfinished, and running the sweep on `out` then does the rest.
+/// the result. That is on the disk by then, so the shards may go. With `partial`, shards may be
+/// missing or unfinished, and running the sweep on `out` then does the rest.
 ///
 /// # Errors
 /// Lists every missing, repeated, foreign or unfinished shard, before anything is written.
@@ -26,21 +31,37 @@ pub fn merge(folders: &[PathBuf], out: &Path, partial: bool) -> Result<Archive, 
     let format = shards.iter().map(|shard| shard.manifest().format).min().unwrap_or(1);
     let manifest = Manifest { format, ..Manifest::new(first.design().clone(), Shard::WHOLE) };
     let mut clerk = Clerk::new(Writer::open_as(out, manifest)?);
-    let writer = clerk.writer();
+    let (writer, mut unwritten) = (clerk.writer(), Vec::new());
     for shard in &shards {
         for &span in shard.spans() {
             // A resumed merge keeps what is there, which may also hold more runs.
             let whole = crate::Span { runs: u64::MAX, ..span };
             let kept = StoredChunk::open(out, writer.manifest(), whole).ok().flatten();
-            if kept.is_none_or(|kept| kept.runs() < span.runs)
-                && !writer.link(&chunk_path(shard.folder(), span), span)
+            if kept.is_some_and(|kept| kept.runs() >= span.runs)
+                || writer.link(&chunk_path(shard.folder(), span), span)
             {
+                unwritten.push(chunk_path(out, span));
+            } else {
                 clerk.store(shard.chunk(span)?.bytes().to_vec())?;
             }
         }
     }
+    sync_files(&unwritten)?;
     clerk.finish()?;
     Archive::open_partial(out)
+}
+
+/// Shards may have been copied by a program that syncs nothing.
+fn sync_files(paths: &[PathBuf]) -> Result<(), ArchiveError> {
+    let sync = |path: &PathBuf| {
+        // Windows syncs only files that are open for writing.
+        let file = File::options().read(true).write(cfg!(windows)).open(path);
+        file.and_then(|file| file.sync_all()).map_err(ArchiveError::io(path))
+    };
+    let in_parallel = |pool: &ThreadPool| pool.install(|| paths.par_iter().try_for_each(sync));
+    let builder = ThreadPoolBuilder::new().num_threads(SYNCS_AT_ONCE);
+    let synced = builder.build_scoped(ThreadBuilder::run, in_parallel);
+    synced.unwrap_or_else(|_| paths.iter().try_for_each(sync))
 }
 
 fn faults(folders: &[PathBuf], shards: &[Archive], partial: bool) -> Vec<String> {

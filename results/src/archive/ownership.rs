@@ -51,6 +51,18 @@ fn start_of(path: &Path, length: usize) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
+fn is_chunk(path: &Path) -> bool {
+    first_run_of(path).is_some() && start_of(path, 8).is_some_and(|start| start == CHUNK_MAGIC)
+}
+
+pub(super) fn is_archive_file(path: &Path) -> bool {
+    let Ok(path) = fs::canonicalize(path) else { return false };
+    let opens_a_manifest = |start: Vec<u8>| start == MANIFEST_OPENING.as_bytes();
+    is_chunk(&path)
+        || path.ends_with(MANIFEST_FILE)
+            && start_of(&path, MANIFEST_OPENING.len()).is_some_and(opens_a_manifest)
+}
+
 pub(super) fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
 }
@@ -58,10 +70,6 @@ pub(super) fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 /// Whether a folder with no sound manifest is what is left of an archive: it has one of our chunks,
 /// or our lock and nothing that we would not have written.
 pub(super) fn has_remains(folder: &Path) -> bool {
-    let is_chunk = |path: PathBuf| {
-        first_run_of(&path).is_some()
-            && start_of(&path, 8).is_some_and(|start| start == CHUNK_MAGIC)
-    };
     let is_ours = |path: PathBuf| match path.file_name().and_then(|name| name.to_str()) {
         Some(LOCK_FILE) => start_of(&path, 1).is_some_and(|start| start.is_empty()),
         Some(MANIFEST_FILE) => start_of(&path, MANIFEST_OPENING.len())
@@ -72,6 +80,6 @@ pub(super) fn has_remains(folder: &Path) -> bool {
         }
         _ => is_draft(&path),
     };
-    entries(&folder.join(CHUNK_FOLDER)).any(is_chunk)
+    entries(&folder.join(CHUNK_FOLDER)).any(|path| is_chunk(&path))
         || folder.join(LOCK_FILE).exists() && entries(folder).all(is_ours)
 }

@@ -157,6 +157,12 @@ impl Archive {
         &self.folder
     }
 
+    /// Whether this is the manifest or a chunk of some archive, or a link to one.
+    #[doc(hidden)]
+    pub fn owns(path: &Path) -> bool {
+        super::ownership::is_archive_file(path)
+    }
+
     /// What the archive is of.
     pub fn manifest(&self) -> &Manifest {
         &self.manifest

@@ -4,6 +4,7 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use chainsum_dataset::file::sync_folder;
 use rkyv::util::AlignedVec;
 
 use super::chunk::Header;
@@ -19,6 +20,8 @@ use crate::{Design, Shard, Span};
 #[derive(Debug)]
 pub struct Writer {
     folder: PathBuf,
+    /// How many of the folder and its ancestors had to be made.
+    new_folders: usize,
     manifest: Manifest,
     /// Per chunk of the shard, in order, whether it was there at the start. Later ones were not.
     finished: Vec<bool>,
@@ -52,6 +55,7 @@ impl Writer {
     /// [`open`](Self::open), with the manifest that a new archive gets.
     pub(super) fn open_as(folder: &Path, fresh: Manifest) -> Result<Self, ArchiveError> {
         refuse_other_contents(folder)?;
+        let new_folders = folder.ancestors().take_while(|folder| !folder.exists()).count();
         fs::create_dir_all(folder).map_err(ArchiveError::io(folder))?;
         let mut notices = Vec::new();
         let lock = lock(folder, File::try_lock, &mut notices)?;
@@ -74,15 +78,21 @@ impl Writer {
         };
         if !is_stored {
             replace(&folder.join(MANIFEST_FILE), manifest.encode().as_bytes())?;
-            // Chunks must not outlive the manifest that explains them. Not every system can
-            // sync a folder, and there the checksums still catch the loss.
-            drop(File::open(folder).and_then(|folder| folder.sync_all()));
+            // Chunks must not outlive the manifest that explains them.
+            sync_folder(folder).map_err(ArchiveError::io(folder))?;
         }
         let chunks = folder.join(CHUNK_FOLDER);
         fs::create_dir_all(&chunks).map_err(ArchiveError::io(&chunks))?;
         let folder = folder.to_owned();
-        let mut writer =
-            Self { folder, manifest, finished: Vec::new(), stored_rows: 0, notices, lock };
+        let mut writer = Self {
+            folder,
+            new_folders,
+            manifest,
+            finished: Vec::new(),
+            stored_rows: 0,
+            notices,
+            lock,
+        };
         writer.take_stock()?;
         Ok(writer)
     }
@@ -162,10 +172,22 @@ impl Writer {
         Ok(span)
     }
 
-    /// Gives a stored chunk of the same sweep a second name here. It was synced when it was
-    /// written, and never changes. Returns whether the file systems allow that.
+    /// Makes the names of the chunks, and of the folders that lead to them, outlast a power cut.
+    pub(super) fn sync_names(&self) -> Result<(), ArchiveError> {
+        let chunks = self.folder.join(CHUNK_FOLDER);
+        let chunks = fs::canonicalize(&chunks).map_err(ArchiveError::io(&chunks))?;
+        let mut folders = chunks.ancestors().take(self.new_folders.max(1) + 2);
+        folders.try_for_each(|folder| sync_folder(folder).map_err(ArchiveError::io(folder)))
+    }
+
+    /// Gives a stored chunk of the same sweep a second name here. It never changes. Returns
+    /// whether the file systems allow that.
     pub(super) fn link(&self, stored: &Path, span: Span) -> bool {
         let path = chunk_path(&self.folder, span);
+        // A second name for a symbolic link would lead nowhere once the shard is gone.
+        if stored.is_symlink() {
+            return false;
+        }
         // A link cannot replace a file, so that takes a draft.
         fs::hard_link(stored, &path).is_ok() || {
             let draft = draft_path(&path);
@@ -182,6 +204,9 @@ fn replace(path: &Path, bytes: &[u8]) -> Result<(), ArchiveError> {
     let unfinished = draft_path(path);
     let write = || -> io::Result<()> {
         let mut file = File::create(&unfinished)?;
+        if let Ok(older) = fs::metadata(path) {
+            drop(file.set_permissions(older.permissions()));
+        }
         file.write_all(bytes)?;
         file.sync_data()?;
         fs::rename(&unfinished, path)
