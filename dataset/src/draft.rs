@@ -29,16 +29,25 @@ pub(crate) struct Item {
     pub good: String,
     pub amount: Option<Amount>,
     pub place: Place,
-    /// In a table: with no amount and no quotes, so that `3 x oak` may hold an amount.
-    pub is_bare: bool,
+    pub spelling: Spelling,
+}
+
+/// How a table has an item, which may leave room for another reading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    Exact,
+    /// With no amount and no quotes, so that `3 x oak` may hold an amount.
+    Bare,
+    /// As `M8:20`, which may be a name.
+    WithColon,
 }
 
 impl Item {
     pub fn new(good: impl Into<String>, amount: Option<Amount>, place: Place) -> Self {
-        Self { good: good.into(), amount, place, is_bare: false }
+        Self { good: good.into(), amount, place, spelling: Spelling::Exact }
     }
 
-    fn amount_or_one(&self) -> Amount {
+    pub fn amount_or_one(&self) -> Amount {
         self.amount.unwrap_or(Amount::ONE)
     }
 }
@@ -131,17 +140,21 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
+    /// Whether any producer has inputs.
+    pub fn has_recipes(&self) -> bool {
+        self.agents.iter().any(|agent| agent.role == Role::Producer && !agent.inputs.is_empty())
+    }
+
     /// Validates the network even if the reader had `problems`, so that all come out together.
     pub fn finish(mut self, mut problems: Problems) -> Result<Template, ReadError> {
         let [label, bom_label] = problems.labels().map(str::to_owned);
-        if let Some((place, cause)) = self.without_bom {
+        if let Some((place, cause)) = self.without_bom.take() {
             problems.add(place, cause);
         }
         if self.agents.is_empty() && problems.is_empty() {
             return Err(ReadError::new(&label, "has no producers and no consumers"));
         }
-        let needs = |agent: &DraftAgent| agent.role == Role::Producer && !agent.inputs.is_empty();
-        if !self.hidden_sheets.is_empty() && !self.agents.iter().any(needs) {
+        if !self.hidden_sheets.is_empty() && !self.has_recipes() {
             let sheets = self.hidden_sheets.join("\", \"");
             let warning = format!(
                 "no producer has inputs, and hidden sheets are not read; if \"{sheets}\" has the \

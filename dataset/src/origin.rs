@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use chainsum_engine::{AgentId, Field};
+use chainsum_engine::{AgentId, Field, Money};
 
 use crate::source::Place;
 use crate::write::file::is_same_file;
@@ -90,6 +90,9 @@ impl AgentPlaces {
 pub(crate) struct Notes {
     listed: Vec<(Place, String)>,
     rows: usize,
+    rounded: usize,
+    /// The number that rounding changed most for its size, with its place and the result.
+    roughest: Option<(Place, f64, Money)>,
     /// What was seen beside the network, as [`SourceFiles`] has it.
     pub extras: Option<&'static str>,
 }
@@ -108,11 +111,42 @@ impl Notes {
         }
     }
 
-    pub fn append(&mut self, other: Self) {
+    /// All numbers that were rounded share one warning.
+    pub fn add_rounding(&mut self, place: Place, exact: f64, rounded: Money) {
+        let error =
+            |&(_, exact, rounded): &(Place, f64, Money)| (rounded.to_f64() / exact - 1.0).abs();
+        self.rounded += 1;
+        let this = (place, exact, rounded);
+        self.roughest = self.roughest.filter(|other| error(other) >= error(&this)).or(Some(this));
+    }
+
+    /// The same, as notes of the bill of materials that goes with a network.
+    pub fn in_bom(mut self) -> Self {
+        let places = self.listed.iter_mut().map(|(place, _)| place);
+        places.chain(self.roughest.as_mut().map(|it| &mut it.0)).for_each(|at| *at = at.in_bom());
+        self
+    }
+
+    pub fn append(&mut self, mut other: Self) {
+        if let Some((place, exact, rounded)) = other.roughest.take() {
+            self.add_rounding(place, exact, rounded);
+            self.rounded += other.rounded - 1;
+        }
         self.listed.extend(other.into_list());
     }
 
     pub fn into_list(mut self) -> Vec<(Place, String)> {
+        if let Some((place, exact, rounded)) = self.roughest {
+            let others = match self.rounded - 1 {
+                0 => String::new(),
+                others => format!(", and {others} more by less"),
+            };
+            let warning = format!(
+                "{exact} was rounded to six decimals, {rounded}{others}; to keep a number exact, \
+                 state the agent for a larger batch"
+            );
+            self.add(place, warning);
+        }
         if self.rows > NOTED_ROWS {
             self.add(
                 Place::default(),

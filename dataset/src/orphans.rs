@@ -3,7 +3,7 @@
 use chainsum_engine::{Field, GoodId, Network};
 
 use crate::origin::Origin;
-use crate::source::{Place, nearest_name};
+use crate::source::{Place, namesake, nearest_name};
 
 /// Each description searches all goods for the nearest name, so only so many get one.
 const DESCRIBED: usize = 10;
@@ -60,7 +60,9 @@ fn describe(network: &Network, origin: &Origin, good: GoodId) -> Option<(Place, 
 fn likely_meant(network: &Network, orphan: GoodId) -> Option<&str> {
     let has_other_side = if is_made(network, orphan) { is_used } else { is_made };
     let name = network.good_name(orphan);
-    let candidates = network.goods().filter(|&good| has_other_side(network, good));
-    let names = candidates.map(|good| network.good_name(good));
-    nearest_name(name, names)
+    let names = || {
+        let candidates = network.goods().filter(|&good| has_other_side(network, good));
+        candidates.map(|good| network.good_name(good))
+    };
+    namesake(name, names()).or_else(|| nearest_name(name, names()))
 }

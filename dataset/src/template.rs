@@ -36,7 +36,13 @@ pub struct OpenTerms {
 
 impl Template {
     pub(crate) fn new(network: Network, open: OpenTerms, origin: Origin) -> Self {
-        Self { network, open, origin: Arc::new(origin), is_stand_in: false, files: SourceFiles::default() }
+        Self {
+            network,
+            open,
+            origin: Arc::new(origin),
+            is_stand_in: false,
+            files: SourceFiles::default(),
+        }
     }
 
     pub(crate) fn marked_as_stand_in(self, is_stand_in: bool) -> Self {

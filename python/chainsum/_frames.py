@@ -4,7 +4,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import struct
+from collections.abc import Mapping, Sequence, Set
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, Protocol
@@ -29,41 +30,76 @@ def is_frame(given: object) -> bool:
 def csv_bytes(frame: Any) -> bytes:
     """The table's file. Its header is line 1, so messages call the first row line 2."""
     names, columns = _pandas_columns(frame) if hasattr(frame, "iloc") else _arrow_columns(frame)
+    words = {
+        cell
+        for column in columns
+        if not any(map(_is_several, column))
+        for cell in column
+        if isinstance(cell, str)
+    }
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(names)
-    writer.writerows(zip(*(map(_cell, column) for column in columns), strict=True))
+    writer.writerows([_cell(value, words) for value in row] for row in zip(*columns, strict=True))
     return text.getvalue().encode()
 
 
-def _pandas_columns(frame: Any) -> tuple[list[str], list[Iterable[Any]]]:
+def _pandas_columns(frame: Any) -> tuple[list[str], list[list[Any]]]:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    series = [frame.iloc[:, at] for at in range(frame.shape[1])]
-    # The array keeps a float32 as it is, where the series would widen it.
-    columns: list[Iterable[Any]] = [
-        [None if is_missing else value for value, is_missing in zip(s.array, s.isna(), strict=True)]
-        for s in series
-    ]
+
+    def values(series: Any) -> list[Any]:
+        if hasattr(series.dtype, "pyarrow_dtype"):
+            return _arrow_values(series.array.__arrow_array__())
+        # The array keeps a float32 as it is, where the series would widen it.
+        is_category = hasattr(series.dtype, "categories")
+        found = series.to_numpy() if is_category else series.array
+        return [None if gap else value for value, gap in zip(found, series.isna(), strict=True)]
+
+    columns = [values(frame.iloc[:, at]) for at in range(frame.shape[1])]
     return [str(name) for name in frame.columns], columns
 
 
-def _arrow_columns(frame: Any) -> tuple[list[str], list[Iterable[Any]]]:
+def _arrow_columns(frame: Any) -> tuple[list[str], list[list[Any]]]:
     import pyarrow as pa
 
-    def values(column: Any) -> Iterable[Any]:
-        if pa.types.is_float32(column.type):
-            column = column.cast(pa.string()).cast(pa.float64())
-        found: list[Any] = column.to_pylist()
-        return [row and dict(row) for row in found] if pa.types.is_map(column.type) else found
-
     table = frame if isinstance(frame, pa.Table | pa.RecordBatch) else pa.table(frame)
-    return list(table.schema.names), [values(column) for column in table.columns]
+    return list(table.schema.names), [_arrow_values(column) for column in table.columns]
 
 
-def _cell(value: Any) -> str:
+def _arrow_values(column: Any) -> list[Any]:
+    found: list[Any] = column.to_pylist()
+    # Arrow calls a float32 "float", however deep in a column's type it is.
+    has_float32 = re.search(r"\bfloat\b", str(column.type))
+    return [_narrowed(value) for value in found] if has_float32 else found
+
+
+def _narrowed(value: Any) -> Any:
+    """With each float32 as the 0.4 that was meant, and not as 0.4000000059604645."""
+    if isinstance(value, dict):
+        return {key: _narrowed(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_narrowed(item) for item in value]
+    if not isinstance(value, float) or not abs(value) < 1e38:
+        return value
+    shorter = (float(f"{value:.{digits}g}") for digits in range(6, 10))
+    return next(
+        (it for it in shorter if struct.unpack("f", struct.pack("f", it))[0] == value), value
+    )
+
+
+def _is_several(value: Any) -> bool:
+    if value is None or isinstance(value, str | bytes | int | float):
+        return False
+    return isinstance(value, Mapping | Sequence | Set) or getattr(value, "ndim", 0) > 0
+
+
+def _cell(value: Any, words: Set[str] = frozenset()) -> str:
+    """`words` are the table's plain texts, among which are the names of its goods."""
     if value is None or isinstance(value, str | bool):
         return "" if value is None else str(value)
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
     if isinstance(value, Integral):
         return str(int(value))
     if isinstance(value, Real | Decimal):
@@ -72,9 +108,26 @@ def _cell(value: Any) -> str:
         # Arrow gives every row of a struct the fields of all rows.
         listed = [(good, amount) for good, amount in value.items() if amount is not None]
         return " | ".join(f"{_quoted(good)}:{_cell(amount)}" for good, amount in listed)
-    if isinstance(value, Sequence) or getattr(value, "ndim", 0) > 0:
-        return " | ".join(map(_cell, value))
+    if _is_several(value):
+        items = [_item(item, words) for item in value]
+        return " | ".join(sorted(items) if isinstance(value, Set) else items)
     return str(value)
+
+
+def _item(item: Any, words: Set[str]) -> str:
+    """One entry of a list: a good, a good with its amount, or text as in a file."""
+    if isinstance(item, str):
+        # The reader tells `M8:20` from `flour:2` by what is made.
+        is_plain = re.fullmatch(r"'.*|[^:|\n]*(:[\d., ?]+)?", item)
+        is_name = item in words and not is_plain
+        return _quoted(item.strip()) if is_name else item
+    if _is_several(item) and len(item) == 2:
+        # A map comes as pairs, or as structs of a key and a value.
+        good, amount = item.values() if isinstance(item, Mapping) else item
+        is_struct_of_amounts = isinstance(item, Mapping) and not isinstance(good, str)
+        if not is_struct_of_amounts and (amount is None or isinstance(amount, Real | Decimal)):
+            return f"{_quoted(good)}:{_cell(amount)}"
+    return _cell(item, words)
 
 
 def _number(number: Real | Decimal) -> str:

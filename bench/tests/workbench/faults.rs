@@ -2,7 +2,7 @@
 
 use crate::{Desk, repository};
 
-fn desk_with_faults() -> Desk {
+pub fn desk_with_faults() -> Desk {
     let desk = Desk::new();
     for file in std::fs::read_dir(repository().join("bench/tests/faults")).unwrap().flatten() {
         std::fs::copy(file.path(), desk.0.path().join(file.file_name())).unwrap();

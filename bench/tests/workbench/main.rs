@@ -7,6 +7,7 @@ mod faults;
 mod folders;
 mod limits;
 mod manual;
+mod misreads;
 mod optima;
 mod outputs;
 mod own;

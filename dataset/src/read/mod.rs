@@ -88,13 +88,13 @@ pub fn parse_with_bom(bytes: &[u8], label: &str, bom: Option<&Bom>) -> Result<Te
         return Err(ReadError::new(label, cause));
     }
     let (mut draft, mut problems, own_bom) = if bytes.starts_with(ZIP_SIGNATURE) {
-        workbook::read(bytes, label)?.into_network()?
+        workbook::read(bytes, label)?.into_network(bom)?
     } else {
         let (draft, problems) = read_text(bytes, label, format)?;
         (draft, problems, None)
     };
     match (&own_bom, bom) {
-        (Some(own), Some(other)) if other.label != own.label => {
+        (Some(own), Some(other)) => {
             let (own, other) = (&own.label, &other.label);
             let cause = format!(
                 "has two bills of materials, {own} and {other}; to use both, paste one below the \
@@ -175,7 +175,15 @@ fn read_text(
         }
         Some(Format::Lp | Format::Cfn) => unreachable!("`why_unreadable` has refused these"),
         None if opens_like_a_document(&text) => None,
-        None => delimited::separator(&text),
+        None => match delimited::separator(&text) {
+            None if !may_be_toml(&text) => {
+                let cause = "is in no known format: not TOML, not JSON, and no table with commas, \
+                             semicolons or tabs between the headings name, role, good, inputs, \
+                             price and quantity";
+                return Err(ReadError::new(label, cause));
+            }
+            separator => separator,
+        },
     };
     let (mut draft, problems) = match separator {
         Some(separator) => delimited::read(&text, separator, label).into_network(),
@@ -190,9 +198,18 @@ fn read_text(
 
 /// Names in TOML or JSON may happen to look like a table's header, so the first line decides.
 fn opens_like_a_document(text: &str) -> bool {
-    let mut lines = text.lines().map(str::trim);
-    let first = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
+    let first = first_line(text);
     let has_key =
         first.split_once('=').is_some_and(|(key, _)| document::KEYS.contains(&key.trim()));
     has_key || first.starts_with('{') || first.starts_with("[[")
+}
+
+fn may_be_toml(text: &str) -> bool {
+    let first = first_line(text);
+    first.is_empty() || first.starts_with('[') || first.contains('=')
+}
+
+fn first_line(text: &str) -> &str {
+    let mut lines = text.lines().map(str::trim);
+    lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default()
 }

@@ -28,6 +28,14 @@ impl Place {
         Self { row: row as u32, column: column as u32 + 1, ..self }
     }
 
+    pub(crate) fn row(self) -> u32 {
+        self.row
+    }
+
+    pub(crate) fn column(self) -> u32 {
+        self.column
+    }
+
     /// The same place in the bill of materials that goes with a network.
     pub(crate) fn in_bom(self) -> Self {
         Self { is_in_bom: true, ..self }

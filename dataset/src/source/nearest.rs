@@ -43,6 +43,28 @@ pub(crate) fn nearest_name<'a>(
     nearest(name, names.filter(differs))
 }
 
+/// The first of `names` that is the same but for a code, as `[F01] flour` is to `flour` and to `F01`.
+pub(crate) fn namesake<'a>(
+    name: &str,
+    mut names: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    fn parts(name: &str) -> Option<(&str, &str)> {
+        let before = || name.strip_prefix(['[', '('])?.split_once([']', ')']);
+        let after = || name.strip_suffix([']', ')'])?.rsplit_once(['[', '(']);
+        let has_digit = |(code, _): &(&str, &str)| code.contains(|c: char| c.is_ascii_digit());
+        before()
+            .or_else(after)
+            .or_else(|| name.split_once(" - "))
+            .or(name.split_once(' ').filter(has_digit))
+    }
+    let holds = |whole: &str, part: &str| {
+        parts(whole).is_some_and(|(one, other)| [one, other].map(folded).contains(&folded(part)))
+    };
+    names.find(|other| {
+        name.len().max(other.len()) <= LONGEST_TYPED && (holds(name, other) || holds(other, name))
+    })
+}
+
 /// The end of a message about a word that is not among a few `choices`: the nearest, or them all.
 pub fn suggestion(word: &str, choices: &[&str]) -> String {
     match nearest(word, choices.iter().copied()) {

@@ -27,6 +27,17 @@ fn without_float_noise(text: &str) -> Option<Money> {
     ((float - rounded.to_f64()).abs() <= noise).then_some(rounded)
 }
 
+/// The nearest number with six decimals, if this one has more and does not vanish with them.
+pub(crate) fn rounded(text: &str) -> Option<Money> {
+    money(text).err().filter(|error| *error == MoneyError::TooPrecise)?;
+    let without_exponent = text.contains(['e', 'E']).then(|| text.parse::<f64>().ok()).flatten();
+    let text = without_exponent.map_or(text.to_owned(), |float| float.to_string());
+    let (kept, dropped) = text.split_at_checked(text.find('.')? + 7)?;
+    let step = i128::from(dropped >= "5") * if text.starts_with('-') { -1 } else { 1 };
+    let micros = kept.parse::<Money>().ok()?.wide_micros().checked_add(step)?;
+    (micros != 0).then(|| Money::from_wide_micros(micros))
+}
+
 /// Reads an amount of a good as [`money`] is read. The error completes a sentence about the text.
 pub(crate) fn amount(text: &str) -> Result<Amount, String> {
     let error = match money(text).map(Money::wide_micros) {
@@ -94,6 +105,20 @@ mod tests {
             ("5.551115123125783e-17", "0"),
         ] {
             assert_eq!(money(text), meant.parse(), "{text}");
+        }
+    }
+
+    #[test]
+    fn rounding_goes_to_the_nearest_and_never_to_nothing() {
+        for (text, meant) in [
+            ("0.0555556", Some("0.055556")),
+            ("-0.0000005", Some("-0.000001")),
+            ("123456789.1234564", Some("123456789.123456")),
+            ("1.23456E-3", Some("0.001235")),
+            ("0.0000004", None),
+            ("0.5", None),
+        ] {
+            assert_eq!(rounded(text), meant.map(|meant| meant.parse().unwrap()), "{text}");
         }
     }
 

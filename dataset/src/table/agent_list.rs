@@ -7,8 +7,9 @@ use chainsum_engine::Amount;
 
 use super::agent_row::two_amounts;
 use super::cells::Cells;
+use super::lookalikes::Lookalikes;
 use super::names::multiple;
-use crate::draft::{Draft, DraftAgent, Item};
+use crate::draft::{Draft, DraftAgent, Item, Spelling};
 use crate::source::Place;
 use crate::stated::{Role, quantity_text};
 
@@ -36,6 +37,7 @@ pub(super) struct AgentList {
     by_good: HashMap<(String, Role, Option<String>), usize>,
     /// The agent of the row above.
     pub previous: Option<usize>,
+    pub lookalikes: Lookalikes,
 }
 
 impl AgentList {
@@ -101,7 +103,8 @@ impl AgentList {
         for output in more.outputs {
             let is_full = agent.outputs.len() >= MAX_OUTPUTS;
             match agent.outputs.iter().take(MAX_OUTPUTS).find(|known| known.good == output.good) {
-                Some(known) if output.is_bare || known.amount == output.amount => {}
+                Some(known)
+                    if output.spelling == Spelling::Bare || known.amount == output.amount => {}
                 Some(_) => cells.problems.add(output.place, two_amounts(name, &output.good)),
                 None if is_full => cells.problems.add(
                     output.place,
@@ -121,17 +124,17 @@ impl AgentList {
         }
         let is_double = |item: &&Item| {
             let mut known = agent.inputs.iter().rev().take(COMPARED);
-            known.any(|known| (&known.good, known.amount) == (&item.good, item.amount))
+            known.any(|known| known.good == item.good)
         };
         if let Some(item) = more.inputs.iter().find(is_double) {
-            cells.notes.add_for_row(item.place, || doubled(name, &item.good));
+            cells.notes.add_for_row(item.place, || repeated(name, &item.good));
         }
         agent.inputs.extend(more.inputs);
     }
 
     /// Puts the agents in the draft, with what can be settled only when all rows are known.
     pub fn finish(mut self, draft: &mut Draft, cells: &mut Cells) {
-        self.read_multiples();
+        self.read_by_what_is_made();
         for Entry { mut agent, good, has_both, has_price } in self.entries {
             let (name, at) = (&agent.name, &agent.places);
             if agent.role == Role::Consumer && !has_price {
@@ -151,8 +154,10 @@ impl AgentList {
                 agent.inputs.insert(0, Item::new(good, Some(Amount::ONE), at.good));
             }
             agent.add_up_inputs();
+            let has_namesakes = self.by_name[&agent.name].1;
+            self.lookalikes.check(&agent, has_namesakes, &mut cells.notes);
             let first = agent.outputs.first().or(agent.inputs.first()).map(|item| &item.good);
-            if let Some(good) = good.as_ref().or(first).filter(|_| self.by_name[&agent.name].1) {
+            if let Some(good) = good.as_ref().or(first).filter(|_| has_namesakes) {
                 let own = format!("{} ({good})", agent.name);
                 let shared = std::mem::replace(&mut agent.name, own.clone());
                 draft.shared_names.entry(shared).or_insert(own);
@@ -162,16 +167,30 @@ impl AgentList {
     }
 
     /// `3 x oak` is three of `oak`, if nobody makes a good of that whole name and somebody makes oak.
-    fn read_multiples(&mut self) {
+    /// By the same rule, `M8:20` may be one good.
+    fn read_by_what_is_made(&mut self) {
         let outputs = self.entries.iter().flat_map(|entry| &entry.agent.outputs);
         let made: HashSet<&str> = outputs.map(|output| &*output.good).collect();
+        let with_colon = made.iter().filter_map(|&good| {
+            let (before, after) = good.split_once(':')?;
+            Some(((before.trim(), after.trim().parse::<Amount>().ok()?), good))
+        });
+        // Of `M8:20` and `M8:20.0`, always the same one.
+        let mut with_colon: Vec<_> = with_colon.collect();
+        with_colon.sort_by(|one, other| other.cmp(one));
+        let with_colon: HashMap<_, _> = with_colon.into_iter().collect();
         let mut found = Vec::new();
         for (index, entry) in self.entries.iter().enumerate() {
             for (position, input) in entry.agent.inputs.iter().enumerate() {
-                let Some((amount, good)) = multiple(&input.good).filter(|_| input.is_bare) else {
-                    continue;
+                let meant = match input.spelling {
+                    Spelling::Bare => multiple(&input.good).filter(|(_, good)| made.contains(good)),
+                    Spelling::WithColon => input
+                        .amount
+                        .and_then(|amount| with_colon.get(&(&*input.good, amount)))
+                        .map(|&good| (Amount::ONE, good)),
+                    Spelling::Exact => None,
                 };
-                if made.contains(good) && !made.contains(&*input.good) {
+                if let Some((amount, good)) = meant.filter(|_| !made.contains(&*input.good)) {
                     found.push((index, position, Item::new(good, Some(amount), input.place)));
                 }
             }
@@ -182,10 +201,10 @@ impl AgentList {
     }
 }
 
-pub(super) fn doubled(name: &str, good: &str) -> String {
+pub(super) fn repeated(name: &str, good: &str) -> String {
     format!(
-        "{name} has the same amount of {good:?} in an earlier row, and the two were added up; if \
-         this row is only a copy, delete it"
+        "{name} has {good:?} in an earlier row too, and the two amounts were added up; if this row \
+         is only a copy, or another recipe's, delete it or give it a name of its own"
     )
 }
 

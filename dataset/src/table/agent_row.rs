@@ -7,7 +7,7 @@ use super::header::{Header, List};
 use super::headings::Column;
 use super::names::read_list;
 use super::row::{Cell, Row, trim};
-use crate::draft::{DraftAgent, Item};
+use crate::draft::{DraftAgent, Item, Spelling};
 use crate::origin::AgentPlaces;
 use crate::source::{Place, number};
 use crate::stated::Role;
@@ -137,7 +137,9 @@ impl<'a> AgentRow<'a> {
                 self.cells.amount(cell, text, what)
             });
             match outputs.iter_mut().find(|output| output.good == good) {
-                Some(output) if output.is_bare => output.amount = amount.or(output.amount),
+                Some(output) if output.spelling == Spelling::Bare => {
+                    output.amount = amount.or(output.amount)
+                }
                 Some(output) if amount.is_none_or(|amount| Some(amount) == output.amount) => {}
                 Some(output) => self.cells.problems.add(output.place, two_amounts(name, good)),
                 None => {
@@ -148,7 +150,8 @@ impl<'a> AgentRow<'a> {
                         amount.or(Some(Amount::ONE)),
                         at.map_or(good_at, |cell| cell.place),
                     );
-                    outputs.insert(0, Item { is_bare: amount.is_none(), ..item });
+                    let spelling = if amount.is_none() { Spelling::Bare } else { Spelling::Exact };
+                    outputs.insert(0, Item { spelling, ..item });
                 }
             }
         } else if self.header.position(Column::Outputs).is_none() {
@@ -207,7 +210,12 @@ impl<'a> AgentRow<'a> {
             }
             let stated = within.or(beside);
             let item = Item::new(entry.good, stated.unwrap_or(Some(Amount::ONE)), cell.place);
-            items.push(Item { is_bare: stated.is_none() && !entry.is_quoted, ..item });
+            let spelling = match (within, beside) {
+                (None, None) if !entry.is_quoted => Spelling::Bare,
+                (Some(_), None) if !entry.is_quoted => Spelling::WithColon,
+                _ => Spelling::Exact,
+            };
+            items.push(Item { spelling, ..item });
         }
         items
     }

@@ -1,13 +1,15 @@
 //! Names and numbers from cells. The whole table decides what `1,234` means.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt::Arguments;
 
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{Amount, Money};
 
 use super::names::read_name;
-use super::numeral::{Mark, Numeral};
-use super::row::{Cell, Content};
+use super::numeral::{Mark, Numeral, Unit, usual_name};
+use super::row::{Caveat, Cell, Content};
 use crate::origin::Notes;
 use crate::source::{Place, Problems, number};
 
@@ -20,6 +22,10 @@ pub(super) struct Cells {
     /// Numbers like `1,234`, which stand only if the whole table bears their mark out.
     doubtful: Vec<(Place, char, &'static str, String)>,
     currency: Option<String>,
+    /// The one that a heading names, until a cell is seen to differ.
+    pub headed_currency: Option<String>,
+    /// The first cell that was read with each, the last row, and the number of further rows.
+    caveats: BTreeMap<Caveat, (Place, u32, usize)>,
     is_comma_separated: bool,
 }
 
@@ -31,6 +37,8 @@ impl Cells {
             marks: Vec::new(),
             doubtful: Vec::new(),
             currency: None,
+            headed_currency: None,
+            caveats: BTreeMap::new(),
             is_comma_separated,
         }
     }
@@ -50,6 +58,11 @@ impl Cells {
                 self.problems.add(*place, cause);
             }
         }
+        for (caveat, (place, _, further)) in self.caveats {
+            let more =
+                if further > 0 { format!(" (and {further} more like it)") } else { "".into() };
+            self.notes.add(place, format!("{}{more}", caveat.warning()));
+        }
         (self.problems, self.notes)
     }
 
@@ -58,6 +71,11 @@ impl Cells {
     }
 
     pub fn text<'a>(&mut self, cell: Cell<'a>) -> Option<&'a str> {
+        if let Some(caveat) = cell.caveat {
+            let row = cell.place.row();
+            let (_, last, further) = self.caveats.entry(caveat).or_insert((cell.place, row, 0));
+            *further += usize::from(std::mem::replace(last, row) != row);
+        }
         if let Content::Unusable(cause) = cell.content {
             self.problems.add(cell.place, cause);
             return None;
@@ -74,25 +92,54 @@ impl Cells {
     pub fn money(&mut self, cell: Cell<'_>, who: &str, noun: &'static str) -> Option<Money> {
         let text = self.text(cell)?;
         let numeral = Numeral::read(text);
-        let money = number::money(numeral.as_ref().map_or("", |numeral| &numeral.plain));
+        let money = number::money(&self.rounded(cell, numeral.as_ref()));
         let money =
             self.accept(cell, money.map_err(|cause| format!("{who}'s {noun} {text:?} {cause}")))?;
         let Numeral { mark, currency, .. } = numeral?;
         self.see_mark(cell, mark, noun, text);
-        if let Some(currency) = currency {
-            let first = self.currency.get_or_insert_with(|| currency.to_owned());
-            if first != currency {
-                let cause = format!("{who}'s {noun} is in {currency}, but one above is in {first}");
-                self.problems.add(cell.place, cause);
+        let what = format_args!("{who}'s {noun}");
+        self.see_percent(cell, what);
+        match (currency, cell.content) {
+            (Some(currency), _) => self.see_currency(cell, usual_name(currency), what),
+            // Nothing is the same in every currency, and its format is often left over.
+            (None, Content::Number(_, Unit::Currency(currency))) if money != Money::ZERO => {
+                self.see_currency(cell, currency, what);
             }
+            _ => {}
         }
         Some(money)
+    }
+
+    fn see_currency(&mut self, cell: Cell<'_>, currency: &str, what: Arguments<'_>) {
+        let first = self.currency.get_or_insert_with(|| currency.to_owned());
+        if first != currency {
+            let cause = format!("{what} is in {currency}, but one above is in {first}");
+            self.problems.add(cell.place, cause);
+        } else if let Some(headed) = self.headed_currency.take_if(|headed| headed != currency) {
+            let warning = format!("{what} is in {currency}, but a heading says {headed}");
+            self.notes.add(cell.place, warning + "; no rate is applied");
+        }
+    }
+
+    fn see_percent(&mut self, cell: Cell<'_>, what: Arguments<'_>) {
+        if let Content::Number(digits, Unit::Percent) = cell.content {
+            let warning = || format!("{what} is shown as a percentage, and was read as {digits}");
+            self.notes.add_for_row(cell.place, warning);
+        }
+    }
+
+    /// Exports and formulas have more decimals than count, and nobody typed those.
+    fn rounded<'a>(&mut self, cell: Cell<'_>, numeral: Option<&'a Numeral<'_>>) -> Cow<'a, str> {
+        let plain = numeral.map_or("", |numeral| &numeral.plain);
+        let Some(rounded) = number::rounded(plain) else { return plain.into() };
+        self.notes.add_rounding(cell.place, plain.parse().unwrap_or_default(), rounded);
+        rounded.to_string().into()
     }
 
     /// An amount of a good, from `text` in the cell.
     pub fn amount(&mut self, cell: Cell<'_>, text: &str, what: Arguments<'_>) -> Option<Amount> {
         let numeral = Numeral::read(text).filter(|numeral| numeral.currency.is_none());
-        let amount = number::amount(numeral.as_ref().map_or("", |numeral| &numeral.plain));
+        let amount = number::amount(&self.rounded(cell, numeral.as_ref()));
         let amount =
             self.accept(cell, amount.map_err(|cause| format!("{what} {text:?} {cause}")))?;
         let mark = numeral?.mark;
@@ -105,7 +152,7 @@ impl Cells {
 
     fn see_mark(&mut self, cell: Cell<'_>, mark: Mark, noun: &'static str, text: &str) {
         match mark {
-            _ if matches!(cell.content, Content::Number(_)) => {}
+            _ if matches!(cell.content, Content::Number(..)) => {}
             Mark::Certain(mark) if !self.marks.contains(&mark) => self.marks.push(mark),
             Mark::Doubtful(mark) => self.doubtful.push((cell.place, mark, noun, text.to_owned())),
             _ => {}
@@ -133,6 +180,7 @@ impl Cells {
     ) -> Option<u32> {
         let text = self.text(cell)?;
         let numeral = Numeral::read(text).filter(|numeral| numeral.currency.is_none());
+        self.see_percent(cell, what);
         let level = match (&numeral, cell.content) {
             (Some(Numeral { mark: Mark::Doubtful(mark), .. }), Content::Text(_)) => {
                 let (whole, _) = text.split_once(*mark).unwrap_or_default();

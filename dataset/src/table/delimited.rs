@@ -2,7 +2,7 @@
 
 use csv::{ReaderBuilder, StringRecord};
 
-use super::bom_reader::BomColumns;
+use super::bom_columns::BomColumns;
 use super::headings::head_a_network;
 use super::roles::hides_an_agent;
 use super::row::{Content, Row};

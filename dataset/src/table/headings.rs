@@ -103,7 +103,7 @@ const HEADINGS: [(Column, &str); 19] = [
 
 /// Headings over remarks and row numbers, which need no warning.
 const REMARKS: &str = "note notes comment comments remark remarks description descriptions desc \
-                       memo info details id index no nr row line unnamed";
+                       memo info details id index no nr row line unnamed bomtype";
 
 const LONGEST_HEADING: usize = 64;
 
@@ -182,6 +182,13 @@ pub(super) fn head_a_network<'a>(texts: impl Iterator<Item = &'a str>) -> bool {
 /// What stands in a heading's brackets.
 pub(super) fn unit(text: &str) -> Option<&str> {
     Some(text.split_once(['(', '['])?.1.trim_end_matches([')', ']']).trim())
+}
+
+/// Whether a heading says that its numbers are for one unit of a good.
+pub(super) fn is_per_unit(text: &str) -> bool {
+    let letters = text.to_lowercase().replace(|c: char| !c.is_alphabetic() && c != '/', "");
+    let ends = ["perunit", "/unit", "perpiece", "/piece", "/pc", "peritem", "each"];
+    letters.starts_with("unit") || ends.iter().any(|end| letters.contains(end))
 }
 
 /// The unit in a heading's brackets, if it says that numbers are scaled, as in `Price (per 100)`.

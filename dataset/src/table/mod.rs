@@ -5,11 +5,16 @@
 
 mod agent_list;
 mod agent_row;
+mod bom_columns;
+mod bom_levels;
+mod bom_lines;
 mod bom_reader;
 mod cells;
 pub(crate) mod delimited;
 mod header;
 mod headings;
+mod lookalikes;
+mod markup;
 mod merged;
 mod names;
 mod numeral;
@@ -20,4 +25,5 @@ pub(crate) mod sheet;
 mod units;
 mod unread;
 pub(crate) mod workbook;
+mod worksheet;
 pub(crate) mod writer;

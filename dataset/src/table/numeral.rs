@@ -1,5 +1,7 @@
 //! Numbers as spreadsheets show them: `€ 1.234,50`, `$0.40`, `(2.5)`, `1 000`.
 
+use std::rc::Rc;
+
 const CURRENCY_SIGNS: &str = "$€£¥￥₹₩₽₺₪₫₱฿₴₦";
 const CURRENCY_WORDS: [&str; 36] = [
     "US$", "R$", "A$", "C$", "zł", "Kč", "kr.", "kr", "Ft", "円", "元", "USD", "EUR", "GBP", "JPY",
@@ -50,18 +52,65 @@ impl<'a> Numeral<'a> {
     }
 }
 
+/// What a worksheet's format shows beside a number.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) enum Unit {
+    #[default]
+    None,
+    Percent,
+    Currency(Rc<str>),
+}
+
+impl Unit {
+    /// From a code like `[$€-407]#,##0.00`, `0 "CHF"` or `0.0%`.
+    pub fn of_format(code: &str) -> Self {
+        let (mut rest, mut words, mut is_percent) = (code.chars(), String::new(), false);
+        while let Some(next) = rest.next() {
+            let mut until = |end| rest.by_ref().take_while(|&c| c != end).collect::<String>();
+            match next {
+                ';' => break,
+                '[' => {
+                    let inside = until(']');
+                    let sign = inside.strip_prefix('$').and_then(|it| it.split('-').next());
+                    if let Some(sign) = sign.map(str::trim).filter(|sign| !sign.is_empty()) {
+                        return Self::Currency(usual_name(sign).into());
+                    }
+                }
+                '"' => words += &until('"'),
+                '\\' => words.extend(rest.next()),
+                // These leave room for the next character, or fill the cell with it.
+                '_' | '*' => drop(rest.next()),
+                '%' => is_percent = true,
+                '0' | '#' | '?' | '.' | '(' | ')' | '-' => words.push(' '),
+                other => words.push(other),
+            }
+        }
+        let plain = if is_percent { Self::Percent } else { Self::None };
+        // `ft` is a length, and `Ft` the forint.
+        let currency = currency_in(&words).filter(|&found| found != "Ft" || words.contains("Ft"));
+        currency.map_or(plain, |currency| Self::Currency(currency.into()))
+    }
+}
+
 /// The currency that some words name. Its usual sign stands for a code.
 pub(super) fn currency_in(words: &str) -> Option<&str> {
     let is_sign = |c: char| CURRENCY_SIGNS.contains(c);
     let mut parts = words.split([' ', '/', ',']);
     let word =
         parts.find_map(|part| CURRENCY_WORDS.into_iter().find(|w| w.eq_ignore_ascii_case(part)));
-    Some(match word.or_else(|| words.matches(is_sign).next())? {
+    word.or_else(|| words.matches(is_sign).next()).map(usual_name)
+}
+
+/// One name for the ways to write a currency.
+pub(super) fn usual_name(currency: &str) -> &str {
+    match currency {
         "USD" | "US$" => "$",
         "EUR" => "€",
         "GBP" => "£",
+        "￥" => "¥",
+        "kr." | "Rp." | "Rs." => currency.trim_end_matches('.'),
         other => other,
-    })
+    }
 }
 
 fn strip_minus(text: &str) -> (bool, &str) {
@@ -137,6 +186,26 @@ mod tests {
             ("1,5E-03", "1.5E-03", Mark::Certain(','), None),
         ] {
             assert_eq!(Numeral::read(text), Some(Numeral { plain: plain.into(), mark, currency }));
+        }
+    }
+
+    #[test]
+    fn a_format_shows_its_currency() {
+        let currency = |sign: &str| Unit::Currency(sign.into());
+        for (code, unit) in [
+            ("[$¥-411]#,##0", currency("¥")),
+            ("#,##0.00\\ [$EUR]", currency("€")),
+            ("_-* #,##0.00\\ \"€\"_-;\\-* #,##0.00", currency("€")),
+            ("\\£0.00;[Red]0.00", currency("£")),
+            ("0.00\\ \\C\\H\\F", currency("CHF")),
+            ("\"R$\"0.00", currency("R$")),
+            ("#,##0.00\\ _€", Unit::None),
+            ("[$-409]0.00", Unit::None),
+            ("0 \"kg\"", Unit::None),
+            ("0\"%\"", Unit::None),
+            ("0.0%", Unit::Percent),
+        ] {
+            assert_eq!(Unit::of_format(code), unit, "{code}");
         }
     }
 

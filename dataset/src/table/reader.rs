@@ -34,6 +34,7 @@ impl TableReader {
         self.agents.previous = None;
         self.header = Header::read(row, &mut cells.problems).map(|(mut header, unread)| {
             units::check(row, &header, cells);
+            self.agents.lookalikes.see_header(row, &header);
             self.unread.follow_with(unread);
             self.draft.without_bom = self.draft.without_bom.take().or(header.without_bom.take());
             header
@@ -58,7 +59,7 @@ impl TableReader {
 
     pub fn finish(mut self, cells: &mut Cells) -> Draft {
         self.agents.finish(&mut self.draft, cells);
-        self.unread.tell(&mut cells.notes, |place| place);
+        self.unread.tell(&mut cells.notes);
         self.draft
     }
 
@@ -139,6 +140,7 @@ impl TableReader {
         match known {
             Some(known) => self.agents.extend(known, agent, !row.inherited.is_empty(), cells),
             None => {
+                self.agents.lookalikes.see_first_row(row, header);
                 self.agents.add(agent, good, PRICES.iter().any(|&column| cell(column).is_some()));
             }
         }

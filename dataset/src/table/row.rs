@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::numeral::Unit;
 use crate::source::Place;
 
 /// What a cell holds.
@@ -10,7 +11,7 @@ pub(super) enum Content<'a> {
     /// Text as somebody typed or formatted it.
     Text(Cow<'a, str>),
     /// A worksheet's number, in plain decimals.
-    Number(String),
+    Number(String, Unit),
     /// Something that is neither a name nor a number, and why.
     Unusable(&'static str),
 }
@@ -19,13 +20,38 @@ impl Content<'_> {
     pub fn text(&self) -> &str {
         match self {
             Self::Text(text) => trim(text),
-            Self::Number(digits) => digits,
+            Self::Number(digits, _) => digits,
             Self::Unusable(_) => "",
         }
     }
 
     pub fn is_blank(&self) -> bool {
         matches!(self, Self::Text(text) if trim(text).is_empty())
+    }
+}
+
+/// Why a worksheet's cell may not be meant to count as it stands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Caveat {
+    HiddenRow,
+    HiddenColumn,
+    StruckOut,
+    Stale,
+}
+
+impl Caveat {
+    pub fn warning(self) -> &'static str {
+        match self {
+            Self::HiddenRow => "the row is hidden, but it counts; delete it to leave it out",
+            Self::HiddenColumn => "the column is hidden, but it counts; delete it to leave it out",
+            Self::StruckOut => {
+                "the cell is struck through, but it counts; delete it to leave it out"
+            }
+            Self::Stale => {
+                "the workbook is set to manual calculation, so the formula's saved result may be \
+                 out of date; set it to automatic, and save it again"
+            }
+        }
     }
 }
 
@@ -36,6 +62,7 @@ pub(super) struct Cell<'a> {
     pub content: &'a Content<'a>,
     /// Whether it is part of a merged cell that began in a row above.
     pub is_inherited: bool,
+    pub caveat: Option<Caveat>,
 }
 
 impl Cell<'_> {
@@ -53,6 +80,8 @@ pub(super) struct Row<'a> {
     pub cells: Vec<(usize, Content<'a>)>,
     /// The columns that a merged cell above has filled, in order.
     pub inherited: Vec<usize>,
+    /// In order of their columns.
+    pub caveats: Vec<(usize, Caveat)>,
     /// The number of fields, blank ones too, in a row of delimited text.
     pub width: Option<usize>,
 }
@@ -74,7 +103,9 @@ impl Row<'_> {
         let column = column?;
         let position = self.cells.binary_search_by_key(&column, |(other, _)| *other).ok()?;
         let is_inherited = self.inherited.binary_search(&column).is_ok();
-        Some(Cell { place: self.place(column), content: &self.cells[position].1, is_inherited })
+        let caveat = self.caveats.binary_search_by_key(&column, |(other, _)| *other).ok();
+        let (content, caveat) = (&self.cells[position].1, caveat.map(|at| self.caveats[at].1));
+        Some(Cell { place: self.place(column), content, is_inherited, caveat })
     }
 }
 

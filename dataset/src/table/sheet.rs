@@ -1,6 +1,7 @@
 //! One table, which its header shows to be a network or a bill of materials.
 
-use super::bom_reader::{BomColumns, BomReader};
+use super::bom_columns::BomColumns;
+use super::bom_reader::BomReader;
 use super::cells::Cells;
 use super::headings::{COLUMNS, head_a_network};
 use super::reader::TableReader;
@@ -32,7 +33,7 @@ pub(crate) enum Holds {
 
 /// Takes a table's rows from top to bottom.
 pub(crate) struct Sheet {
-    label: String,
+    pub(super) label: String,
     body: Body,
     cells: Cells,
     cells_above: usize,
@@ -55,6 +56,14 @@ impl Sheet {
         self.cells.problems.add(place, cause);
     }
 
+    pub(super) fn warn(&mut self, place: Place, warning: &str) {
+        self.cells.notes.add(place, warning);
+    }
+
+    pub(super) fn bom_columns(&self) -> Option<BomColumns> {
+        if let Body::Bom(reader) = &self.body { Some(reader.columns) } else { None }
+    }
+
     /// Whether the row was a header.
     pub(super) fn push(&mut self, row: &Row<'_>) -> bool {
         match &mut self.body {
@@ -72,7 +81,7 @@ impl Sheet {
 
     fn seek_header(&mut self, row: &Row<'_>) {
         self.cells_above += row.cells.len();
-        self.has_numbers |= row.cells.iter().any(|(_, cell)| matches!(cell, Content::Number(_)));
+        self.has_numbers |= row.cells.iter().any(|(_, cell)| matches!(cell, Content::Number(..)));
         if self.cells_above > HEADER_WITHIN_CELLS {
             return;
         }
@@ -126,13 +135,15 @@ impl Sheet {
         (Draft { notes, ..draft }, problems)
     }
 
-    pub fn into_bom(self) -> Result<Bom, ReadError> {
+    pub fn into_bom(mut self) -> Result<Bom, ReadError> {
         let Body::Bom(reader) = self.body else {
             let cause = "has no header row naming the columns parent, component, quantity; all three are needed";
             return Err(ReadError::new(&self.label, cause));
         };
+        let parents = reader.finish(&mut self.cells);
         let (problems, notes) = self.cells.finish();
-        problems.finish().map(|()| reader.finish(&self.label, notes))
+        problems.finish()?;
+        Ok(Bom { label: self.label, file: None, parents, notes: notes.in_bom() })
     }
 
     /// Names a bill's sheet in messages, since its cells could be taken for the network's.

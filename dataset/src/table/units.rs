@@ -15,6 +15,7 @@ pub(super) fn check(row: &Row<'_>, header: &Header, cells: &mut Cells) {
     };
     let money = stated(&[&PRICES[..], &[Column::FixedCost]].concat());
     let mut currencies = money.iter().filter_map(|&(cell, unit)| Some((cell, currency_in(unit)?)));
+    cells.headed_currency = currencies.clone().next().map(|(_, currency)| currency.to_owned());
     if let Some((first, one)) = currencies.next()
         && let Some((second, _)) = currencies.find(|&(_, other)| other != one)
     {

@@ -80,17 +80,17 @@ impl Unread {
         *self = Self { noticed: std::mem::take(&mut self.noticed), ..next };
     }
 
-    pub fn tell(mut self, notes: &mut Notes, locate: impl Fn(Place) -> Place) {
+    pub fn tell(mut self, notes: &mut Notes) {
         notes.extras = notes.extras.or(self.has_other_cells.then_some("other columns"));
         let mut seen = BTreeSet::new();
         self.noticed.sort();
         self.noticed.retain(|(_, warning)| seen.insert(warning.clone()));
         let more = self.noticed.len().saturating_sub(NAMED);
         for (place, warning) in self.noticed.into_iter().take(NAMED) {
-            notes.add(locate(place), warning);
+            notes.add(place, warning);
         }
         if more > 0 {
-            notes.add(locate(Place::default()), format!("and {more} more columns are not read"));
+            notes.add(Place::default(), format!("and {more} more columns are not read"));
         }
     }
 }

@@ -1,18 +1,48 @@
-//! Rows from an .xlsx workbook.
+//! Which sheets of an .xlsx workbook hold the network and its bill of materials.
 
 use std::fmt::Display;
 use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
-use zip::ZipArchive;
+use calamine::{Reader, SheetType, SheetVisible, Xlsx};
 
 use super::headings::{COLUMNS, Heading};
-use super::merged::Merged;
-use super::row::{Content, Row};
+use super::markup::{Parts, Settings};
 use super::sheet::{Holds, Sheet};
+use super::worksheet::Worksheets;
 use crate::bom::Bom;
 use crate::draft::Draft;
 use crate::source::{MAX_FILE_BYTES, Place, Problems, ReadError};
+
+/// How the words in a sheet's name begin, if it is a bill of materials, and if it is another list.
+const BILLS: &str =
+    "bom bill recipe formula component ingredient structure stückliste nomenclature";
+const OTHER_LISTS: &str = "stock inventor onhand hand order demand forecast sales purchas receipt \
+                           deliver shipment price warehouse lager bestand";
+
+/// How surely a sheet with the headings of a bill of materials is one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Likeness {
+    NamedOtherwise,
+    Doubtful,
+    /// Named as a bill and listed by level, which may be a second view of another sheet.
+    ByLevel,
+    Evident,
+}
+
+fn likeness(name: &str, sheet: &Sheet) -> Option<Likeness> {
+    let (columns, name) = (sheet.bom_columns()?, name.to_lowercase());
+    let is_named = |starts: &str| {
+        let mut words = name.split(|c: char| !c.is_alphabetic());
+        words.any(|word| starts.split(' ').any(|start| word.starts_with(start)))
+    };
+    Some(match columns.parent {
+        None if is_named(BILLS) => Likeness::ByLevel,
+        _ if columns.is_certain || is_named(BILLS) => Likeness::Evident,
+        _ if is_named(OTHER_LISTS) => Likeness::NamedOtherwise,
+        _ if columns.is_doubtful => Likeness::Doubtful,
+        _ => Likeness::Evident,
+    })
+}
 
 /// Sheets may share one part of the archive, which would then be unpacked once for each.
 const MAX_SHEETS: usize = 256;
@@ -27,36 +57,77 @@ pub(crate) struct Workbook<'a> {
 }
 
 impl Workbook<'_> {
-    /// The one sheet that holds a network, and any that holds its bill of materials.
-    pub fn into_network(mut self) -> Result<(Draft, Problems, Option<Bom>), ReadError> {
+    /// The one sheet that holds a network, and any that holds its bill of materials. `given` is a
+    /// bill that comes with the workbook.
+    pub fn into_network(
+        mut self,
+        given: Option<&Bom>,
+    ) -> Result<(Draft, Problems, Option<Bom>), ReadError> {
         let best = self.sheets.iter().map(|(_, sheet)| sheet.holds()).max();
         let best = best.filter(|&best| best >= Holds::BadHeader).unwrap_or(Holds::Network);
-        let Some(network) = self.take(best, "a network")? else {
+        let Some((_, network)) = self.take(|_, sheet| sheet.holds() == best, "a network")? else {
             let cause = format!("no visible sheet has a header row naming {}", COLUMNS.join(", "));
             return Err(ReadError::new(self.label, cause));
         };
         let (mut draft, problems) = network.into_network();
         draft.notes.extras = self.extras.or(draft.notes.extras);
-        let bom = self.take(Holds::Bom, "a bill of materials")?.map(Sheet::into_bom).transpose()?;
-        for (name, sheet) in &self.sheets {
-            if sheet.holds() > Holds::Words && !Heading::new(name).is_over_remarks() {
-                let warning = format!(
-                    "the sheet {name:?} is not read; a bill of materials needs the columns parent, \
-                     component and quantity, and all agents must be on one sheet"
-                );
-                draft.notes.add(Place::default(), warning);
-            }
+        self.sheets.retain(|(_, sheet)| given.is_none_or(|given| given.label != sheet.label));
+        let least = match given {
+            Some(_) => Likeness::Evident,
+            None if draft.has_recipes() => Likeness::ByLevel,
+            None => Likeness::Doubtful,
+        };
+        let (mut bom, mut unread) = (None, Vec::new());
+        match self.take_bom(least)? {
+            Some((Likeness::Doubtful, name, sheet)) => match sheet.into_bom() {
+                Ok(found) => {
+                    let warning = format!(
+                        "the sheet {name:?} was taken for the bill of materials; name it \"BOM\" if \
+                         it is, and hide it if not"
+                    );
+                    draft.notes.add(Place::default(), warning);
+                    bom = Some(found);
+                }
+                Err(_) => unread.push(name),
+            },
+            Some((.., sheet)) => bom = Some(sheet.into_bom()?),
+            None => {}
+        }
+        let has_data = |(name, sheet): &(String, Sheet)| {
+            sheet.holds() > Holds::Words && !Heading::new(name).is_over_remarks()
+        };
+        for name in self.sheets.into_iter().filter(has_data).map(|(name, _)| name).chain(unread) {
+            let warning = format!(
+                "the sheet {name:?} is not read; a bill of materials needs the columns parent, \
+                 component and quantity, and all agents must be on one sheet"
+            );
+            draft.notes.add(Place::default(), warning);
         }
         Ok((Draft { hidden_sheets: self.hidden, ..draft }, problems, bom))
     }
 
     pub fn into_bom(mut self) -> Result<Bom, ReadError> {
-        let sheet = self.take(Holds::Bom, "a bill of materials")?;
+        let sheet = self.take_bom(Likeness::NamedOtherwise)?.map(|(.., sheet)| sheet);
         sheet.unwrap_or_else(|| Sheet::new(self.label, false)).into_bom()
     }
 
-    fn take(&mut self, kind: Holds, what: &str) -> Result<Option<Sheet>, ReadError> {
-        let mut found = self.sheets.extract_if(.., |(_, sheet)| sheet.holds() == kind);
+    fn take_bom(
+        &mut self,
+        least: Likeness,
+    ) -> Result<Option<(Likeness, String, Sheet)>, ReadError> {
+        let best = self.sheets.iter().filter_map(|(name, sheet)| likeness(name, sheet)).max();
+        let Some(best) = best.filter(|&best| best >= least) else { return Ok(None) };
+        let found =
+            self.take(|name, sheet| likeness(name, sheet) == Some(best), "a bill of materials")?;
+        Ok(found.map(|(name, sheet)| (best, name, sheet)))
+    }
+
+    fn take(
+        &mut self,
+        is_it: impl Fn(&str, &Sheet) -> bool,
+        what: &str,
+    ) -> Result<Option<(String, Sheet)>, ReadError> {
+        let mut found = self.sheets.extract_if(.., |(name, sheet)| is_it(name, sheet));
         match (found.next(), found.next()) {
             (Some((first, _)), Some((second, _))) => {
                 let cause = format!(
@@ -65,14 +136,15 @@ impl Workbook<'_> {
                 );
                 Err(ReadError::new(self.label, cause))
             }
-            (first, _) => Ok(first.map(|(_, sheet)| sheet)),
+            (first, _) => Ok(first),
         }
     }
 }
 
 pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, ReadError> {
-    check_unpacked_size(bytes, label)?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(label, error))?;
+    let mut parts = Parts::new(Cursor::new(bytes)).map_err(|error| damaged(label, error))?;
+    check_unpacked_size(&mut parts, label)?;
+    let workbook = Xlsx::new(Cursor::new(bytes)).map_err(|error| damaged(label, error))?;
     let names = |are_visible: bool| -> Vec<_> {
         let all =
             workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
@@ -84,44 +156,28 @@ pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, Rea
         return Err(ReadError::new(label, format!("has more than {MAX_SHEETS} sheets")));
     }
 
-    let mut size_limit = SizeLimit { bytes_left: MAX_FILE_BYTES, label };
-    let is_uncalculated = is_uncalculated(bytes);
-    let extras = (workbook.sheets_metadata().len() > 1).then_some("other sheets");
-    let read = |name: String| {
-        read_sheet(&mut workbook, &name, is_uncalculated, &mut size_limit)
-            .map(|sheet| (name, sheet))
-    };
-    Ok(Workbook { label, hidden, extras, sheets: sheets.into_iter().map(read).collect::<Result<_, _>>()? })
+    let size_limit = SizeLimit { bytes_left: MAX_FILE_BYTES, label };
+    let other_sheets = (workbook.sheets_metadata().len() > 1).then_some("other sheets");
+    let settings = Settings::read(&mut parts).unwrap_or_default();
+    let mut reader = Worksheets { workbook, parts, settings, size_limit, has_formulas: false };
+    let sheets = sheets.into_iter().map(|name| reader.read(&name).map(|sheet| (name, sheet)));
+    let sheets = sheets.collect::<Result<_, _>>()?;
+    let extras = other_sheets.or(reader.has_formulas.then_some("formulas"));
+    Ok(Workbook { label, sheets, hidden, extras })
 }
 
-/// Libraries that write formulas do not work them out. They ask a spreadsheet to do that on
-/// loading, or say nothing of calculation, and a spreadsheet that saves the file does neither.
-fn is_uncalculated(bytes: &[u8]) -> bool {
-    let settings = || {
-        let mut text = String::new();
-        let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
-        archive.by_name("xl/workbook.xml").ok()?.read_to_string(&mut text).ok()?;
-        Some(text)
-    };
-    settings().is_some_and(|text| {
-        let Some((_, after)) = text.split_once("calcPr") else { return true };
-        let flag = after.split_once("fullCalcOnLoad").map_or("", |(_, flag)| flag);
-        flag.trim_start_matches(['=', '"', '\'', ' ']).starts_with(['1', 't'])
-    })
-}
-
-fn damaged(label: &str, error: impl Display) -> ReadError {
+pub(super) fn damaged(label: &str, error: impl Display) -> ReadError {
     ReadError::new(label, format!("is damaged or is not an .xlsx workbook ({error})"))
 }
 
 /// Bounds what a small file can grow into.
-struct SizeLimit<'a> {
+pub(super) struct SizeLimit<'a> {
     bytes_left: u64,
-    label: &'a str,
+    pub label: &'a str,
 }
 
 impl SizeLimit<'_> {
-    fn spend(&mut self, bytes: u64) -> Result<(), ReadError> {
+    pub fn spend(&mut self, bytes: u64) -> Result<(), ReadError> {
         self.bytes_left = self.bytes_left.checked_sub(bytes).ok_or_else(|| {
             let limit = MAX_FILE_BYTES >> 20;
             ReadError::new(self.label, format!("unpacks to more than the limit of {limit} MiB"))
@@ -131,8 +187,7 @@ impl SizeLimit<'_> {
 }
 
 /// Holds each part to the size that it declares, before the workbook's parser keeps any of it.
-fn check_unpacked_size(bytes: &[u8], label: &str) -> Result<(), ReadError> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(label, error))?;
+fn check_unpacked_size(archive: &mut Parts<'_>, label: &str) -> Result<(), ReadError> {
     let mut size_limit = SizeLimit { bytes_left: MAX_FILE_BYTES, label };
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(|error| damaged(label, error))?;
@@ -144,79 +199,4 @@ fn check_unpacked_size(bytes: &[u8], label: &str) -> Result<(), ReadError> {
         }
     }
     Ok(())
-}
-
-/// Streams the cells that exist, so a sheet's far corner costs nothing.
-fn read_sheet(
-    workbook: &mut Xlsx<Cursor<&[u8]>>,
-    name: &str,
-    is_uncalculated: bool,
-    size_limit: &mut SizeLimit<'_>,
-) -> Result<Sheet, ReadError> {
-    const SMALLEST_CELL_BYTES: u64 = 4;
-    let label = size_limit.label;
-    let regions =
-        workbook.merge_cells_by_sheet_name(name).map_err(|error| damaged(label, error))?;
-    let mut cells = workbook.worksheet_cells_reader(name).map_err(|error| damaged(label, error))?;
-    let (mut sheet, mut merged) = (Sheet::new(label, false), Merged::new(&regions));
-    // Any number of cells may show one long shared string, or one merged cell.
-    let size = |content: &Content<'_>| match content {
-        Content::Text(text) => SMALLEST_CELL_BYTES + text.len() as u64,
-        _ => SMALLEST_CELL_BYTES,
-    };
-    let (mut row, mut has_header) = (Row::default(), false);
-    loop {
-        let cell =
-            cells.next_cell_with_formula_metadata().map_err(|error| damaged(label, error))?;
-        let number = cell.as_ref().map_or(usize::MAX, |cell| cell.pos.0 as usize + 1);
-        if number != row.number {
-            row.cells.sort_by_key(|(column, _)| *column);
-            merged.fill(&mut row);
-            let inherited = row.inherited.iter().filter_map(|&column| row.cell(Some(column)));
-            size_limit.spend(inherited.map(|cell| size(cell.content)).sum())?;
-            if sheet.push(&row) {
-                merged.close();
-                if !std::mem::replace(&mut has_header, true) {
-                    sheet.name_if_bom(name);
-                }
-            }
-            row = Row { line: number, number, ..Row::default() };
-        }
-        let Some(cell) = cell else { return Ok(sheet) };
-        let content = content(cell.value, cell.formula.is_some(), is_uncalculated);
-        size_limit.spend(size(&content))?;
-        if !content.is_blank() {
-            row.cells.push((cell.pos.1 as usize, content));
-        }
-    }
-}
-
-fn content(value: DataRef<'_>, is_formula: bool, is_uncalculated: bool) -> Content<'_> {
-    let is_placeholder = match &value {
-        DataRef::Empty => true,
-        DataRef::Int(0) | DataRef::Float(0.0) => is_uncalculated,
-        DataRef::String(text) => is_uncalculated && matches!(&**text, "" | "0"),
-        _ => false,
-    };
-    match value {
-        // LibreOffice would save the placeholder as the result, unless it is told to recalculate.
-        _ if is_formula && is_placeholder => Content::Unusable(
-            "the formula has no saved result, or only a script's placeholder; open the workbook, \
-             recalculate it (in LibreOffice, Ctrl+Shift+F9) and save it again, or have the script \
-             write values",
-        ),
-        DataRef::Empty => Content::Text("".into()),
-        DataRef::String(text) => Content::Text(text.into()),
-        DataRef::SharedString(text) => Content::Text(text.into()),
-        DataRef::Bool(flag) => Content::Text(if flag { "TRUE" } else { "FALSE" }.into()),
-        DataRef::Int(number) => Content::Number(number.to_string()),
-        // The shortest decimal that gives this float is the one that was typed.
-        DataRef::Float(number) => Content::Number(number.to_string()),
-        DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
-            Content::Unusable(
-                "the cell holds a date or a time; format it as text and type it again",
-            )
-        }
-        DataRef::Error(_) => Content::Unusable("the cell holds a spreadsheet's error"),
-    }
 }

@@ -10,7 +10,7 @@ OvenB,producer,bread,0.6,4,
 Cafe,consumer,bread,2.5,3,
 ";
 
-fn joined(agents: &str, bill: &str) -> Result<Template, ReadError> {
+pub fn joined(agents: &str, bill: &str) -> Result<Template, ReadError> {
     parse_with_bom(agents.as_bytes(), "f.csv", Some(&Bom::parse(bill.as_bytes(), "bom.csv")?))
 }
 
@@ -24,7 +24,7 @@ fn a_row_goes_to_the_agent_of_that_name_or_else_to_every_producer() {
         Cafe,consumer,bread,,2.5,3";
     for bill in [
         "parent,component,quantity\nbread,flour,0.25\nOvenB,yeast,3",
-        "Bill, May\n\nQty per;Child;Assembly;Notes\n0,25;flour;bread;x\n1;yeast;OvenB\n2;yeast;",
+        "Bill, May\n\nQty per;Child;Assembly;Notes\n0,25;flour;bread;x\n;;OvenB\n3;yeast;",
         "product\tingredient\tamount\nbread\t\t\n\tflour\t.25\nOvenB\tyeast\t3.0",
         "Item,Component,Qty\nbread,flour,0.25\nItem,Component,Qty\nOvenB,yeast,3",
     ] {

@@ -6,8 +6,11 @@ mod changes;
 mod conversion;
 mod documents;
 mod encodings;
+mod exported_boms;
+mod lookalikes;
 mod production;
 mod tables;
+mod workbook_marks;
 mod workbooks;
 
 use chainsum_dataset::{Template, parse};

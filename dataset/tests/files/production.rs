@@ -130,7 +130,7 @@ fn a_table_that_could_mean_two_things_says_which() {
             bakery_with("capacity", "9").replace("inputs", "component").replace("flour:2", "flour"),
             "quantity 4 could be its capacity or the amount of its input",
         ),
-        (BAKERY_CSV.replace("flour:2", "flour:0.3333333"), "for a larger batch"),
+        (BAKERY_CSV.replace("flour:2", "flour:0.0000003"), "for a larger batch"),
         (BAKERY_CSV.replace(",10", ",5000000000"), "Mill's quantity \"5000000000\" is too large"),
     ] {
         assert_mentions(&refusal(table, "f.csv"), expected);

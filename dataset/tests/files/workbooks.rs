@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 use crate::{BAKERY_CSV, assert_mentions, bakery, read, refusal};
 
 /// The bakery from cell B3 on, below a title.
-fn bakery_sheet() -> Worksheet {
+pub fn bakery_sheet() -> Worksheet {
     let mut sheet = Worksheet::new();
     sheet.write(0, 0, "Suppliers").unwrap();
     for (row, line) in (2..).zip(BAKERY_CSV.lines()) {
@@ -21,7 +21,7 @@ fn bakery_sheet() -> Worksheet {
     sheet
 }
 
-fn saved(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
+pub fn saved(sheets: impl IntoIterator<Item = Worksheet>) -> Vec<u8> {
     let mut workbook = Workbook::new();
     sheets.into_iter().for_each(|sheet| workbook.push_worksheet(sheet));
     workbook.save_to_buffer().unwrap()
@@ -79,7 +79,7 @@ fn one_long_string_in_many_cells_counts_each_time() {
     assert_mentions(&refusal(saved([sheet]), "f.xlsx"), "unpacks to more than");
 }
 
-fn sheet_of(table: &str) -> Worksheet {
+pub fn sheet_of(table: &str) -> Worksheet {
     let mut sheet = Worksheet::new();
     for (row, line) in (0..).zip(table.lines()) {
         for (column, text) in (0..).zip(line.split(',')).filter(|(_, text)| !text.is_empty()) {
@@ -93,7 +93,7 @@ fn sheet_of(table: &str) -> Worksheet {
 }
 
 /// Merges each column's rows, which keep the text of the first.
-fn merged(table: &str, regions: &[(u16, u32, u32)]) -> Worksheet {
+pub fn merged(table: &str, regions: &[(u16, u32, u32)]) -> Worksheet {
     let mut sheet = sheet_of(table);
     for &(column, first, last) in regions {
         let text =
