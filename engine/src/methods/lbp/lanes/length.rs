@@ -7,7 +7,9 @@ pub(super) const MAX_FIXED: usize = 19;
 
 /// How the kernel knows the length of a curve.
 pub(super) trait Length {
-    const IS_FIXED: bool;
+    /// The length, or 0 if it is not known at compile time.
+    const FIXED: usize;
+    const IS_FIXED: bool = Self::FIXED > 0;
 
     /// The length of a curve whose layout says `stated`.
     fn of(stated: u32) -> usize;
@@ -49,7 +51,7 @@ pub(super) struct Stated;
 pub(super) struct Fixed<const LEN: usize>;
 
 impl Length for Stated {
-    const IS_FIXED: bool = false;
+    const FIXED: usize = 0;
 
     #[inline(always)]
     fn of(stated: u32) -> usize {
@@ -65,7 +67,7 @@ impl Length for Stated {
 }
 
 impl<const LEN: usize> Length for Fixed<LEN> {
-    const IS_FIXED: bool = true;
+    const FIXED: usize = LEN;
 
     #[inline(always)]
     fn of(_: u32) -> usize {

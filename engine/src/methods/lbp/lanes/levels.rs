@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::layout::Side;
-use super::length::{Length, each};
+use super::length::{Length, MAX_FIXED, each};
 use super::min_plus::entry;
 use super::number::{Mask, Number, Row};
 
@@ -40,12 +40,20 @@ impl<'a, N: Number> Ratios<'a, N> {
         mut visit: impl FnMut(usize, usize, Mask<N, S>),
     ) {
         if const { T::IS_FIXED } {
-            each!(T, totals, |ratio| if ratio == 2 || (ratio > 2 && ratio <= self.highest()) {
-                let lanes = self.lanes_with(simd, ratio);
-                each!(L, levels, |level| if level > 0 && ratio * level < totals {
-                    visit(level, ratio * level, lanes);
-                });
-            });
+            // Only the pairs that exist are written out, since the rest would double the time to compile.
+            macro_rules! unrolled {
+                ($($ratio:literal: $($level:literal)*;)*) => {$(
+                    if const { $ratio < T::FIXED } && ($ratio == 2 || $ratio <= self.highest()) {
+                        let lanes = self.lanes_with(simd, $ratio);
+                        $(if const { $level < L::FIXED && $ratio * $level < T::FIXED } {
+                            visit($level, $ratio * $level, lanes);
+                        })*
+                    }
+                )*};
+            }
+            const { assert!(MAX_FIXED == 19) };
+            unrolled!(2: 1 2 3 4 5 6 7 8 9; 3: 1 2 3 4 5 6; 4: 1 2 3 4; 5: 1 2 3; 6: 1 2 3; 7: 1 2; 8: 1 2; 9: 1 2;);
+            unrolled!(10: 1; 11: 1; 12: 1; 13: 1; 14: 1; 15: 1; 16: 1; 17: 1; 18: 1;);
             return;
         }
         // Of many ratios, only those that some lane has are worth a turn.

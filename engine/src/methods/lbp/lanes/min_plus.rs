@@ -9,8 +9,10 @@ use fearless_simd::prelude::*;
 use super::length::{Fixed, Length, MAX_FIXED, each};
 use super::number::{Number, Row};
 
-/// The most entries in a tile. Each takes a register, and AVX2 has 16.
-const MAX_TILE: usize = 12;
+/// The most entries in a tile. x86-64 has 16 registers, and an entry takes one, or two without AVX2.
+const fn max_tile<S: Simd>() -> usize {
+    if cfg!(target_arch = "x86_64") && S::i32s::LEN < 8 { 6 } else { 12 }
+}
 
 /// An entry of a curve, which is infinite past its end.
 #[inline(always)]
@@ -136,11 +138,11 @@ macro_rules! in_tiles {
             let left = len - $start;
             let size = if left <= most { left } else { most.min(left.div_ceil(2)) };
             match size {
-                $($size => {
+                $($size if const { $size <= max_tile::<S>() } => {
                     const $TILE: usize = $size;
                     $body
                 })*
-                _ => unreachable!("a tile has 1 to {MAX_TILE} entries"),
+                _ => unreachable!("a tile fits the registers"),
             }
             $start += size;
         }
@@ -157,7 +159,7 @@ fn convolve_in_tiles<N: Number, S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || {
-            in_tiles!(sum.len(), long.len().min(MAX_TILE), |start, TILE| {
+            in_tiles!(sum.len(), long.len().min(max_tile::<S>()), |start, TILE| {
                 let mut tile = Tile::<N, S, TILE>::new(simd);
                 // Entry `units` of the short curve meets the long one from `start - units` on.
                 let inside = (start + TILE).saturating_sub(long.len())..short.len().min(start + 1);
@@ -187,7 +189,7 @@ fn complete_in_tiles<N: Number, S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || {
-            in_tiles!(len, MAX_TILE, |start, TILE| {
+            in_tiles!(len, max_tile::<S>(), |start, TILE| {
                 let rest = &completion[start..];
                 let mut tile = Tile::<N, S, TILE>::load(simd, rest);
                 for (cost, window) in first[1..].iter().zip(rest[1..].array_windows()) {

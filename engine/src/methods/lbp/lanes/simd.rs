@@ -18,8 +18,13 @@ pub(crate) fn instruction_set(level: Level) -> &'static str {
     return if level.is_fallback() { "portable" } else { "SIMD" };
 }
 
-/// Unrolled code is slow to compile, so a debug build has it only for short curves.
-pub(super) const MAX_UNROLLED: u32 = if cfg!(debug_assertions) { 6 } else { u32::MAX };
+/// Unrolled code is slow to compile, so a debug build has it only for short curves, and the unit
+/// tests, which are of other things, not at all.
+pub(super) const MAX_UNROLLED: u32 = match (cfg!(test), cfg!(debug_assertions)) {
+    (true, _) => 0,
+    (_, true) => 6,
+    _ => u32::MAX,
+};
 
 /// Runs `$body` with the best `$simd` of a level. The constant `$UNROLLED` is the longest curve
 /// to unroll, which is 0 on all but the usual CPUs.
