@@ -34,7 +34,7 @@ pub use check::{Audit, DeadEnd, Surplus, Violation, check};
 pub use explain::{
     Bottleneck, Explanation, Failure, LevelChange, Reason, Unserved, WhatIf, explain, why_no_plan,
 };
-pub use methods::lbp::{tree_depth, tree_diameter};
+pub use methods::lbp::{peer, tree_depth, tree_diameter};
 pub use methods::optimum::{Optimum, has_positive_optimum, optimum_value};
 pub use methods::{Method, UnknownMethod, solve, solve_many, solve_traced};
 pub use model::{

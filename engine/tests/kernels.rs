@@ -6,7 +6,7 @@ mod literal;
 
 use std::collections::BTreeMap;
 
-use chainsum_engine::probe::{Message, census, with_probe};
+use chainsum_engine::probe::{Message, census, reinforced, with_probe};
 use chainsum_engine::*;
 use common::Recipe;
 use literal::Literal;
@@ -29,13 +29,17 @@ struct Round {
 
 /// Ten rounds, or `None` if the kernel refuses the instances.
 fn history(instances: &[Instance], settings: &Settings) -> Option<Vec<Round>> {
+    history_of(10, instances, settings)
+}
+
+fn history_of(rounds: u32, instances: &[Instance], settings: &Settings) -> Option<Vec<Round>> {
     let record = |probe: &mut probe::Probe<'_>| {
         let round = |_| {
             probe.step();
             let messages = (0..instances.len()).map(|index| probe.messages(index).unwrap());
             Round { messages: messages.collect(), lane_bits: probe.lane_bits() }
         };
-        (0..10).map(round).collect()
+        (0..rounds).map(round).collect()
     };
     with_probe(instances, settings, record).ok()
 }
@@ -109,6 +113,7 @@ fn kernels_agree_round_by_round_on_every_path() {
         let instances = case(random, recipe, count, is_mixed);
         let mut settings = settings(Kernel::Factored, [0.0, 0.0, 0.3, 0.9][random.index(4)]);
         settings.rules = Rules::ALL[random.index(2)];
+        settings.loss = if seed % 4 == 3 { 0.3 } else { 0.0 };
         let expected = history(&instances, &settings).unwrap();
         for kernel in KERNELS.into_iter().filter(|&k| k != Kernel::Masks || recipe.quantity < 13) {
             settings.kernel = kernel;
@@ -153,6 +158,64 @@ fn kernels_agree_round_by_round_on_every_path() {
             }
         }
     }
+}
+
+#[test]
+fn kernels_agree_on_pulled_messages() {
+    for seed in 0..48 {
+        let random = &mut Random::new(&[5, seed]);
+        let (recipe, is_mixed) = (RECIPES[seed as usize % 8], seed / 8 % 2 == 1);
+        let mut instances = case(random, recipe, [8, 5, 1][seed as usize % 3], is_mixed);
+        if is_mixed && recipe.quantity < 13 {
+            instances[0] = recipe.loopy_network(random).into();
+        }
+        let instances: Vec<_> =
+            instances.into_iter().map(|one| one.with_seed(random.word())).collect();
+        let mut settings = reinforced(&settings(Kernel::Factored, [0.25, 0.0][random.index(2)]));
+        settings.loss = [0.0, 0.3][random.index(2)];
+        let expected = history_of(60, &instances, &settings).unwrap();
+        for kernel in KERNELS.into_iter().filter(|&k| k != Kernel::Masks || recipe.quantity < 6) {
+            settings.kernel = kernel;
+            let Some(found) = history_of(60, &instances, &settings) else { continue };
+            assert_same(&found, &expected, &format!("seed {seed} on {kernel:?}"));
+            assert_eq!(found[59].lane_bits.is_some(), kernel != Kernel::Masks, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn packs_give_the_outcomes_of_single_runs_of_lbp_r() {
+    let mut reached = [0; 5];
+    for seed in 0..18 {
+        let random = &mut Random::new(&[6, seed]);
+        let recipe = RECIPES[seed as usize % 6];
+        let network = recipe.loopy_network(random);
+        let mut instances: Vec<_> =
+            (0..14).map(|_| recipe.redraw(random, &network).into()).collect();
+        instances
+            .extend((0..4).map(|changes| recipe.with_changes(random, network.clone(), changes)));
+        instances.extend(case(random, recipe, 4, true));
+        let instances: Vec<_> =
+            instances.into_iter().map(|one| one.with_seed(random.word())).collect();
+        let instances: Vec<_> = instances.iter().collect();
+        // Under heavy loss runs last long, and their pulls outgrow narrow lanes.
+        let mut settings = Settings::default().with_loss([0.0, 0.3, 0.97][seed as usize / 6]);
+        settings.max_rounds = (seed % 4 == 0).then_some(45);
+        let ways = census(&instances, &reinforced(&settings)).unwrap();
+        assert_eq!(ways.alone + ways.resting + ways.circling, 0, "seed {seed}");
+        let ways = [ways.narrow, ways.wide, ways.pooled, ways.widened, ways.regrouped];
+        reached = std::array::from_fn(|way| reached[way] + ways[way]);
+        for (instance, outcome) in
+            instances.iter().zip(solve_many(Method::LbpR, &instances, &settings))
+        {
+            for kernel in [Kernel::Factored, Kernel::Lanes] {
+                let alone = solve(Method::LbpR, instance, &settings.clone().with_kernel(kernel));
+                assert_eq!(outcome, alone, "seed {seed}, {kernel:?}");
+            }
+            assert!(check(instance.last(), &outcome.unwrap()).unwrap().dead_ends.is_empty());
+        }
+    }
+    assert!(reached.iter().all(|&runs| runs > 3), "{reached:?}");
 }
 
 #[test]
@@ -234,6 +297,7 @@ fn packs_give_the_outcomes_of_single_runs_on_every_path() {
         (settings.stop, settings.rules) =
             (StopRule::ALL[random.index(3)], Rules::ALL[random.index(2)]);
         (settings.restart, settings.max_rounds) = (random.below(3) == 0, Some(60));
+        settings.loss = if seed % 6 == 1 { 0.25 } else { 0.0 };
         let method = if seed % 7 < 4 { Method::Lbp } else { Method::LbpD };
         let instances: Vec<_> = instances.iter().collect();
         let together = solve_many(method, &instances, &settings);
@@ -363,12 +427,17 @@ fn auto_solves_200_suppliers_and_masks_gives_their_states() {
 #[test]
 fn threads_change_no_message_of_a_large_network() {
     let instances = [suppliers(100, 40)];
-    let on_threads = |threads, kernel| {
+    let on_threads = |threads, kernel, is_pulled| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| history(&instances, &settings(kernel, 0.5)).unwrap())
+        let plain = settings(kernel, 0.5);
+        let pulled = reinforced(&plain.clone().with_loss(0.2));
+        let (rounds, settings) = if is_pulled { (34, pulled) } else { (10, plain) };
+        pool.install(|| history_of(rounds, &instances, &settings).unwrap())
     };
-    let expected = on_threads(1, Kernel::Factored);
-    for kernel in [Kernel::Factored, Kernel::Lanes] {
-        assert_same(&on_threads(3, kernel), &expected, &format!("{kernel:?}"));
+    for is_pulled in [false, true] {
+        let expected = on_threads(1, Kernel::Factored, is_pulled);
+        for kernel in [Kernel::Factored, Kernel::Lanes] {
+            assert_same(&on_threads(3, kernel, is_pulled), &expected, &format!("{kernel:?}"));
+        }
     }
 }

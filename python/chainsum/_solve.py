@@ -37,6 +37,7 @@ def solve(
     effort: int | None = None,
     max_rounds: int | None = None,
     damping: float | None = None,
+    loss: float | None = None,
     step: float | None = None,
     time_limit: float | None = None,
     optimum_time_limit: float | None = None,
@@ -58,8 +59,8 @@ def solve(
     Args:
         network: A built-in name, a path, a dict with the keys of a network file, or a pandas
             DataFrame or pyarrow Table with the columns of a table.
-        method: `mediated`, `lbp`, `lbp-d`, `samp-sb`, `samp-sb-d`, `greedy`, `chainme`, `rb-lbp`
-            or `optimum`.
+        method: `mediated`, `lbp`, `lbp-d`, `lbp-r`, `samp-sb`, `samp-sb-d`, `greedy`, `chainme`,
+            `rb-lbp` or `optimum`.
         bom: A bill of materials, as a path or a table.
         seed: Draws the costs, quantities and ratios that the network leaves out.
         ratio: The range of drawn ratios, such as `"1-2"`.
@@ -68,6 +69,7 @@ def solve(
             default, and N for about N times that.
         max_rounds: The round limit.
         damping: The old message's share of each new one, from 0 to below 1.
+        loss: The chance that a message of `lbp`, `lbp-d` or `lbp-r` is lost, from 0 to below 1.
         step: The auctions' bid increment.
         time_limit: Seconds after which to stop with the best allocation so far.
         optimum_time_limit: Seconds that the optimum may take, in place of about a second's work.
@@ -95,6 +97,7 @@ def solve(
             "effort": whole("effort", effort, 32),
             "max_rounds": whole("max_rounds", max_rounds, 32),
             "damping": real("damping", damping),
+            "loss": real("loss", loss),
             "step": text(step),
             "time_limit": real("time_limit", time_limit),
             "optimum_time_limit": real("optimum_time_limit", optimum_time_limit),

@@ -82,6 +82,7 @@ pub struct Keywords {
     effort: Option<u32>,
     max_rounds: Option<u32>,
     damping: Option<f64>,
+    loss: Option<f64>,
     step: Option<String>,
     time_limit: Option<f64>,
     optimum_time_limit: Option<f64>,
@@ -126,6 +127,7 @@ impl Keywords {
             .with_stop(stop.unwrap_or(usual.stop))
             .with_rules(rules.unwrap_or(usual.rules))
             .with_kernel(kernel.unwrap_or(usual.kernel))
+            .with_loss(self.loss.unwrap_or(usual.loss))
             .with_step(step.unwrap_or(usual.step))
             .with_effort(self.effort.unwrap_or(usual.effort))
             .with_restart(self.restart);

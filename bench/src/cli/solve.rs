@@ -30,7 +30,7 @@ pub(super) struct SolveArgs {
     /// Text for people, or JSON
     #[arg(long, default_value = "text")]
     format: Format,
-    /// Draw the costs, quantities and ratios that the network leaves out
+    /// Draw the costs, quantities and ratios that the network leaves out, and seed the method
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// The range of drawn ratios [default: 1-2, or 1 for a method that takes no other]
@@ -42,12 +42,15 @@ pub(super) struct SolveArgs {
     /// How much work mediated spends on improving its answer: 0 for none, N for about N times the default
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// The round limit [lbp: 50, or 250 with changes, and at least D + 10]
+    /// The round limit [lbp: 50, or 250 with changes, and at least D + 10; lbp-r: 1000]
     #[arg(long, value_name = "N")]
     max_rounds: Option<u32>,
     /// The old message's share of each new one, from 0 to below 1
     #[arg(long, value_name = "D")]
     damping: Option<f64>,
+    /// The chance that a message of lbp, lbp-d or lbp-r is lost, from 0 to below 1
+    #[arg(long, value_name = "P", default_value_t = 0.0)]
+    loss: f64,
     /// The auctions' bid increment
     #[arg(long, value_name = "S", default_value = "0.01", value_parser = values::money)]
     step: Money,
@@ -94,6 +97,7 @@ impl SolveArgs {
     fn options(&self) -> SolveOptions {
         let mut settings = Settings::default()
             .with_effort(self.effort)
+            .with_loss(self.loss)
             .with_step(self.step)
             .with_restart(self.restart)
             .with_stop(self.stop)

@@ -123,6 +123,8 @@ pub(crate) const AXES: &[Axis] = &[
         never),
     draws("markup", Text,
         |draws, text| put_some(&mut draws.variations.markup, factors(text, -1)?), never),
+    setting("loss", Number, Setting::Loss,
+        |settings, text| fraction(text).inspect(|&loss| settings.loss = loss).map(|loss| format!("{loss:?}"))),
 ];
 
 impl Axis {

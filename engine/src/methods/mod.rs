@@ -12,7 +12,7 @@ use std::str::FromStr;
 
 use crate::model::{Instance, Network};
 use crate::numbers::Amount;
-use crate::run::DeadEnds::{self, Cancelled, Stand};
+use crate::run::DeadEnds::{self, Avoided, Cancelled, Stand};
 use crate::run::{Algorithm, Outcome, Scope, Setting, Settings, SolveError, Tracer};
 
 type Entry = fn(&Instance, &Settings, Tracer<'_>) -> Result<Outcome, SolveError>;
@@ -58,7 +58,10 @@ const LBP: Scope = Scope::ANY.without_production().reading(&[
     Setting::Kernel,
     Setting::Restart,
     Setting::Rules,
+    Setting::Loss,
 ]);
+const LBP_R: Scope =
+    LBP.reading(&[Setting::MaxRounds, Setting::Damping, Setting::Kernel, Setting::Loss]);
 const SINGLE_UNITS: Scope = Scope::ANY.without_changes().without_ratios();
 const AUCTION: Scope = SINGLE_UNITS.without_production().reading(&[Setting::Step]);
 
@@ -83,6 +86,9 @@ methods! {
     Chainme, "chainme", SINGLE_UNITS.reading(ROUNDS) => baselines::chainme::solve;
     /// RB-LBP: max-sum between single-unit copies, over a binary choice per link.
     RbLbp, "rb-lbp", SINGLE_UNITS.without_production().reading(ROUNDS) => baselines::rb_lbp::solve;
+    /// `lbp`, with a pull that makes the two ends of each link agree. It holds on loopy networks.
+    LbpR, "lbp-r", LBP_R
+        => |instance, settings, tracer| lbp::solve(instance, &lbp::reinforced(settings), Avoided, tracer);
 }
 
 impl Method {
@@ -243,6 +249,9 @@ fn solve_together<const TWINS: usize>(
     let dead_ends = methods.map(Method::dead_ends);
     match methods[0] {
         Method::Lbp | Method::LbpD if is_fit() => lbp::solve_many(instances, settings, dead_ends),
+        Method::LbpR if is_fit() => {
+            lbp::solve_many(instances, &lbp::reinforced(settings), [Avoided; TWINS])
+        }
         Method::SampSb | Method::SampSbD if is_fit() => {
             auction::solve_many(instances, settings, dead_ends)
         }

@@ -32,7 +32,7 @@ impl Instance {
         Self { first: network, stages: Vec::new(), changes: Vec::new(), seed: 0 }
     }
 
-    /// Sets the seed of the order of play in the auctions.
+    /// Sets the seed of what a method draws, such as the order of play or the messages that are lost.
     #[must_use]
     pub fn with_seed(mut self, seed: u64) -> Self {
         self.seed = seed;
@@ -89,7 +89,7 @@ impl Instance {
         &self.changes
     }
 
-    /// The seed of the order of play in the auctions.
+    /// The seed of what a method draws.
     pub fn seed(&self) -> u64 {
         self.seed
     }

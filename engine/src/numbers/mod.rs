@@ -7,6 +7,7 @@ pub mod lists;
 pub mod matrix;
 mod money;
 mod random;
+pub mod union_find;
 
 pub use amount::Amount;
 pub use decimal::MoneyError;

@@ -4,7 +4,7 @@
 //! itself, so it can take the better of the two whatever the others do. A large network thus keeps
 //! what a round got right in one place and drops what it got wrong in another.
 
-use super::parts::UnionFind;
+use crate::numbers::union_find::UnionFind;
 
 /// Working space, which is reused.
 pub(crate) struct Regions {

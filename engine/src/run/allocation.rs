@@ -15,6 +15,8 @@ use crate::run::{Outcome, Trade};
 pub(crate) enum DeadEnds {
     Stand,
     Cancelled,
+    /// There are none, since each agent of `lbp-r` takes only what it can use.
+    Avoided,
 }
 
 impl Outcome {

@@ -11,11 +11,14 @@ use crate::run::{Monitor, SolveError};
 #[non_exhaustive]
 pub struct Settings {
     /// The round limit. For `lbp` the default is 50, or 250 with changes, and never below D + 10.
-    /// The auctions have none: they always end.
+    /// For `lbp-r` it is 1,000 from the last change. The auctions have none: they always end.
     pub max_rounds: Option<u32>,
     /// The share of the old message in each new one, from 0 up to but not including 1.
-    /// By default `lbp` has none, as in the paper, and `mediated` chooses its own.
+    /// By default `lbp` has none, as in the paper, and `lbp-r` and `mediated` choose their own.
     pub damping: Option<f64>,
+    /// The chance that a message of `lbp`, `lbp-d` or `lbp-r` is lost, from 0 up to but not including 1.
+    /// Its recipient then keeps the one before. The [seed](crate::Instance::seed) decides which are.
+    pub loss: f64,
     /// The auctions' bid increment: 0.01 by default.
     pub step: Money,
     /// Stop after this long with the best allocation so far. No limit by default. This is the one
@@ -37,11 +40,14 @@ pub struct Settings {
     pub work_limit: Option<u64>,
     /// Lets another thread stop the run.
     pub monitor: Option<Monitor>,
+    /// Set by `lbp-r`, for the kernels that it shares with `lbp`.
+    pub(crate) is_reinforced: bool,
 }
 
 crate::builders!(Settings {
     with_max_rounds(max_rounds: u32),
     with_damping(damping: f64),
+    with_loss(loss: f64),
     with_step(step: Money),
     with_time_limit(time_limit: Duration),
     with_stop(stop: StopRule),
@@ -66,6 +72,7 @@ pub enum Setting {
     Restart,
     Rules,
     Effort,
+    Loss,
 }
 
 /// Which rules `lbp` and `lbp-d` follow.
@@ -148,6 +155,7 @@ impl Default for Settings {
         Self {
             max_rounds: None,
             damping: None,
+            loss: 0.0,
             step: Money::from_micros(Money::SCALE / 100),
             time_limit: None,
             stop: StopRule::default(),
@@ -157,6 +165,7 @@ impl Default for Settings {
             effort: 1,
             work_limit: None,
             monitor: None,
+            is_reinforced: false,
         }
     }
 }
@@ -174,10 +183,12 @@ impl Settings {
             restart,
             step,
             damping,
+            loss,
             max_rounds,
             time_limit: _,
             work_limit: _,
             monitor: _,
+            is_reinforced: _,
         } = Self::default();
         let all = [
             (Setting::Kernel, "the kernel", self.kernel != kernel),
@@ -187,6 +198,7 @@ impl Settings {
             (Setting::Restart, "restart", self.restart != restart),
             (Setting::Step, "the step", self.step != step),
             (Setting::Damping, "damping", self.damping != damping),
+            (Setting::Loss, "loss", self.loss != loss),
             (Setting::MaxRounds, "the round limit", self.max_rounds != max_rounds),
         ];
         all.into_iter().filter_map(|(setting, words, is_set)| is_set.then_some((setting, words)))
@@ -199,6 +211,8 @@ impl Settings {
     pub fn validate(&self) -> Result<(), SolveError> {
         let cause = if let Some(damping) = self.damping.filter(|d| !(0.0..1.0).contains(d)) {
             format!("damping must be at least 0 and below 1, not {damping}")
+        } else if !(0.0..1.0).contains(&self.loss) {
+            format!("loss must be at least 0 and below 1, not {}", self.loss)
         } else if let Some(rounds) = self.max_rounds.filter(|r| !(1..=MAX_ROUNDS).contains(r)) {
             format!("the round limit must be from 1 to {MAX_ROUNDS}, not {rounds}")
         } else if self.step <= Money::ZERO || self.step > MAX_PRICE {

@@ -137,6 +137,31 @@ impl Recipe {
         Network::new("random", &producers, &consumers).unwrap()
     }
 
+    /// Each good has several sellers and several buyers, so the links form many short loops.
+    pub fn loopy_network(self, random: &mut Random) -> Network {
+        let producer = |index: u32| {
+            let (cost, capacity) = (self.price(random, 1), random.between(1, self.quantity));
+            let producer =
+                Producer::new(format!("P{index}"), format!("G{}", index / 3), cost, capacity);
+            let inputs = (index / 3)
+                .checked_sub(1)
+                .map(|good| (format!("G{good}"), random.between(1, self.ratio)));
+            inputs
+                .into_iter()
+                .fold(producer, |producer, (good, ratio)| producer.with_input(good, ratio))
+        };
+        let producers: Vec<_> = (0..9).map(producer).collect();
+        let consumer = |index| {
+            Consumer::new(
+                format!("C{index}"),
+                "G2",
+                self.price(random, 8),
+                random.between(1, self.quantity),
+            )
+        };
+        Network::new("loopy", &producers, &(0..4).map(consumer).collect::<Vec<_>>()).unwrap()
+    }
+
     /// The same topology with fresh numbers.
     pub fn redraw(self, random: &mut Random, network: &Network) -> Network {
         let mut terms = network.terms().clone();

@@ -20,6 +20,13 @@ pub(crate) fn allocate(
     let agent_at = |place: AgentId| {
         places.map_or(place, |places| AgentId::new(places.partition_point(|&p| p < place)))
     };
+    if dead_ends == DeadEnds::Avoided {
+        let mut trades = super::settle::trades(timeline, applied, choices);
+        for trade in &mut trades {
+            (trade.seller, trade.buyer) = (agent_at(trade.seller), agent_at(trade.buyer));
+        }
+        return settle(network, trades);
+    }
     let (graph, mut trades, mut all_agree) = (timeline.graph(), Vec::new(), true);
     for agent in graph.agents().filter(|&agent| choices.level(agent) > 0) {
         for port in graph.ports_of(agent) {

@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 
+use super::channel::LinkEnd;
 use super::lanes::{Pack, Precision, SlotSet, SlotState, Snapshot, packs_for};
 use super::scalar::ScalarRun;
 use super::state::State;
@@ -62,7 +63,7 @@ impl<'a> Batch<'a> {
             for round in 1..=self.rounds {
                 run.apply_changes(round);
                 run.pass_messages();
-                if round == self.chosen {
+                if round == self.chosen || self.settings.is_reinforced {
                     run.choose_states();
                 }
             }
@@ -89,6 +90,10 @@ impl<'a> Batch<'a> {
     /// Applies the next round's changes and passes its messages. Returns the runs whose messages
     /// no kernel can hold exactly.
     pub fn pass_messages(&mut self) -> Result<SlotSet, SolveError> {
+        // The messages of `lbp-r` carry the latest choices.
+        if self.settings.is_reinforced && self.chosen != self.rounds {
+            self.choose_states();
+        }
         self.apply_changes();
         let diverged = loop {
             let packs = match &mut self.engine {
@@ -197,6 +202,13 @@ impl State for AnyState<'_, '_> {
         match self {
             Self::Scalar(state) => state.quantity(port),
             Self::Lanes(state) => state.quantity(port),
+        }
+    }
+
+    fn end(&self, port: usize) -> LinkEnd {
+        match self {
+            Self::Scalar(state) => state.end(port),
+            Self::Lanes(state) => state.end(port),
         }
     }
 

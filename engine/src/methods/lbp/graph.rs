@@ -122,6 +122,20 @@ impl Graph {
         Self { links, ports, sides, first_sides, producer_count: structure.producer_count }
     }
 
+    /// One agent with so many ports on each side, and no links. Their opposites follow them.
+    pub fn star(is_producer: bool, port_counts: &[usize]) -> Self {
+        let mut count = 0;
+        let side = |(index, &ports): (u32, &usize)| {
+            count += ports as u32;
+            Side { ports: count - ports as u32..count, slot: index.checked_sub(is_producer.into()) }
+        };
+        let sides: Vec<_> = (0..).zip(port_counts).map(side).collect();
+        let port =
+            |at| Port { link: LinkId::default(), opposite: PortId::new((count + at) as usize) };
+        let (ports, first_sides) = ((0..count).map(port).collect(), vec![0, sides.len() as u32]);
+        Self { links: Vec::new(), ports, sides, first_sides, producer_count: is_producer.into() }
+    }
+
     #[inline]
     pub fn agent_count(&self) -> usize {
         self.first_sides.len() - 1

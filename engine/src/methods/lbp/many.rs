@@ -46,7 +46,9 @@ pub(super) fn solve_on_lanes(
     let mut timelines = Vec::with_capacity(instances.len());
     for (roster, group) in &rosters {
         indices.extend(group.iter().map(|&(_, index)| index));
-        timelines.extend(group.iter().map(|&(_, index)| Timeline::new(instances[index], roster)));
+        timelines.extend(
+            group.iter().map(|&(_, index)| Timeline::new(instances[index], roster, settings)),
+        );
     }
     let mut census = queue::solve(&timelines, settings, dead_ends, |position, way, outcome| {
         report(indices[position], way, outcome);

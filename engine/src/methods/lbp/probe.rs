@@ -8,6 +8,7 @@ pub use super::lanes::LANES;
 pub use super::lanes::queue::Census;
 use super::lanes::{self, Pack, Precision, SlotSet, add_and_min, simd_level};
 use super::many::solve_on_lanes;
+pub use super::reinforced;
 use super::scalar::work_per_round;
 use super::state::State;
 use super::timeline::{Roster, RosterKey, Timeline};
@@ -37,7 +38,7 @@ pub struct Probe<'a> {
     diverged: SlotSet,
 }
 
-/// Sets up a [`Probe`] on the kernel, rules and damping of `settings`, and lends it to `work`.
+/// Sets up a [`Probe`] on the kernel, rules, damping and loss of `settings`, and lends it to `work`.
 ///
 /// # Errors
 /// Unless there are 1 to [`LANES`] instances, each of a size that `lbp` takes.
@@ -56,7 +57,7 @@ pub fn with_probe<T>(
     let rosters = rosters.collect::<Result<Vec<_>, _>>()?;
     let runs = instances.iter().zip(rosters.iter().cycle());
     let timelines: Vec<_> =
-        runs.map(|(instance, roster)| Timeline::new(instance, roster)).collect();
+        runs.map(|(instance, roster)| Timeline::new(instance, roster, settings)).collect();
     timelines.iter().try_for_each(|timeline| work_per_round(timeline).map(drop))?;
     let arena = Bump::new();
     let batch = Batch::new(&arena, &timelines, settings)?;

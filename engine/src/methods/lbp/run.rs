@@ -20,7 +20,7 @@ pub(crate) fn solve(
 ) -> Result<Outcome, SolveError> {
     let alarm = Alarm::new(settings);
     let roster = Roster::new(instance, settings.rules)?;
-    let timelines = [Timeline::new(instance, &roster)];
+    let timelines = [Timeline::new(instance, &roster, settings)];
     let [timeline] = &timelines;
     let mut schedule = Schedule::new(instance, settings);
     let work = work_per_round(timeline)?;
@@ -51,8 +51,10 @@ pub(crate) fn solve(
                 best_so_far = now;
             }
         }
-        match schedule.judge(round, !choice_changed, || state.is_still(timeline.moment(applied))) {
-            Some(Ending::Converged) => break (Ending::Converged, allocation()),
+        match schedule.judge(round, !choice_changed, || {
+            Schedule::is_settled(settings, &state, timeline.moment(applied))
+        }) {
+            Some(ending) if schedule.allocates(ending) => break (ending, allocation()),
             Some(ending) => break (ending, Outcome::default()),
             None if let Some(ending) = alarm.ringing() => break (ending, best_so_far),
             None => {}
@@ -68,13 +70,13 @@ fn refuse_endless_run(
     schedule: &Schedule,
     settings: &Settings,
 ) -> Result<(), SolveError> {
-    let rounds = schedule.fewest_rounds();
+    let rounds = schedule.likely_rounds();
     let work = work_per_round * f64::from(rounds);
     if work <= MAX_WORK || settings.time_limit.is_some() {
         return Ok(());
     }
     Err(SolveError::Refused(format!(
-        "lbp needs at least {rounds} rounds and {work:.1e} steps here, and the limit is \
+        "lbp is likely to need {rounds} rounds and {work:.1e} steps here, and the limit is \
          {MAX_WORK:.0e}; set a time limit, use larger lots, or use the method mediated"
     )))
 }

@@ -1,6 +1,8 @@
 //! When a run may stop (section IV-I), and the traffic that it has caused by then.
 
 use super::damping::Damping;
+use super::state::State;
+use super::timeline::Moment;
 use super::tree::SpanningTree;
 use crate::model::Instance;
 use crate::model::limits::MAX_ROUNDS;
@@ -18,6 +20,21 @@ const INFERRED_EXTRA_ROUNDS: u32 = 2;
 /// constants of the damping.
 const SETTLING_TIME: u32 = 60;
 
+/// `lbp-r` has converged once its links' ends agree and no choice has changed for so many rounds.
+/// The root of its tree asks that often, ...
+pub(super) const CALM_ROUNDS: u32 = 10;
+/// ... from this many rounds on, counted from the start or a change, ...
+const FIRST_POLL: u32 = 2 * CALM_ROUNDS;
+/// ... up to this default limit.
+pub(super) const REINFORCED_LIMIT: u32 = 1_000;
+/// On a loopy network it takes about so many.
+const USUAL_REINFORCED_ROUNDS: u32 = 300;
+
+/// Whether the root of `lbp-r`'s tree polls it after this round.
+pub(super) fn is_polled(round: u32) -> bool {
+    round >= FIRST_POLL && round.is_multiple_of(CALM_ROUNDS)
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Schedule {
     /// The first round after which the run may be found calm.
@@ -29,11 +46,19 @@ pub(crate) struct Schedule {
     calm_at: Option<u32>,
     stop: StopRule,
     restarts: bool,
+    is_reinforced: bool,
+    /// The last round after which a choice was seen to change.
+    changed_in: u32,
 }
 
 impl Schedule {
     pub fn new(instance: &Instance, settings: &Settings) -> Self {
         let last_change = instance.last_change_round();
+        if settings.is_reinforced {
+            let start = last_change.next_multiple_of(CALM_ROUNDS);
+            let limit = settings.max_rounds.unwrap_or(start + REINFORCED_LIMIT);
+            return Self::checking(start + FIRST_POLL, CALM_ROUNDS, limit, settings);
+        }
         let restarts = settings.restart && last_change > 0;
         let (start, network) =
             if restarts { (last_change, instance.last()) } else { (0, instance.first()) };
@@ -59,17 +84,55 @@ impl Schedule {
                 None => usual.max(first_check - 1 + SPARE_ROUNDS),
             }
         });
-        let stop = settings.stop;
-        Self { first_check, period, limit, extra_rounds, calm_at: None, stop, restarts }
+        Self { extra_rounds, restarts, ..Self::checking(first_check, period, limit, settings) }
     }
 
-    /// Whether a run is calm only once its messages have stopped moving.
+    fn checking(first_check: u32, period: u32, limit: u32, settings: &Settings) -> Self {
+        let Settings { stop, is_reinforced, .. } = *settings;
+        let (extra_rounds, calm_at, restarts, changed_in) = Default::default();
+        Self {
+            first_check,
+            period,
+            limit,
+            extra_rounds,
+            calm_at,
+            stop,
+            restarts,
+            is_reinforced,
+            changed_in,
+        }
+    }
+
+    /// Whether a run is calm only once it [is settled](Self::is_settled) too.
     pub fn watches_messages(settings: &Settings) -> bool {
-        settings.stop == StopRule::Settled
+        settings.stop == StopRule::Settled || settings.is_reinforced
     }
 
-    pub fn fewest_rounds(&self) -> u32 {
-        self.first_check.min(self.limit)
+    /// Whether the messages have stopped moving. For `lbp-r`, whether each end has heard its own choice.
+    pub fn is_settled(settings: &Settings, state: &impl State, moment: Moment<'_>) -> bool {
+        let mut pulls = (0..moment.graph.ports.len()).map(|port| state.end(port).pull);
+        if settings.is_reinforced {
+            pulls.all(|pull| pull.own == pull.heard)
+        } else {
+            state.is_still(moment)
+        }
+    }
+
+    /// The rounds that a run must be able to afford.
+    pub fn likely_rounds(&self) -> u32 {
+        self.first_check
+            .max(USUAL_REINFORCED_ROUNDS * u32::from(self.is_reinforced))
+            .min(self.limit)
+    }
+
+    /// Whether a run that ends so has trades.
+    pub fn allocates(&self, ending: Ending) -> bool {
+        ending == Ending::Converged || self.is_reinforced
+    }
+
+    /// No choices are needed after any round before the one before this.
+    pub fn first_watched(&self) -> u32 {
+        if self.is_reinforced { 1 } else { self.first_check.min(self.limit) }
     }
 
     pub fn limit(&self) -> u32 {
@@ -94,6 +157,7 @@ impl Schedule {
     #[inline]
     pub fn needs_choices(&self, round: u32) -> bool {
         match self.calm_at {
+            _ if self.is_reinforced => true,
             _ if round + 1 < self.first_check => false,
             Some(calm_at) => round == calm_at + self.extra_rounds,
             None => self.checks(round) || self.checks(round + 1),
@@ -108,9 +172,13 @@ impl Schedule {
         choices_stand: bool,
         messages_stand: impl FnOnce() -> bool,
     ) -> Option<Ending> {
+        if !choices_stand {
+            self.changed_in = round;
+        }
+        let calm_rounds = if self.is_reinforced { CALM_ROUNDS } else { 1 };
         if self.checks(round)
-            && choices_stand
-            && (self.stop != StopRule::Settled || messages_stand())
+            && round >= self.changed_in + calm_rounds
+            && ((self.stop != StopRule::Settled && !self.is_reinforced) || messages_stand())
         {
             self.calm_at = Some(round);
         }
@@ -133,6 +201,10 @@ impl Schedule {
             reports += network.agent_count() as u64 * span(last_asked);
             (network, start) = (next, end);
         }
+        (outcome.rounds, outcome.messages) = (rounds, messages);
+        if self.is_reinforced {
+            return outcome.control_messages = reinforced_control(instance, rounds);
+        }
         // Any depth-first tree of a network has as many edges, and takes as many messages.
         let mut tree = *instance.first().structure.spanning_tree();
         let mut building = tree.messages;
@@ -146,7 +218,25 @@ impl Schedule {
         } else {
             reports
         };
-        (outcome.rounds, outcome.messages) = (rounds, messages);
         outcome.control_messages = building + asking;
     }
+}
+
+/// On each network of a run of `lbp-r`, partners greet each other, the tree is built and carries the
+/// prices' size, and it is polled. At the end, each link has three closing messages.
+fn reinforced_control(instance: &Instance, rounds: u32) -> u64 {
+    let polls_by =
+        |round: u32| u64::from((round / CALM_ROUNDS + 1).saturating_sub(FIRST_POLL / CALM_ROUNDS));
+    let starts = [1].into_iter().chain(instance.stages().iter().map(|stage| stage.round));
+    let ends = starts.clone().skip(1).map(|next| rounds.min(next - 1)).chain([rounds]);
+    let (mut messages, mut links) = (0, 0);
+    for ((network, start), end) in instance.networks().zip(starts).zip(ends) {
+        if start <= end {
+            let (tree, polls) =
+                (network.structure.spanning_tree(), polls_by(end) - polls_by(start - 1));
+            links = network.link_count();
+            messages += 2 * links + tree.messages + 2 * tree.edges * polls;
+        }
+    }
+    messages + 3 * links
 }

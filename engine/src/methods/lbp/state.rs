@@ -1,5 +1,6 @@
 //! What can be read of one run after a round, whichever kernel holds it.
 
+use super::channel::LinkEnd;
 use super::timeline::Moment;
 use crate::model::AgentId;
 use crate::numbers::Money;
@@ -15,6 +16,9 @@ pub(super) trait State {
     /// The cost of so many units in the message that a port received in the round before the last,
     /// and in the last. `None` if they are impossible.
     fn received(&self, port: usize, units: usize) -> [Option<i64>; 2];
+
+    /// A port's end of its link, if the run's channel has memory.
+    fn end(&self, port: usize) -> LinkEnd;
 
     /// [`received`](Self::received) for each port, and each quantity from 1 that it can carry.
     fn entries(&self, moment: Moment<'_>) -> impl Iterator<Item = [Option<i64>; 2]> {

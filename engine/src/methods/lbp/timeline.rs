@@ -6,11 +6,13 @@
 
 use std::sync::Arc;
 
+use super::channel::LinkEnd;
 use super::graph::Graph;
+use super::pull::prices_in_ticks;
 use crate::model::ids::LinkId;
-use crate::model::{AgentId, Instance, Network, Structure, Terms};
+use crate::model::{AgentId, Instance, Network, Stage, Structure, Terms};
 use crate::numbers::Money;
-use crate::run::{Rules, SolveError};
+use crate::run::{Rules, Settings, SolveError};
 
 /// Checked before the graph is built.
 const MAX_LINKS: u64 = 20_000_000;
@@ -153,7 +155,7 @@ pub(crate) struct Timeline<'a> {
     pub instance: &'a Instance,
     pub roster: &'a Roster,
     graph: &'a Graph,
-    /// One for the start and one per stage. Empty if nobody joins or leaves.
+    /// One for the start and one per stage. Empty if the networks' own terms will do.
     casts: Vec<Cast>,
 }
 
@@ -165,11 +167,13 @@ struct Cast {
 }
 
 impl<'a> Timeline<'a> {
-    pub fn new(instance: &'a Instance, roster: &'a Roster) -> Self {
+    /// For `lbp-r`, its prices are in ticks.
+    pub fn new(instance: &'a Instance, roster: &'a Roster, settings: &Settings) -> Self {
         let (first, stages) = (instance.first(), instance.stages());
         let mut timeline =
             Self { instance, roster, graph: roster.structure.graph(), casts: Vec::new() };
-        if stages.iter().all(|stage| Arc::ptr_eq(&stage.network.structure, &first.structure)) {
+        let is_alike = |stage: &Stage| Arc::ptr_eq(&stage.network.structure, &first.structure);
+        if stages.iter().all(is_alike) && !settings.is_reinforced {
             return timeline;
         }
         let new_producers = roster.structure.producer_count - first.producer_count();
@@ -190,12 +194,26 @@ impl<'a> Timeline<'a> {
             let places = stage.network.agents().map(place).collect();
             timeline.casts.push(Cast::new(&stage.network, roster, places));
         }
+        if settings.is_reinforced {
+            for (cast, network) in timeline.casts.iter_mut().zip(instance.networks()) {
+                let prices = cast.places.iter().zip(prices_in_ticks(network));
+                prices.for_each(|(place, price)| cast.terms.prices[place.index()] = price);
+            }
+        }
         timeline
     }
 
     #[inline]
     pub fn graph(&self) -> &'a Graph {
         self.graph
+    }
+
+    /// Each port with its end of its link, before the first round.
+    pub fn first_ends(&self) -> impl Iterator<Item = (usize, LinkEnd)> {
+        self.graph.links.iter().enumerate().flat_map(|(index, link)| {
+            let ports = [link.seller_port.index(), link.buyer_port.index()];
+            ports.into_iter().zip(LinkEnd::pair(self.instance.seed(), LinkId::new(index)))
+        })
     }
 
     /// The terms once `applied` stages have happened.

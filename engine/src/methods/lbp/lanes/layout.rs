@@ -146,6 +146,13 @@ impl Layout {
         }
     }
 
+    /// The rows of the message that a port receives, counted from `first_row`.
+    #[inline(always)]
+    pub fn inbox(&self, port: usize, first_row: usize) -> Range<usize> {
+        let Port { inbox, entries, .. } = self.ports[port];
+        inbox as usize - first_row..(inbox + entries) as usize - first_row
+    }
+
     /// Sets each cohort's lanes whose slots are among these.
     pub fn lanes_of(&self, slots: SlotSet, lanes: &mut [LaneSet]) {
         if self.routes.is_none() {

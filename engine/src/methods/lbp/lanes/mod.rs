@@ -5,11 +5,13 @@
 //! | agents of like shape take a lane each | [`shape`], [`arrange`], [`layout`] |
 //! | runs are put into a pack, and read back | [`pack`], [`seats`], [`store`] |
 //! | a round updates one cohort after another | [`kernel`], [`side`], [`levels`], [`min_plus`], [`length`] |
+//! | messages may be lost or pulled | [`ends`] |
 //! | lanes hold 32 or 64 bits | [`number`], [`simd`] |
 //!
 //! [`queue`] takes many runs through packs, and [`orbit`] spares it those that go round in circles.
 
 mod arrange;
+mod ends;
 mod kernel;
 mod layout;
 mod length;

@@ -2,6 +2,7 @@
 
 use fearless_simd::Level;
 
+use super::ends::strongest;
 use super::kernel::Findings;
 use super::layout::{Layout, SlotSet, Strip};
 use super::number::{LaneSet, Number, Precision, Row, flat};
@@ -9,7 +10,7 @@ use super::orbit::Orbit;
 use super::seats::{Seats, Snapshot, get, reset};
 use super::simd::simd_level;
 use super::store::{Store, Task};
-use crate::methods::lbp::damping::Damping;
+use crate::methods::lbp::channel::{Channel, LinkEnd};
 use crate::methods::lbp::state::State;
 use crate::methods::lbp::timeline::{Moment, Timeline};
 use crate::model::AgentId;
@@ -47,21 +48,31 @@ pub(crate) struct Pack {
     /// The slots that chose last, and each cohort's lanes among them.
     choosing: (SlotSet, Vec<LaneSet>),
     range: i64,
-    damping: Option<Damping>,
+    pub(super) channel: Channel,
+    /// The strongest pull that it holds.
+    strongest: i64,
+    /// The slots whose pulls are stronger, once the pulls have been added to the current messages.
+    too_strong: Option<SlotSet>,
     simd: Level,
 }
 
 impl Pack {
     pub(super) fn new(layout: Layout, settings: &Settings) -> Self {
+        let channel = Channel::new(settings);
+        // Messages and pulls get half of the range each.
+        let range = layout.precision.range(layout.degree()) >> u32::from(channel.pulls);
+        let entries = layout.ports.iter().map(|port| port.entries).max().unwrap_or(0);
         Self {
             store: match layout.precision {
-                Precision::Narrow => AnyStore::Narrow(Store::new(&layout)),
-                Precision::Wide => AnyStore::Wide(Store::new(&layout)),
+                Precision::Narrow => AnyStore::Narrow(Store::new(&layout, channel)),
+                Precision::Wide => AnyStore::Wide(Store::new(&layout, channel)),
             },
             slots: (0..layout.slot_count()).map(|_| Slot::default()).collect(),
             choosing: (0, vec![0; layout.cohorts.len()]),
-            range: layout.precision.range(layout.degree()),
-            damping: Damping::new(settings),
+            range,
+            channel,
+            strongest: strongest(range, entries),
+            too_strong: None,
             simd: simd_level(settings.kernel),
             layout,
         }
@@ -89,19 +100,25 @@ impl Pack {
         applied: usize,
         snapshot: Option<&Snapshot>,
     ) -> bool {
-        let Some(scale) = scale(timeline, snapshot, self.precision(), self.damping, self.range)
+        let Some(scale) = scale(timeline, snapshot, self.precision(), self.channel, self.range)
         else {
             return false;
         };
+        let strengths = snapshot.iter().flat_map(|all| &all.ends).map(|end| end.pull.strength);
+        if self.channel.pulls && strengths.fold(0, i64::max) > self.strongest {
+            return false;
+        }
         self.slots[slot].scale = scale;
         self.slots[slot].orbit.forget();
         let moment = timeline.moment(applied);
         self.set_terms(slot, None, moment);
-        if let Some(snapshot) = snapshot {
-            let (seating, shift) = self.layout.seating(slot);
-            let seats = Seats { seating, shift, scale };
-            with_store!(&mut self.store, |store| seats.restore(store, moment, snapshot));
-        }
+        let (seating, shift) = self.layout.seating(slot);
+        let seats = Seats { seating, shift, scale };
+        with_store!(&mut self.store, |store| match snapshot {
+            Some(snapshot) => seats.restore(store, moment, snapshot),
+            None if self.channel.has_memory() => seats.start_ends(store, timeline),
+            None => {}
+        });
         true
     }
 
@@ -113,6 +130,9 @@ impl Pack {
             costs,
             levels: moment.graph.agents().map(|agent| state.level(agent)).collect(),
             quantities: (0..moment.graph.ports.len()).map(|port| state.quantity(port)).collect(),
+            ends: (0..moment.graph.ports.len() * usize::from(self.channel.has_memory()))
+                .map(|port| state.end(port))
+                .collect(),
         }
     }
 
@@ -131,6 +151,10 @@ impl Pack {
             None => seats.set_terms(store, None, new),
             old => seats.set_terms(store, old, new),
         });
+        if self.channel.pulls && old.is_some() {
+            with_store!(&mut self.store, |store| seats.slacken(store, new.graph));
+        }
+        self.too_strong = None;
     }
 
     /// Some slots choose their states by the current messages. If `sends`, all slots work out their
@@ -141,12 +165,18 @@ impl Pack {
         }
         let (layout, range, simd) = (&self.layout, self.range, self.simd);
         let task = Task { layout, choosing: &self.choosing.1, sends, range, simd };
-        with_store!(&mut self.store, |store| store.update(&task))
+        with_store!(&mut self.store, |store| {
+            let pull =
+                || if self.channel.pulls { store.pull(layout, self.strongest, simd) } else { 0 };
+            let overflowed = *self.too_strong.get_or_insert_with(pull);
+            store.update(&task) | Findings { overflowed, changed: 0 }
+        })
     }
 
     pub fn finish_round(&mut self) {
+        self.too_strong = None;
         with_store!(&mut self.store, |store| {
-            store.finish_round(&self.layout, self.damping, self.simd);
+            store.finish_round(&self.layout, self.channel, self.simd);
             for &port in self.slots.iter().flat_map(|slot| &slot.closed) {
                 reset(&mut store.current, port, 0, 0);
             }
@@ -177,7 +207,7 @@ pub(super) fn scale(
     timeline: &Timeline<'_>,
     snapshot: Option<&Snapshot>,
     precision: Precision,
-    damping: Option<Damping>,
+    channel: Channel,
     range: i64,
 ) -> Option<i64> {
     let (mut largest, mut is_round) = (0, true);
@@ -189,9 +219,8 @@ pub(super) fn scale(
         }
     }
     // Sums and minima keep a common factor, so dividing it out widens the range for free.
-    // Damping rounds to millionths, and so rules that out.
     let mut scale = 1;
-    if is_round && precision == Precision::Narrow && damping.is_none() {
+    if is_round && precision == Precision::Narrow && channel.keeps_factors() {
         let divides_all = |factor: i64| {
             timeline
                 .all_terms()
@@ -223,6 +252,10 @@ impl State for SlotState<'_> {
     fn quantity(&self, port: usize) -> u32 {
         let place = self.seats.seating.ports[port] + self.seats.shift;
         with_store!(&self.pack.store, |store| get(&store.quantities, place))
+    }
+
+    fn end(&self, port: usize) -> LinkEnd {
+        with_store!(&self.pack.store, |store| self.seats.end(store, port))
     }
 
     #[inline]

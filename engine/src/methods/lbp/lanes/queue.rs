@@ -11,7 +11,7 @@ use super::pack::{Pack, scale};
 use super::seats::Snapshot;
 use super::shape::Outline;
 use crate::methods::lbp::allocate::allocate;
-use crate::methods::lbp::damping::Damping;
+use crate::methods::lbp::channel::Channel;
 use crate::methods::lbp::scalar::{MAX_ROUND_WORK, MAX_WORK};
 use crate::methods::lbp::schedule::Schedule;
 use crate::methods::lbp::state::State;
@@ -156,9 +156,9 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
         let (mut pool, mut ports) = (Vec::new(), 0);
         while ports < POOL_PORTS && pool.len() < SlotSet::BITS as usize {
             let Some(run) = self.loose.pop_front() else { break };
-            let (graph, damping) = (run.timeline.graph(), Damping::new(self.settings));
+            let (graph, channel) = (run.timeline.graph(), Channel::new(self.settings));
             let range = precision.range(graph.max_degree());
-            if scale(run.timeline, run.snapshot.as_deref(), precision, damping, range).is_some() {
+            if scale(run.timeline, run.snapshot.as_deref(), precision, channel, range).is_some() {
                 ports += graph.ports.len();
                 pool.push(run);
             } else {
@@ -209,7 +209,7 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
             self.play_round(&mut pack, &mut slots);
             // Looking costs up to a fifth of a round.
             looks = !looks;
-            if looks {
+            if looks && !pack.channel.has_memory() {
                 self.skip_rests(&pack, &mut slots);
             }
         }
@@ -289,7 +289,7 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
             } else {
                 run.rounds += 1;
                 let next_change = run.timeline.next_change(run.applied).unwrap_or(u32::MAX);
-                run.quiet_until = run.schedule.fewest_rounds().min(next_change) - 1;
+                run.quiet_until = run.schedule.first_watched().min(next_change) - 1;
             }
         }
         pack.finish_round();
@@ -297,9 +297,15 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
             let Some(run) = run.as_mut().filter(|run| run.rounds > run.quiet_until) else {
                 continue;
             };
-            run.repeats = run.schedule.is_restless(run.rounds) && pack.repeats(slot);
+            run.repeats = run.schedule.is_restless(run.rounds)
+                && !pack.channel.has_memory()
+                && pack.repeats(slot);
             if Schedule::watches_messages(self.settings) && run.schedule.checks(run.rounds) {
-                run.is_still = pack.state(slot).is_still(run.timeline.moment(run.applied));
+                run.is_still = Schedule::is_settled(
+                    self.settings,
+                    &pack.state(slot),
+                    run.timeline.moment(run.applied),
+                );
             }
         }
     }
@@ -307,11 +313,12 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
     fn finish(&mut self, run: &Run<'_>, ending: Ending, pack: &Pack, slot: usize) {
         for (way, &dead_ends) in self.dead_ends.iter().enumerate() {
             let mut outcome = match ending {
-                Ending::Converged => {
+                _ if run.schedule.allocates(ending) => {
                     allocate(run.timeline, run.applied, &pack.state(slot), dead_ends)
                 }
-                _ => Outcome { ending, ..Outcome::default() },
+                _ => Outcome::default(),
             };
+            outcome.ending = ending;
             run.schedule.count_traffic(run.timeline.instance, run.rounds, &mut outcome);
             (self.report)(run.position, way, outcome);
         }
@@ -325,7 +332,7 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
 
 /// Whether none of these runs would be refused if it were solved alone.
 fn is_affordable(layout: &Layout, runs: &[Run<'_>]) -> bool {
-    let rounds = runs.iter().map(|run| run.schedule.fewest_rounds()).max().unwrap_or(0);
+    let rounds = runs.iter().map(|run| run.schedule.likely_rounds()).max().unwrap_or(0);
     let work = layout.work();
     work <= MAX_ROUND_WORK && work * f64::from(rounds) <= MAX_WORK
 }

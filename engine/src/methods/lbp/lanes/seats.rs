@@ -6,7 +6,10 @@ use super::layout::{Place, Seating, Strip};
 use super::length::{Length, each, with_length};
 use super::number::{Number, Row, flat, flat_mut};
 use super::store::Store;
-use crate::methods::lbp::timeline::Moment;
+use crate::methods::lbp::channel::LinkEnd;
+use crate::methods::lbp::graph::Graph;
+use crate::methods::lbp::pull::Pull;
+use crate::methods::lbp::timeline::{Moment, Timeline};
 use crate::model::AgentId;
 use crate::model::ids::LinkId;
 
@@ -16,6 +19,8 @@ pub(crate) struct Snapshot {
     pub(super) costs: Vec<Option<i64>>,
     pub(super) levels: Vec<u32>,
     pub(super) quantities: Vec<u32>,
+    /// Per port, if the channel has memory.
+    pub(super) ends: Vec<LinkEnd>,
 }
 
 /// Where one slot's numbers are.
@@ -94,9 +99,46 @@ impl Seats<'_> {
         }
     }
 
+    pub fn end<N: Number>(self, store: &Store<N>, port: usize) -> LinkEnd {
+        let place = (self.seating.ports[port] + self.shift) as usize;
+        store.ends[place / N::LANES].get(place % N::LANES)
+    }
+
+    pub fn set_end<N: Number>(
+        self,
+        store: &mut Store<N>,
+        graph: &Graph,
+        port: usize,
+        end: LinkEnd,
+    ) {
+        let [place, partner] = [port, graph.ports[port].opposite.index()]
+            .map(|port| self.seating.ports[port] + self.shift);
+        store.ends[place as usize / N::LANES].set(place as usize % N::LANES, end, partner);
+    }
+
+    /// Starts the ends of a run's links. Their first messages say that nothing is chosen.
+    pub fn start_ends<N: Number>(self, store: &mut Store<N>, timeline: &Timeline<'_>) {
+        for (port, end) in timeline.first_ends() {
+            self.set_end(store, timeline.graph(), port, end);
+            put(&mut store.quantities, self.seating.ports[port] + self.shift, 0);
+        }
+    }
+
+    /// Makes every pull let go.
+    pub fn slacken<N: Number>(self, store: &mut Store<N>, graph: &Graph) {
+        for port in 0..graph.ports.len() {
+            let mut end = self.end(store, port);
+            end.pull.strength = Pull::SLACK;
+            self.set_end(store, graph, port, end);
+        }
+    }
+
     pub fn restore<N: Number>(self, store: &mut Store<N>, moment: Moment<'_>, snapshot: &Snapshot) {
         for (&place, &level) in self.seating.agents.iter().zip(&snapshot.levels) {
             put(&mut store.levels, place + self.shift, level);
+        }
+        for (port, &end) in snapshot.ends.iter().enumerate() {
+            self.set_end(store, moment.graph, port, end);
         }
         let mut costs = snapshot.costs.iter();
         for (port, &place) in self.seating.ports.iter().enumerate() {

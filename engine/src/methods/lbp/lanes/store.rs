@@ -5,12 +5,14 @@ use std::ops::Range;
 use fearless_simd::Level;
 use fearless_simd::prelude::*;
 
+use super::ends::Ends;
 use super::kernel::{Findings, Output, Round, Scratch};
 use super::layout::{Layout, Route, SlotSet};
 use super::length::{Length, each, with_length};
 use super::number::{LaneSet, Mask, Number, Row, flat, flat_mut};
 use super::simd::with_simd;
 use crate::methods::lbp::blocks::{cut, share_out, split_off};
+use crate::methods::lbp::channel::Channel;
 use crate::methods::lbp::damping::Damping;
 
 /// A step on lanes takes about this share of the time of a scalar one.
@@ -32,13 +34,17 @@ pub(super) struct Store<N: Number> {
     /// The latest choices, per cohort and per port.
     pub levels: Vec<Row<N>>,
     pub quantities: Vec<Row<N>>,
+    /// Per port, if the channel has memory.
+    pub ends: Vec<Ends<N>>,
+    /// The current messages with their pulls, if there are any.
+    pulled: Vec<Row<N>>,
     blocks: Vec<Block<N>>,
 }
 
 /// Consecutive cohorts that one thread updates.
 struct Block<N: Number> {
     cohorts: Range<usize>,
-    first_port: usize,
+    ports: Range<usize>,
     first_row: usize,
     routes: Range<usize>,
     scratch: Scratch<N>,
@@ -55,7 +61,7 @@ pub(super) struct Task<'t> {
 
 impl<N: Number> Store<N> {
     /// Rows in which nobody can trade.
-    pub fn new(layout: &Layout) -> Self {
+    pub fn new(layout: &Layout, channel: Channel) -> Self {
         let (zero, infinity) = (N::ZERO.in_every_lane(), N::INFINITY.in_every_lane());
         let mut current = vec![infinity; layout.message_rows];
         layout.ports.iter().for_each(|port| current[port.inbox as usize] = zero);
@@ -64,6 +70,8 @@ impl<N: Number> Store<N> {
         Self {
             other: current.clone(),
             outbox: if layout.routes.is_some() { current.clone() } else { Vec::new() },
+            pulled: if channel.pulls { current.clone() } else { Vec::new() },
+            ends: vec![Ends::vacant(); layout.ports.len() * usize::from(channel.has_memory())],
             current,
             level_costs,
             ratios: vec![N::from_whole(1).in_every_lane(); layout.sides.len()],
@@ -76,7 +84,8 @@ impl<N: Number> Store<N> {
     /// Lets cohorts choose by the current messages and send their next ones, as the task says.
     pub fn update(&mut self, task: &Task<'_>) -> Findings {
         let &Task { layout, choosing, sends, range, simd } = task;
-        let (inbox, level_costs, ratios) = (&*self.current, &*self.level_costs, &*self.ratios);
+        let inbox = if self.pulled.is_empty() { &self.current } else { &self.pulled };
+        let (inbox, level_costs, ratios) = (&**inbox, &*self.level_costs, &*self.ratios);
         let range = N::from_whole(range);
         let round = Round { layout, inbox, level_costs, ratios, choosing, sends, range };
         let outbox = if layout.routes.is_some() { &mut self.outbox } else { &mut self.other };
@@ -101,23 +110,61 @@ impl<N: Number> Store<N> {
     }
 
     /// Makes the messages that were sent the current ones.
-    pub fn finish_round(&mut self, layout: &Layout, damping: Option<Damping>, simd: Level) {
-        if layout.routes.is_some() || damping.is_some() {
-            let (routes, outbox) = (layout.routes.as_deref().unwrap_or_default(), &*self.outbox);
-            let split = |rows: &mut _, first: &Block<N>, middle: &Block<N>| {
-                split_off(rows, middle.first_row - first.first_row)
-            };
-            let receive = |block: &mut Block<N>, rows: &mut [Row<N>]| {
+    pub fn finish_round(&mut self, layout: &Layout, channel: Channel, simd: Level) {
+        if layout.routes.is_some() || channel.damping.is_some() || channel.has_memory() {
+            let (current, outbox, quantities) = (&*self.current, &*self.outbox, &*self.quantities);
+            let routes = layout.routes.as_deref().unwrap_or_default();
+            let receive = |block: &mut Block<N>, (rows, ends): Received<'_, N>| {
                 deliver(&routes[block.routes.clone()], outbox, block.first_row, rows);
-                if let Some(damping) = damping {
-                    let old = &self.current[block.first_row..];
-                    with_simd!(simd, |simd, _UNROLLED| damp(simd, damping, old, rows));
-                }
+                with_simd!(simd, |simd, _UNROLLED| {
+                    if let Some(damping) = channel.damping {
+                        damp(simd, damping, &current[block.first_row..], rows);
+                    }
+                    for (port, ends) in block.ports.clone().zip(ends) {
+                        let (old, new) = (
+                            &current[layout.inbox(port, 0)],
+                            &mut rows[layout.inbox(port, block.first_row)],
+                        );
+                        ends.hear(simd, channel, (&quantities[port], quantities), old, new);
+                    }
+                });
                 false
             };
-            share_out(&mut self.blocks, &mut *self.other, &split, &receive);
+            share_out(
+                &mut self.blocks,
+                (&mut *self.other, &mut *self.ends),
+                &split_received,
+                &receive,
+            );
         }
         std::mem::swap(&mut self.current, &mut self.other);
+    }
+
+    /// Adds the pulls to the current messages. Returns the slots in which one is above `strongest`.
+    pub fn pull(&mut self, layout: &Layout, strongest: i64, simd: Level) -> SlotSet {
+        let split = |rows: &mut _, first: &Block<N>, middle: &Block<N>| {
+            split_off(rows, middle.first_row - first.first_row)
+        };
+        let pull = |block: &mut Block<N>, rows: &mut [Row<N>]| {
+            with_simd!(simd, |simd, _UNROLLED| {
+                let mut too_strong = 0;
+                for cohort in &layout.cohorts[block.cohorts.clone()] {
+                    let mut most = N::ZERO.splat(simd);
+                    for port in cohort.ports.start as usize..cohort.ports.end as usize {
+                        let (message, pulled) = (
+                            &self.current[layout.inbox(port, 0)],
+                            &mut rows[layout.inbox(port, block.first_row)],
+                        );
+                        most = most.max(self.ends[port].pull(simd, message, pulled));
+                    }
+                    let lanes = most.simd_gt(N::from_whole(strongest).splat(simd)).to_bitmask();
+                    too_strong |=
+                        if lanes == 0 { 0 } else { layout.slots_of(cohort, lanes as LaneSet) };
+                }
+                too_strong
+            })
+        };
+        share_out(&mut self.blocks, &mut *self.pulled, &split, &pull)
     }
 
     /// Those of some slots in which the last round left every message as it was.
@@ -158,8 +205,9 @@ fn blocks<N: Number>(layout: &Layout) -> Vec<Block<N>> {
     let block = |cohorts: Range<usize>| {
         let (first_port, row, first_route) = start_of(cohorts.start);
         let first_row = if cohorts.start == 0 { 0 } else { row };
-        let routes = first_route..start_of(cohorts.end).2;
-        Block { cohorts, first_port, first_row, routes, scratch: Scratch::new(layout.room) }
+        let (last_port, _, last_route) = start_of(cohorts.end);
+        let (ports, routes) = (first_port..last_port, first_route..last_route);
+        Block { cohorts, ports, first_row, routes, scratch: Scratch::new(layout.room) }
     };
     let works = layout.cohorts.iter().map(|cohort| cohort.work as f64 * STEP_TIME);
     cut(works, affordable).into_iter().map(block).collect()
@@ -173,10 +221,22 @@ fn split_output<'o, N: Number>(
     Output {
         first_row: middle.first_row,
         outbox: split_off(&mut output.outbox, middle.first_row - first.first_row),
-        first_port: middle.first_port,
+        first_port: middle.ports.start,
         levels: split_off(&mut output.levels, middle.cohorts.start - first.cohorts.start),
-        quantities: split_off(&mut output.quantities, middle.first_port - first.first_port),
+        quantities: split_off(&mut output.quantities, middle.ports.start - first.ports.start),
     }
+}
+
+/// The new messages of some cohorts, and their ends if the channel has memory.
+type Received<'r, N> = (&'r mut [Row<N>], &'r mut [Ends<N>]);
+
+fn split_received<'r, N: Number>(
+    (rows, ends): &mut Received<'r, N>,
+    first: &Block<N>,
+    middle: &Block<N>,
+) -> Received<'r, N> {
+    let ports = ends.len().min(middle.ports.start - first.ports.start);
+    (split_off(rows, middle.first_row - first.first_row), split_off(ends, ports))
 }
 
 fn deliver<N: Number>(routes: &[Route], outbox: &[Row<N>], first_row: usize, inbox: &mut [Row<N>]) {

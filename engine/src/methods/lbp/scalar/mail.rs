@@ -1,13 +1,27 @@
 //! How an agent reads and writes its messages.
 
+use crate::methods::lbp::channel::Channel;
 use crate::methods::lbp::damping::Damping;
 use crate::methods::lbp::graph::Graph;
+use crate::methods::lbp::pull::Pull;
 use crate::model::Terms;
+use crate::model::limits::MAX_TURNOVER;
 
 /// The cost of an impossible quantity. Two of them add up without overflow.
 pub(super) const INFINITY: i64 = i64::MAX / 2;
 /// Finite sums stay below this, and sums with an infinite term stay above it.
 pub(super) const HORIZON: i64 = INFINITY / 2;
+
+/// The largest message at which the sums of an agent with so many links are exact. Pulls get half.
+pub(super) fn largest_allowed(degree: usize, channel: Channel) -> i64 {
+    (HORIZON - MAX_TURNOVER.micros()) / (degree as i64 + 1) / (1 + i64::from(channel.pulls))
+}
+
+pub(super) fn add_pull(pull: Pull, message: &[i64], pulled: &mut [i64]) {
+    for ((units, &cost), pulled) in (0..).zip(message).zip(pulled) {
+        *pulled = if cost < HORIZON { cost + pull.at(units) } else { cost };
+    }
+}
 
 /// What an agent reads in a round.
 #[derive(Clone, Copy)]
@@ -19,13 +33,16 @@ pub(super) struct Inbox<'a> {
     /// The most units that each port carries under the present terms.
     pub widths: &'a [u32],
     pub messages: &'a [i64],
+    /// The same as their recipients use them: with the pull added, if there is one.
+    pub pulled: &'a [i64],
 }
 
 impl<'a> Inbox<'a> {
     /// The message that a port has received, one cost per quantity.
     #[inline]
     pub fn at(&self, port: usize) -> &'a [i64] {
-        self.sent_by(self.graph.ports[port].opposite.index())
+        let sender = self.graph.ports[port].opposite.index();
+        &self.pulled[self.offsets[sender] as usize..][..=self.widths[sender] as usize]
     }
 
     #[inline]

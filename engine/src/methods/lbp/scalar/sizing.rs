@@ -14,7 +14,7 @@ use crate::run::{Kernel, SolveError};
 
 /// Costs held for messages, and for one block's scratch. With two copies of the messages, a run
 /// stays within about 2 GB.
-const MAX_ENTRIES: u64 = 100_000_000;
+pub(super) const MAX_ENTRIES: u64 = 100_000_000;
 /// Min-plus steps in one round, so that a time limit is looked at every few seconds.
 pub(crate) const MAX_ROUND_WORK: f64 = 2e10;
 /// Min-plus steps in a run with no time limit: in the order of ten minutes of one core.
