@@ -28,7 +28,7 @@ const OTHER_QUANTITIES: &str = "ratio usage qtyrequired quantityrequired require
                                 requiredquantity amount units count";
 const BASES: &str = "basequantity baseqty parentquantity parentqty productquantity productqty \
                      outputquantity outputqty batchsize batchqty batchquantity";
-const LEVELS: &str = "bomlevel explosionlevel level lvl lev depth indent";
+const LEVELS: &str = "bomlevel explosionlevel level lvl";
 const RECIPES: &str = "alternativebom alternatebom altbom bomalternative alternative alternate alt \
                        alternativerecipe recipe recipeno productionversion";
 
@@ -71,7 +71,10 @@ impl BomColumns {
         let is_doubtful = certain.is_none() && component.is_none() && !makes_of_parts;
         let (parent, component) = match (certain.or(product), component) {
             (Some(parent), Some(component)) => (Some(parent), component),
-            (Some(parent), None) if !is_doubtful || level.is_none() => (Some(parent), either?),
+            // Beside a level, a name is that of the row's own part.
+            (Some(parent), None) if level.is_none() || Some(parent) != headings.best("name") => {
+                (Some(parent), either?)
+            }
             (None, Some(component)) if either.is_some() => (either, component),
             _ => (None, level.and(component.or(either).or(product))?),
         };
@@ -125,6 +128,9 @@ impl Headings {
         };
         let own = self.best(COMPONENT_QUANTITIES);
         let own = own.or_else(|| self.best_where(QUANTITIES, |at| !is_the_parents(at)));
+        let is_the_parents = |at: usize| {
+            Some(at) != own && (is_the_parents(at) || parent.is_some_and(|it| it.abs_diff(at) == 1))
+        };
         let base = self.best(BASES).filter(|_| parent.is_some());
         match own {
             Some(_) => (own, base.or_else(|| self.best_where(QUANTITIES, is_the_parents))),

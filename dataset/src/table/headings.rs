@@ -188,7 +188,8 @@ pub(super) fn unit(text: &str) -> Option<&str> {
 pub(super) fn is_per_unit(text: &str) -> bool {
     let letters = text.to_lowercase().replace(|c: char| !c.is_alphabetic() && c != '/', "");
     let ends = ["perunit", "/unit", "perpiece", "/piece", "/pc", "peritem", "each"];
-    letters.starts_with("unit") || ends.iter().any(|end| letters.contains(end))
+    let says_so = letters.starts_with("unit") || ends.iter().any(|end| letters.contains(end));
+    says_so && !letters.contains("batch")
 }
 
 /// The unit in a heading's brackets, if it says that numbers are scaled, as in `Price (per 100)`.

@@ -36,6 +36,8 @@ fn every_form_gives_the_same_recipes_in_text_and_in_a_workbook() {
         "Component,Qty,Parent,Base qty\nflour,1.5,dough,0.5\nbutter,0.25,dough,\ndough,2,pie,1",
         "Product,Quantity,Component,Quantity.1\ndough,1,flour,3\ndough,1,butter,0.5\npie,1,dough,2",
         "Product,Batch size,Ingredient,Amount\ndough,4,,\n,,flour,12\n,,butter,2\npie,,dough,2",
+        "BoM Lines/Quantity,BoM Lines/Component,Quantity,Product\n6,flour,2,dough\n1,butter,,\n2,dough,1,pie",
+        "Level,Product,Item,Qty\n1,pie,dough,2\n2,dough,flour,3\n2,dough,butter,0.5",
         "Level,Item,Qty\n0,pie,\n1,dough,2\n2,flour,3\n2,butter,0.5",
         "Level,Part,Qty\n1,pie,1\n2,dough,2\n3,flour,3\n3,butter,0.5",
         "Explosion level,Component,Qty\n0,pie,1\n.1,dough,2\n..2,flour,3\n..2,butter,0.5",

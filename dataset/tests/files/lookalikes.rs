@@ -39,6 +39,7 @@ fn a_heading_for_a_unit_on_a_batch_gets_a_warning() {
         ("price each,inputs", "consumer,,0.1,screw:100", "batch of 100 screw"),
         ("price,batch size,input,qty per unit", "producer,screw,1,9,wire,2", "\"qty per unit\""),
         ("unit price,batch size", "producer,screw,0.1,1", ""),
+        ("unit price (per batch),batch size", "producer,screw,0.1,100", ""),
         ("price,batch size", "producer,screw,0.1,100", ""),
         ("unit price,outputs", "producer,,0.1,screw:100 | swarf", ""),
     ] {
