@@ -52,4 +52,6 @@ pub use template::{OpenTerms, Template};
 pub use write::{WriteError, to_bytes, write};
 // For chainsum's other crates.
 #[doc(hidden)]
-pub use {generate::generate_within, origin::SourceFiles, what_if::edited, write::file};
+pub use {
+    generate::generate_within, origin::SourceFiles, what_if::edited, write::file, write::xlsx,
+};

@@ -125,3 +125,32 @@ fn an_interrupt_that_was_ignored_at_the_start_stays_ignored() {
     assert!(said.last().unwrap().unwrap().contains("is finished"));
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn no_workbook_rounds_a_long_number() {
+    use calamine::{Data, Reader, Xlsx};
+
+    let desk = Desk::new();
+    let sheet = |file: &str, name: &str| {
+        let mut workbook: Xlsx<_> = calamine::open_workbook(desk.path(file)).unwrap();
+        workbook.worksheet_range(name).unwrap()
+    };
+    let header = "name,role,good,price,quantity,outputs,inputs";
+    desk.write(
+        "f.csv",
+        format!("{header}\nA,producer,x,1234567890.123456,1\nB,consumer,x,99999999999.999999,1"),
+    );
+    desk.run("convert f.csv --out copy.xlsx");
+    let network = sheet("copy.xlsx", "network");
+    assert_eq!(network[(1, 4)], Data::Float(1_234_567_890.123_456));
+    assert_eq!(network[(2, 4)], Data::String("99999999999.999999".into()));
+
+    desk.write(
+        "f.csv",
+        format!("{header}\nA,producer,,1,101,x:999999999.999999\nB,consumer,,5,100,,x:1e9"),
+    );
+    desk.run("solve f.csv --out plan.xlsx");
+    let goods = sheet("plan.xlsx", "goods");
+    assert_eq!(goods[(1, 1)], Data::String("100999999999.999899".into()));
+    assert_eq!(goods[(1, 2)], Data::Float(1e11));
+}

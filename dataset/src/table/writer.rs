@@ -1,13 +1,13 @@
 //! A network as a table.
 
 use chainsum_engine::{Amount, Money, NoSurplus};
-use rust_xlsxwriter::{DocProperties, ExcelDateTime, Workbook, XlsxError};
 
 use super::headings::COLUMNS;
 use super::names::{is_fragile, is_fragile_input, quoted_if, tempts_spreadsheet};
 use super::numeral::{Mark, Numeral};
 use super::reader::EVERY_GOOD;
 use crate::stated::quantity_text;
+use crate::write::xlsx::{Typed, workbook};
 use crate::{Format, Template};
 
 /// These follow [`COLUMNS`], where a network has anything for them.
@@ -22,7 +22,8 @@ pub(crate) fn write(template: &Template, format: Format) -> Result<Vec<u8>, Stri
         format!(".{extension} cannot hold this network ({cause}); use .toml or .json")
     };
     let bytes = match format {
-        Format::Xlsx => workbook(rows(template, format)).map_err(|error| refuse(&error))?,
+        Format::Xlsx => workbook([("network", typed(rows(template, format)))])
+            .map_err(|error| refuse(&error))?,
         _ => delimited(rows(template, format), format).map_err(|error| refuse(&error))?,
     };
     let copy = crate::parse(&bytes, &label).map_err(|error| refuse(&error))?;
@@ -128,27 +129,14 @@ fn delimited(rows: impl Iterator<Item = Vec<String>>, format: Format) -> csv::Re
     Ok(if text.is_ascii() { text } else { ["\u{FEFF}".as_bytes(), &text].concat() })
 }
 
-fn workbook(rows: impl Iterator<Item = Vec<String>>) -> Result<Vec<u8>, XlsxError> {
-    let mut workbook = Workbook::new();
-    // A fixed date makes the same network give the same bytes.
-    let created = ExcelDateTime::from_ymd(2000, 1, 1)?;
-    workbook.set_properties(&DocProperties::new().set_creation_datetime(&created));
-    let sheet = workbook.add_worksheet().set_name("network")?;
+fn typed(rows: impl Iterator<Item = Vec<String>>) -> impl Iterator<Item = Vec<Typed>> {
     let mut is_number = Vec::new();
-    for (row, cells) in (0..).zip(rows) {
-        if row == 0 {
+    rows.map(move |cells| {
+        if is_number.is_empty() {
             is_number = cells.iter().map(|heading| NUMBERS.contains(&&**heading)).collect();
         }
-        for (column, text) in cells.iter().enumerate().filter(|(_, text)| !text.is_empty()) {
-            // A spreadsheet keeps fifteen digits, so a longer number stays text.
-            let fits = text.bytes().filter(u8::is_ascii_digit).count() <= 15;
-            match text.parse::<f64>().ok().filter(|_| is_number[column] && fits) {
-                Some(number) => sheet.write_number(row, column as u16, number)?,
-                None => sheet.write_string(row, column as u16, text)?,
-            };
-        }
-    }
-    sheet.set_row_format(0, &rust_xlsxwriter::Format::new().set_bold())?;
-    sheet.set_freeze_panes(1, 0)?.autofit();
-    workbook.save_to_buffer()
+        let typed =
+            |(text, &is_number)| if is_number { Typed::Number(text) } else { Typed::Text(text) };
+        cells.into_iter().zip(&is_number).map(typed).collect()
+    })
 }

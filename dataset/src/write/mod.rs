@@ -3,6 +3,7 @@
 pub(crate) mod document;
 pub mod file;
 mod solvers;
+pub mod xlsx;
 
 use std::io;
 use std::path::{Path, PathBuf};

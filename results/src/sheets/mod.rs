@@ -2,8 +2,6 @@
 
 mod plan;
 mod sheet;
-mod workbook;
 
 pub use plan::plan;
-pub use sheet::{Field, Sheet};
-pub use workbook::workbook;
+pub use sheet::{Field, Sheet, workbook};

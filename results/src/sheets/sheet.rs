@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use chainsum_dataset::xlsx::{self, Typed};
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{Amount, Money};
 
@@ -66,6 +67,24 @@ impl Sheet {
         // Without a byte-order mark, Excel takes UTF-8 for its own code page.
         if text.is_ascii() { text } else { format!("\u{FEFF}{text}") }
     }
+}
+
+/// The bytes of a workbook with these sheets. Numbers are numbers, and names are text.
+///
+/// # Errors
+/// If a sheet has more rows, or a name more letters, than a spreadsheet takes.
+pub fn workbook(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
+    let typed = |field: &Field| match field {
+        Field::Money(_) | Field::Amount(_) => Typed::Number(field.to_string()),
+        Field::Flag(flag) => Typed::Flag(*flag),
+        text => Typed::Text(text.to_string()),
+    };
+    let written = xlsx::workbook(sheets.iter().map(|sheet| {
+        let header = sheet.columns.iter().map(|&heading| Typed::Text(heading.into())).collect();
+        let rows = sheet.rows.iter().map(|row| row.iter().map(typed).collect());
+        (sheet.name, std::iter::once(header).chain(rows))
+    }));
+    written.map_err(|cause| format!("a workbook cannot hold this ({cause}); use --format json"))
 }
 
 impl fmt::Display for Field {
