@@ -13,46 +13,32 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::{ExportError, Row, each_row, has_reasons, kind_of};
+use super::{ExportError, Row, column_names, each_row, has_reasons, kind_of};
 use crate::archive::Archive;
-use crate::{CELL_COLUMNS, Column, ColumnKind, Design, Status};
+use crate::{CELL_COLUMNS, ColumnKind, Design, Status};
 
 const GROUP_ROWS: usize = 1 << 17;
 
-/// The columns that every export begins with.
-const FIRST_FIELDS: &str = "
-    required int64 id;
-    required binary network (STRING);
-    required binary method (STRING);
-    required int64 run;
-    required binary cost (STRING);
-    required binary capacity (STRING);
-    required binary demand (STRING);
-    required binary ratio (STRING);
-    required binary changes (STRING);
-    required binary change_kind (STRING);
-    optional double damping;
-    optional int64 max_rounds;
-    optional double value;
-    optional double optimum;
-    optional binary class (STRING);
-    required boolean converged;
-    required int64 rounds;
-    required int64 messages;
-    required binary status (STRING);
-";
-
+/// In the order of [`column_names`].
 fn schema(design: &Design) -> String {
-    let field = |Column { name, kind, .. }: &Column| match kind {
-        ColumnKind::Text => format!("required binary {name} (STRING);"),
-        ColumnKind::Whole => format!("optional int64 {name};"),
-        ColumnKind::Number => format!("optional double {name};"),
-        ColumnKind::Flag => format!("optional boolean {name};"),
+    let labels = design.columns();
+    let field = |name: &str| match labels.iter().position(|&label| label == name) {
+        Some(column) => match kind_of(design, column) {
+            ColumnKind::Text => format!("required binary {name} (STRING);"),
+            ColumnKind::Whole => format!("optional int64 {name};"),
+            ColumnKind::Number => format!("optional double {name};"),
+            ColumnKind::Flag => format!("optional boolean {name};"),
+        },
+        None => match name {
+            "value" | "optimum" | "bound" => format!("optional double {name};"),
+            "class" | "reason" => format!("optional binary {name} (STRING);"),
+            "status" => format!("required binary {name} (STRING);"),
+            "converged" => format!("required boolean {name};"),
+            "control_messages" => format!("optional int64 {name};"),
+            _ => format!("required int64 {name};"),
+        },
     };
-    let axes: String = design.axes.iter().map(field).collect();
-    let reason = if has_reasons(design) { "optional binary reason (STRING);" } else { "" };
-    let last = "optional double bound; optional int64 control_messages;";
-    format!("message run {{ {FIRST_FIELDS} {axes} {last} {reason} }}")
+    format!("message run {{ {} }}", column_names(design).into_iter().map(field).collect::<String>())
 }
 
 pub(super) fn write(archive: &Archive, out: impl Write + Send) -> Result<(), ExportError> {
