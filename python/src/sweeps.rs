@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use chainsum::Progress;
-use chainsum::results::archive::{Clerk, Manifest};
+use chainsum::results::archive::{BackgroundWriter, Manifest};
 use chainsum::results::{Shard, Span};
 use pyo3::prelude::*;
 
@@ -125,7 +125,7 @@ impl Progress for Task<'_> {
 #[pyclass(module = "chainsum._core")]
 pub struct Writer {
     /// `None` once closed. A traceback can keep this object alive, and must not keep the lock.
-    clerk: Option<Clerk>,
+    background: Option<BackgroundWriter>,
     missing: Mutex<Box<dyn Iterator<Item = Span> + Send>>,
     /// When it was opened.
     #[pyo3(get)]
@@ -150,7 +150,7 @@ impl Writer {
                 stored_rows: writer.stored_rows(),
                 planned_rows: writer.planned_rows(),
                 manifest: plan.manifest().encode(),
-                clerk: Some(Clerk::new(writer)),
+                background: Some(BackgroundWriter::new(writer)),
             })
         })
     }
@@ -166,18 +166,18 @@ impl Writer {
 
     /// Has a chunk checked and stored in the background. A later call raises its error.
     fn store(&self, py: Python<'_>, chunk: &[u8]) -> PyResult<()> {
-        let clerk = self.clerk.as_ref().ok_or_else(closed)?;
-        py.detach(|| clerk.store(chunk.to_vec())).map_err(job::raise)
+        let background = self.background.as_ref().ok_or_else(closed)?;
+        py.detach(|| background.store(chunk.to_vec())).map_err(job::raise)
     }
 
     /// Waits until every chunk is stored.
     fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
-        let clerk = self.clerk.as_mut().ok_or_else(closed)?;
-        py.detach(|| clerk.finish()).map_err(job::raise)
+        let background = self.background.as_mut().ok_or_else(closed)?;
+        py.detach(|| background.finish()).map_err(job::raise)
     }
 
     fn close(&mut self, py: Python<'_>) {
-        py.detach(|| self.clerk = None);
+        py.detach(|| self.background = None);
     }
 }
 

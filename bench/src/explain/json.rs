@@ -2,34 +2,34 @@
 
 use chainsum_engine::Explanation;
 use chainsum_results::explanation::findings;
-use chainsum_results::sheets::{Field, Sheet};
+use chainsum_results::sheets::{Datum, Sheet};
 use serde::{Serialize, Serializer};
 
 use crate::solution::{Exact, Units};
 
-struct Rows<'a>(&'a Sheet);
-struct Row<'a>(&'a [&'a str], &'a [Field]);
-struct Cell<'a>(&'a Field);
+struct RowsJson<'a>(&'a Sheet);
+struct RowJson<'a>(&'a [&'a str], &'a [Datum]);
+struct CellJson<'a>(&'a Datum);
 
-impl Serialize for Rows<'_> {
+impl Serialize for RowsJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.rows.iter().map(|row| Row(self.0.columns, row)))
+        serializer.collect_seq(self.0.rows.iter().map(|row| RowJson(self.0.columns, row)))
     }
 }
 
-impl Serialize for Row<'_> {
+impl Serialize for RowJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().zip(self.1.iter().map(Cell)))
+        serializer.collect_map(self.0.iter().zip(self.1.iter().map(CellJson)))
     }
 }
 
-impl Serialize for Cell<'_> {
+impl Serialize for CellJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self.0 {
-            Field::Text(text) => text.serialize(serializer),
-            Field::Money(money) => Exact(*money).serialize(serializer),
-            Field::Amount(amount) => Units(*amount).serialize(serializer),
-            Field::Flag(flag) => flag.serialize(serializer),
+            Datum::Text(text) => text.serialize(serializer),
+            Datum::Money(money) => Exact(*money).serialize(serializer),
+            Datum::Amount(amount) => Units(*amount).serialize(serializer),
+            Datum::Flag(flag) => flag.serialize(serializer),
             _ => serializer.serialize_none(),
         }
     }
@@ -41,10 +41,10 @@ struct ExplanationJson<'a> {
     value: Exact,
     proven: bool,
     bound: Exact,
-    unserved: Rows<'a>,
-    bottlenecks: Rows<'a>,
-    failures: Rows<'a>,
-    prices: Rows<'a>,
+    unserved: RowsJson<'a>,
+    bottlenecks: RowsJson<'a>,
+    failures: RowsJson<'a>,
+    prices: RowsJson<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     what_if: Option<WhatIfJson<'a>>,
     left_out: &'a [String],
@@ -54,13 +54,13 @@ struct ExplanationJson<'a> {
 struct WhatIfJson<'a> {
     value: Exact,
     proven: bool,
-    changed: Rows<'a>,
+    changed: RowsJson<'a>,
 }
 
 /// What `explain --format json` prints.
 pub fn explanation_json(explanation: &Explanation) -> String {
     let (sheets, outcome) = (findings(explanation), &explanation.outcome);
-    let [unserved, bottlenecks, failures, prices, changed] = sheets.each_ref().map(Rows);
+    let [unserved, bottlenecks, failures, prices, changed] = sheets.each_ref().map(RowsJson);
     let what_if = explanation.what_if.as_ref();
     let json = ExplanationJson {
         network: explanation.network.name(),

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
-use chainsum_results::archive::{Clerk, Writer};
+use chainsum_results::archive::{BackgroundWriter, Writer};
 use chainsum_results::{Cell, Shard, Span};
 pub use progress::{Progress, Silent};
 use rayon::prelude::*;
@@ -32,34 +32,36 @@ pub fn sweep(plan: &Plan, out: &Path, shard: Shard, progress: &dyn Progress) -> 
 pub(crate) fn fill(plan: &Plan, writer: Writer, progress: &dyn Progress) -> Result<(), Error> {
     let given_up: Vec<OnceLock<Error>> =
         plan.design().groups.iter().map(|_| OnceLock::new()).collect();
-    let (mut clerk, failures) = (Clerk::new(writer), Mutex::new(BTreeMap::new()));
+    let (mut background, failures) = (BackgroundWriter::new(writer), Mutex::new(BTreeMap::new()));
     let goes_on = |_: &Span| given_up.iter().any(|error| error.get().is_none());
-    let finished = clerk.writer().missing().take_while(goes_on).par_bridge().try_for_each(|span| {
-        if given_up[span.group].get().is_some() {
-            return Ok(());
-        }
-        match plan.compute(span, progress) {
-            Ok((bytes, found)) => {
-                clerk.store(bytes)?;
-                let mut failures = failures.lock().expect("no thread panics while it holds this");
-                for (solver, found) in found.into_iter().enumerate() {
-                    if let Some((count, cause)) = found {
-                        failures.entry((span.group, solver)).or_insert((0, cause)).0 += count;
+    let finished =
+        background.writer().missing().take_while(goes_on).par_bridge().try_for_each(|span| {
+            if given_up[span.group].get().is_some() {
+                return Ok(());
+            }
+            match plan.compute(span, progress) {
+                Ok((bytes, found)) => {
+                    background.store(bytes)?;
+                    let mut failures =
+                        failures.lock().expect("no thread panics while it holds this");
+                    for (solver, found) in found.into_iter().enumerate() {
+                        if let Some((count, cause)) = found {
+                            failures.entry((span.group, solver)).or_insert((0, cause)).0 += count;
+                        }
                     }
                 }
+                Err(error) if error.kind() == ErrorKind::BadInput => {
+                    drop(given_up[span.group].set(error))
+                }
+                Err(error) => return Err(error),
             }
-            Err(error) if error.kind() == ErrorKind::BadInput => {
-                drop(given_up[span.group].set(error))
-            }
-            Err(error) => return Err(error),
-        }
-        Ok(())
-    });
+            Ok(())
+        });
     for ((group, solver), (count, cause)) in failures.into_inner().unwrap_or_default() {
         progress
             .notice(&format!("{count} {}", plan.describe_failure(Cell { group, solver }, &cause)));
     }
-    clerk.finish()?;
+    background.finish()?;
     finished?;
     let hopeless: Vec<_> =
         given_up.iter().filter_map(OnceLock::get).map(Error::to_string).collect();

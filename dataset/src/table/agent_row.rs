@@ -4,20 +4,21 @@ use chainsum_engine::Amount;
 
 use super::cells::Cells;
 use super::header::{Header, List};
-use super::headings::Column;
+use super::headings::Attribute;
 use super::names::read_list;
-use super::row::{Cell, Row, trim};
+use super::row::{TableCell, TableRow, trim};
 use crate::draft::{DraftAgent, Item, Spelling};
 use crate::origin::AgentPlaces;
 use crate::source::{Place, number};
 use crate::stated::Role;
 
 /// The columns for both roles, for producers, and for consumers.
-pub(super) const PRICES: [Column; 3] = [Column::Price, Column::Cost, Column::Value];
-pub(super) const QUANTITIES: [Column; 3] = [Column::Quantity, Column::Capacity, Column::Demand];
+pub(super) const PRICES: [Attribute; 3] = [Attribute::Price, Attribute::Cost, Attribute::Value];
+pub(super) const QUANTITIES: [Attribute; 3] =
+    [Attribute::Quantity, Attribute::Capacity, Attribute::Demand];
 
 pub(super) struct AgentRow<'a> {
-    pub row: &'a Row<'a>,
+    pub row: &'a TableRow<'a>,
     pub header: &'a Header,
     pub role: Role,
     pub name: &'a str,
@@ -35,17 +36,18 @@ impl<'a> AgentRow<'a> {
         let (price, quantity) = (cell(price_at), cell(quantity_at));
         let price = price.and_then(|cell| self.cells.money(cell, name, "price"));
         let quantity = quantity.and_then(|cell| self.cells.quantity(cell, name));
-        let [fixed_cost, minimum] = [Column::FixedCost, Column::Minimum].map(|c| self.filled(c));
+        let [fixed_cost, minimum] =
+            [Attribute::FixedCost, Attribute::Minimum].map(|c| self.filled(c));
         let fixed_cost = fixed_cost.and_then(|cell| self.cells.money(cell, name, "fixed cost"));
         let minimum = minimum.and_then(|cell| self.cells.minimum(cell, name));
         let place = |column| self.place(self.header.position(column));
         let places = AgentPlaces {
-            name: place(Column::Name),
-            good: place(Column::Good),
+            name: place(Attribute::Name),
+            good: place(Attribute::Good),
             price: self.place(price_at),
             quantity: self.place(quantity_at),
-            fixed_cost: place(Column::FixedCost),
-            minimum: place(Column::Minimum),
+            fixed_cost: place(Attribute::FixedCost),
+            minimum: place(Attribute::Minimum),
             ..AgentPlaces::default()
         };
         let inputs =
@@ -64,12 +66,12 @@ impl<'a> AgentRow<'a> {
         position.map_or(Place::line(self.row.line), |position| self.row.place(position))
     }
 
-    fn filled(&self, column: Column) -> Option<Cell<'a>> {
-        self.row.cell(self.header.position(column)).filter(Cell::says_something)
+    fn filled(&self, column: Attribute) -> Option<TableCell<'a>> {
+        self.row.cell(self.header.position(column)).filter(TableCell::says_something)
     }
 
     /// The column with the agent's price or quantity, or in which that is left out.
-    fn choose(&mut self, [shared, producers, consumers]: [Column; 3]) -> Option<usize> {
+    fn choose(&mut self, [shared, producers, consumers]: [Attribute; 3]) -> Option<usize> {
         let (own, other) = match self.role {
             Role::Producer => (producers, consumers),
             Role::Consumer => (consumers, producers),
@@ -92,11 +94,11 @@ impl<'a> AgentRow<'a> {
             return own_at.or(shared_at).or(other_at);
         };
         let text = self.row.cell(Some(chosen)).map_or("", |cell| cell.content.text());
-        let differs = |cell: &Cell<'_>| cell.content.text() != text;
+        let differs = |cell: &TableCell<'_>| cell.content.text() != text;
         if let Some(cell) = self.filled(own).filter(differs) {
             let lists = self.header.inputs.iter().filter(|list| list.amounts.is_none());
             let mut inputs = lists.filter_map(|list| self.row.cell(Some(list.goods)));
-            if shared == Column::Quantity
+            if shared == Attribute::Quantity
                 && !self.header.is_plain
                 && inputs.any(|cell| !cell.content.text().contains(':'))
             {
@@ -121,15 +123,15 @@ impl<'a> AgentRow<'a> {
     }
 
     fn outputs(&mut self, good: Option<&str>, good_at: Place) -> Vec<Item> {
-        let (name, batch) = (self.name, self.header.position(Column::OutputAmount));
+        let (name, batch) = (self.name, self.header.position(Attribute::OutputAmount));
         let good = good.filter(|_| self.role == Role::Producer);
-        let mut outputs = match self.header.position(Column::Outputs) {
+        let mut outputs = match self.header.position(Attribute::Outputs) {
             Some(goods) => {
                 self.items(List { goods, amounts: batch.filter(|_| good.is_none()) }, "outputs")
             }
             None => Vec::new(),
         };
-        let batch = self.filled(Column::OutputAmount);
+        let batch = self.filled(Attribute::OutputAmount);
         if let Some(good) = good {
             let what = format_args!("{name}'s amount of {good:?}");
             let amount = batch.and_then(|cell| {
@@ -154,7 +156,7 @@ impl<'a> AgentRow<'a> {
                     outputs.insert(0, Item { spelling, ..item });
                 }
             }
-        } else if self.header.position(Column::Outputs).is_none() {
+        } else if self.header.position(Attribute::Outputs).is_none() {
             self.refuse_lone_amount(batch.filter(|cell| !cell.is_inherited), "outputs");
         }
         outputs
@@ -168,8 +170,8 @@ impl<'a> AgentRow<'a> {
     /// The goods in one column of a row, with their amounts from the same cell or the one beside.
     fn items(&mut self, list: List, noun: &str) -> Vec<Item> {
         let name = self.name;
-        let beside = self.row.cell(list.amounts).filter(Cell::says_something);
-        let Some(cell) = self.row.cell(Some(list.goods)).filter(Cell::says_something) else {
+        let beside = self.row.cell(list.amounts).filter(TableCell::says_something);
+        let Some(cell) = self.row.cell(Some(list.goods)).filter(TableCell::says_something) else {
             self.refuse_lone_amount(beside.filter(|cell| !cell.is_inherited), noun);
             return Vec::new();
         };
@@ -197,7 +199,7 @@ impl<'a> AgentRow<'a> {
         let mut items = Vec::with_capacity(entries.len());
         for (position, entry) in entries.into_iter().enumerate() {
             let good = &entry.good;
-            let mut read = |(cell, text): (Cell<'_>, &str)| {
+            let mut read = |(cell, text): (TableCell<'_>, &str)| {
                 let what = format_args!("{name}'s {kind} {good:?}");
                 (text != "?").then(|| self.cells.amount(cell, text, what).unwrap_or(Amount::ONE))
             };
@@ -221,7 +223,7 @@ impl<'a> AgentRow<'a> {
     }
 
     /// People fill a column of amounts with 0 or 1 where it does not apply. Anything else is meant.
-    fn refuse_lone_amount(&mut self, amount: Option<Cell<'_>>, noun: &str) {
+    fn refuse_lone_amount(&mut self, amount: Option<TableCell<'_>>, noun: &str) {
         let Some(cell) = amount else { return };
         let text = cell.content.text();
         if !matches!(number::whole(&text.replace(',', ".")), Ok(0_u32 | 1)) {

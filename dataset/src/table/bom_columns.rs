@@ -1,6 +1,6 @@
 //! Which column of a bill of materials holds what.
 
-use super::headings::{Column, Heading};
+use super::headings::{Attribute, Heading};
 
 /// Each column's headings, the likeliest first.
 const PARENTS: &str = "parent parentitem parentpart parentsku parentid parentcode parentname \
@@ -142,8 +142,9 @@ impl Headings {
     fn are_a_networks(&self, parent: Option<usize>) -> bool {
         let words = || self.0.iter().map(|(_, heading)| heading);
         let has = |column| words().any(|it| it.column().is_some_and(|(found, _)| found == column));
-        let has_prices = [Column::Price, Column::Cost, Column::Value].into_iter().any(has);
-        let is_like = has(Column::Name) && (has(Column::Role) || has_prices && parent.is_some());
+        let has_prices = [Attribute::Price, Attribute::Cost, Attribute::Value].into_iter().any(has);
+        let is_like =
+            has(Attribute::Name) && (has(Attribute::Role) || has_prices && parent.is_some());
         is_like && words().all(|it| !it.word.starts_with("parent"))
             || words().any(|it| it.word == "role")
     }

@@ -3,13 +3,13 @@
 
 use chainsum_engine::Amount;
 
-use super::bom_lines::Line;
+use super::bom_lines::BomLine;
 use super::cells::Cells;
 use crate::draft::name_fits;
 use crate::source::Place;
 
 /// Names each line's parent. A line at the top then has no component.
-pub(super) fn name_parents(lines: &mut Vec<Line>, cells: &mut Cells) {
+pub(super) fn name_parents(lines: &mut Vec<BomLine>, cells: &mut Cells) {
     lines.retain(|line| line.component.is_some());
     let is_outline = lines.iter().any(|line| steps(&line.level).count() > 1);
     let depths: Vec<_> = lines.iter().map(|line| depth(&line.level, is_outline)).collect();
@@ -40,7 +40,7 @@ pub(super) fn name_parents(lines: &mut Vec<Line>, cells: &mut Cells) {
     }
 }
 
-fn read_top(line: &mut Line, depth: u32, has_components: bool, cells: &mut Cells) {
+fn read_top(line: &mut BomLine, depth: u32, has_components: bool, cells: &mut Cells) {
     line.parent = line.component.take();
     let Some((name, _)) = &line.parent else { return };
     let amount = line.amount.filter(|amount| ![Amount::ZERO, Amount::ONE].contains(amount));

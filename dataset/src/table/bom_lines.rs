@@ -13,7 +13,7 @@ use crate::draft::Item;
 use crate::source::Place;
 
 /// What a row says. Which recipe it belongs to can depend on all the others.
-pub(super) struct Line {
+pub(super) struct BomLine {
     pub place: Place,
     /// `None` repeats the one above.
     pub parent: Option<(String, Place)>,
@@ -30,10 +30,14 @@ pub(super) struct Line {
 struct Listed {
     name: String,
     place: Place,
-    lines: Vec<(usize, Line)>,
+    lines: Vec<(usize, BomLine)>,
 }
 
-pub(super) fn parents(mut lines: Vec<Line>, columns: BomColumns, cells: &mut Cells) -> Vec<Parent> {
+pub(super) fn parents(
+    mut lines: Vec<BomLine>,
+    columns: BomColumns,
+    cells: &mut Cells,
+) -> Vec<Parent> {
     if columns.parent.is_none() {
         name_parents(&mut lines, cells);
     } else if columns.is_from_odoo && columns.recipe.is_none() {
@@ -48,7 +52,7 @@ pub(super) fn parents(mut lines: Vec<Line>, columns: BomColumns, cells: &mut Cel
 }
 
 /// Where further rows leave the parent empty, each row that names it begins a recipe.
-fn number_recipes(lines: &mut [Line]) {
+fn number_recipes(lines: &mut [BomLine]) {
     if lines.iter().all(|line| line.parent.is_some()) {
         return;
     }
@@ -61,7 +65,7 @@ fn number_recipes(lines: &mut [Line]) {
     }
 }
 
-fn by_parent(lines: Vec<Line>, columns: BomColumns, cells: &mut Cells) -> Vec<Listed> {
+fn by_parent(lines: Vec<BomLine>, columns: BomColumns, cells: &mut Cells) -> Vec<Listed> {
     let (mut parents, mut positions) = (Vec::<Listed>::new(), HashMap::new());
     let (mut current, mut recipe) = (None, None);
     let mut mentions = HashMap::<String, usize>::new();
@@ -94,7 +98,7 @@ fn by_parent(lines: Vec<Line>, columns: BomColumns, cells: &mut Cells) -> Vec<Li
 
 impl Listed {
     fn drop_repeated_listings(&mut self, columns: BomColumns, cells: &mut Cells) {
-        fn contents(listing: &[(usize, Line)]) -> Vec<(&str, Option<Amount>)> {
+        fn contents(listing: &[(usize, BomLine)]) -> Vec<(&str, Option<Amount>)> {
             let lines = listing.iter().map(|(_, line)| line);
             let mut contents: Vec<_> = lines
                 .filter_map(|line| Some((&*line.component.as_ref()?.0, line.amount)))

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use chainsum_engine::Amount;
 
 use super::bom_columns::BomColumns;
-use super::bom_lines::{Line, parents};
+use super::bom_lines::{BomLine, parents};
 use super::cells::Cells;
-use super::row::{Cell, Row};
+use super::row::{TableCell, TableRow};
 use super::unread::Unread;
 use crate::bom::Parent;
 use crate::draft::name_fits;
@@ -19,11 +19,11 @@ pub(super) struct BomReader {
     headings: [String; 2],
     width: Option<usize>,
     unread: Unread,
-    lines: Vec<Line>,
+    lines: Vec<BomLine>,
 }
 
 impl BomReader {
-    pub fn new(columns: BomColumns, header: &Row<'_>, cells: &mut Cells) -> Self {
+    pub fn new(columns: BomColumns, header: &TableRow<'_>, cells: &mut Cells) -> Self {
         if columns.quantity.is_none() {
             let cause = "the bill of materials has no \"quantity\" column; give that heading to \
                          the units of each component for one of its parent";
@@ -38,7 +38,7 @@ impl BomReader {
         }
     }
 
-    pub fn push(&mut self, row: &Row<'_>, cells: &mut Cells) {
+    pub fn push(&mut self, row: &TableRow<'_>, cells: &mut Cells) {
         let BomColumns { parent, component, quantity, base, level, recipe, .. } = self.columns;
         let [parent, component, amount, base, level, recipe] =
             [parent, Some(component), quantity, base, level, recipe].map(|at| row.cell(at));
@@ -50,8 +50,8 @@ impl BomReader {
                          number that holds the separator, as in \"0,4\"";
             return cells.problems.add(place, cause);
         }
-        let component = component.filter(Cell::says_something);
-        let is_inherited = |cell: Option<Cell<'_>>| cell.is_none_or(|cell| cell.is_inherited);
+        let component = component.filter(TableCell::says_something);
+        let is_inherited = |cell: Option<TableCell<'_>>| cell.is_none_or(|cell| cell.is_inherited);
         if [parent, component, amount, recipe].into_iter().all(is_inherited) {
             return;
         } else if component.is_some() {
@@ -59,16 +59,16 @@ impl BomReader {
         } else if amount.is_some() {
             cells.notes.add_for_row(place, || "skipped a row with no component".into());
         }
-        let mut name = |cell: Cell<'_>| Some((cells.name(cell)?, cell.place));
+        let mut name = |cell: TableCell<'_>| Some((cells.name(cell)?, cell.place));
         let (parent, good) = (parent.map(&mut name), component.map(&mut name));
-        let mut line = Line {
+        let mut line = BomLine {
             place,
             parent: parent.flatten().filter(|(name, at)| name_fits(name, *at, &mut cells.problems)),
             component: good.flatten(),
             amount: None,
-            base: base.filter(Cell::says_something).and_then(|cell| read_base(cell, cells)),
+            base: base.filter(TableCell::says_something).and_then(|cell| read_base(cell, cells)),
             level: level.map_or("", |cell| cell.content.text()).to_owned(),
-            recipe: recipe.filter(Cell::says_something).and_then(|cell| cells.name(cell)),
+            recipe: recipe.filter(TableCell::says_something).and_then(|cell| cells.name(cell)),
             amount_at: quantity.map_or(place, |at| row.place(at)),
         };
         if let (Some((good, _)), Some(cell)) = (&line.component, amount) {
@@ -102,12 +102,12 @@ impl BomReader {
     }
 }
 
-fn names<'a>(columns: BomColumns, row: &'a Row<'_>) -> [&'a str; 2] {
+fn names<'a>(columns: BomColumns, row: &'a TableRow<'_>) -> [&'a str; 2] {
     [columns.parent.or(columns.level), Some(columns.component)]
         .map(|at| row.cell(at).map_or("", |cell| cell.content.text()))
 }
 
-fn read_base(cell: Cell<'_>, cells: &mut Cells) -> Option<Amount> {
+fn read_base(cell: TableCell<'_>, cells: &mut Cells) -> Option<Amount> {
     let text = cells.text(cell)?;
     let base = cells.amount(cell, text, format_args!("the base quantity"))?;
     let refusal = || "the base quantity is 0; it is how much of the parent the rows make".into();

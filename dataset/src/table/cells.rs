@@ -9,7 +9,7 @@ use chainsum_engine::{Amount, Money};
 
 use super::names::read_name;
 use super::numeral::{Mark, Numeral, Unit, usual_name};
-use super::row::{Caveat, Cell, Content};
+use super::row::{Caveat, Content, TableCell};
 use crate::origin::Notes;
 use crate::source::{Place, Problems, number};
 
@@ -66,11 +66,11 @@ impl Cells {
         (self.problems, self.notes)
     }
 
-    pub fn accept<T>(&mut self, cell: Cell<'_>, read: Result<T, String>) -> Option<T> {
+    pub fn accept<T>(&mut self, cell: TableCell<'_>, read: Result<T, String>) -> Option<T> {
         read.map_err(|cause| self.problems.add(cell.place, cause)).ok()
     }
 
-    pub fn text<'a>(&mut self, cell: Cell<'a>) -> Option<&'a str> {
+    pub fn text<'a>(&mut self, cell: TableCell<'a>) -> Option<&'a str> {
         if let Some(caveat) = cell.caveat {
             let row = cell.place.row();
             let (_, last, further) = self.caveats.entry(caveat).or_insert((cell.place, row, 0));
@@ -83,13 +83,13 @@ impl Cells {
         Some(cell.content.text())
     }
 
-    pub fn name(&mut self, cell: Cell<'_>) -> Option<String> {
+    pub fn name(&mut self, cell: TableCell<'_>) -> Option<String> {
         let name = read_name(self.text(cell)?);
         self.accept(cell, name)
     }
 
     /// `noun` is what messages call it.
-    pub fn money(&mut self, cell: Cell<'_>, who: &str, noun: &'static str) -> Option<Money> {
+    pub fn money(&mut self, cell: TableCell<'_>, who: &str, noun: &'static str) -> Option<Money> {
         let text = self.text(cell)?;
         let numeral = Numeral::read(text);
         let money = number::money(&self.rounded(cell, numeral.as_ref()));
@@ -110,7 +110,7 @@ impl Cells {
         Some(money)
     }
 
-    fn see_currency(&mut self, cell: Cell<'_>, currency: &str, what: Arguments<'_>) {
+    fn see_currency(&mut self, cell: TableCell<'_>, currency: &str, what: Arguments<'_>) {
         let first = self.currency.get_or_insert_with(|| currency.to_owned());
         if first != currency {
             let cause = format!("{what} is in {currency}, but one above is in {first}");
@@ -121,7 +121,7 @@ impl Cells {
         }
     }
 
-    fn see_percent(&mut self, cell: Cell<'_>, what: Arguments<'_>) {
+    fn see_percent(&mut self, cell: TableCell<'_>, what: Arguments<'_>) {
         if let Content::Number(digits, Unit::Percent) = cell.content {
             let warning = || format!("{what} is shown as a percentage, and was read as {digits}");
             self.notes.add_for_row(cell.place, warning);
@@ -129,7 +129,11 @@ impl Cells {
     }
 
     /// Exports and formulas have more decimals than count, and nobody typed those.
-    fn rounded<'a>(&mut self, cell: Cell<'_>, numeral: Option<&'a Numeral<'_>>) -> Cow<'a, str> {
+    fn rounded<'a>(
+        &mut self,
+        cell: TableCell<'_>,
+        numeral: Option<&'a Numeral<'_>>,
+    ) -> Cow<'a, str> {
         let plain = numeral.map_or("", |numeral| &numeral.plain);
         let Some(rounded) = number::rounded(plain) else { return plain.into() };
         self.notes.add_rounding(cell.place, plain.parse().unwrap_or_default(), rounded);
@@ -137,7 +141,12 @@ impl Cells {
     }
 
     /// An amount of a good, from `text` in the cell.
-    pub fn amount(&mut self, cell: Cell<'_>, text: &str, what: Arguments<'_>) -> Option<Amount> {
+    pub fn amount(
+        &mut self,
+        cell: TableCell<'_>,
+        text: &str,
+        what: Arguments<'_>,
+    ) -> Option<Amount> {
         let numeral = Numeral::read(text).filter(|numeral| numeral.currency.is_none());
         let amount = number::amount(&self.rounded(cell, numeral.as_ref()));
         let amount =
@@ -150,7 +159,7 @@ impl Cells {
         Some(amount)
     }
 
-    fn see_mark(&mut self, cell: Cell<'_>, mark: Mark, noun: &'static str, text: &str) {
+    fn see_mark(&mut self, cell: TableCell<'_>, mark: Mark, noun: &'static str, text: &str) {
         match mark {
             _ if matches!(cell.content, Content::Number(..)) => {}
             Mark::Certain(mark) if !self.marks.contains(&mark) => self.marks.push(mark),
@@ -160,21 +169,21 @@ impl Cells {
     }
 
     /// A capacity or demand.
-    pub fn quantity(&mut self, cell: Cell<'_>, who: &str) -> Option<u32> {
+    pub fn quantity(&mut self, cell: TableCell<'_>, who: &str) -> Option<u32> {
         if number::is_unlimited(cell.content.text()) {
             return Some(UNLIMITED);
         }
         self.level(cell, format_args!("{who}'s quantity"), number::quantity)
     }
 
-    pub fn minimum(&mut self, cell: Cell<'_>, who: &str) -> Option<u32> {
+    pub fn minimum(&mut self, cell: TableCell<'_>, who: &str) -> Option<u32> {
         self.level(cell, format_args!("{who}'s minimum"), |text| Ok(number::whole(text)?))
     }
 
     /// `1.000` is never guessed at, since both readings are whole numbers.
     fn level(
         &mut self,
-        cell: Cell<'_>,
+        cell: TableCell<'_>,
         what: Arguments<'_>,
         read: fn(&str) -> Result<u32, String>,
     ) -> Option<u32> {

@@ -4,9 +4,9 @@ use csv::{ReaderBuilder, StringRecord};
 
 use super::bom_columns::BomColumns;
 use super::headings::head_a_network;
+use super::reader::TableReader;
 use super::roles::hides_an_agent;
-use super::row::{Content, Row};
-use super::sheet::Sheet;
+use super::row::{Content, TableRow};
 use crate::source::Place;
 
 /// A header is looked for this far into the text, which leaves room for any title.
@@ -22,8 +22,8 @@ pub(crate) fn separator(text: &str) -> Option<u8> {
     })
 }
 
-pub(crate) fn read(text: &str, separator: u8, label: &str) -> Sheet {
-    let mut table = Sheet::new(label, separator == b',');
+pub(crate) fn read(text: &str, separator: u8, label: &str) -> TableReader {
+    let mut table = TableReader::new(label, separator == b',');
     let mut builder = ReaderBuilder::new();
     builder.delimiter(separator).has_headers(false).flexible(true);
     let mut records = builder.from_reader(text.as_bytes());
@@ -38,7 +38,7 @@ pub(crate) fn read(text: &str, separator: u8, label: &str) -> Sheet {
         let cells = record.iter().map(|field| Content::Text(unquoted(field).into())).enumerate();
         let cells = cells.filter(|(_, cell)| !cell.is_blank()).collect();
         let (number, width) = (line - breaks_in_cells, Some(record.len()));
-        let row = Row { line, number, cells, width, ..Row::default() };
+        let row = TableRow { line, number, cells, width, ..TableRow::default() };
 
         let breaks = record.as_slice().matches('\n').count();
         breaks_in_cells += breaks;

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::headings::{COLUMNS, Column, Heading};
-use super::row::Row;
+use super::headings::{Attribute, COLUMNS, Heading};
+use super::row::TableRow;
 use super::unread::Unread;
 use crate::source::{Place, Problems, nearest};
 
@@ -18,7 +18,7 @@ pub(super) struct List {
 }
 
 pub(super) struct Header {
-    single: [Option<usize>; Column::NoSurplus as usize + 1],
+    single: [Option<usize>; Attribute::NoSurplus as usize + 1],
     pub inputs: Vec<List>,
     pub by_products: Vec<List>,
     read: BTreeSet<usize>,
@@ -34,14 +34,14 @@ pub(super) struct Header {
 struct Claim<'a> {
     position: usize,
     text: &'a str,
-    column: Column,
+    column: Attribute,
     number: Option<u32>,
     is_own: bool,
 }
 
 impl Header {
     /// `None` if a column is missing. That is never taken as empty: its heading may be misspelt.
-    pub fn read(row: &Row<'_>, problems: &mut Problems) -> Option<(Self, Unread)> {
+    pub fn read(row: &TableRow<'_>, problems: &mut Problems) -> Option<(Self, Unread)> {
         let mut losers = BTreeMap::new();
         let winners = winners(claims(row), row, &mut losers, problems);
         let lists = |goods, amounts| {
@@ -61,8 +61,8 @@ impl Header {
         };
         let mut header = Self {
             single: Default::default(),
-            inputs: lists(Column::Inputs, Column::Ratio),
-            by_products: lists(Column::ByProducts, Column::ByProductAmount),
+            inputs: lists(Attribute::Inputs, Attribute::Ratio),
+            by_products: lists(Attribute::ByProducts, Attribute::ByProductAmount),
             read: BTreeSet::new(),
             is_plain: winners.values().filter(|claim| claim.is_plain()).count() == COLUMNS.len(),
             width: row.width,
@@ -84,7 +84,7 @@ impl Header {
         header.find_missing(row, problems).then_some((header, unread))
     }
 
-    pub fn position(&self, column: Column) -> Option<usize> {
+    pub fn position(&self, column: Attribute) -> Option<usize> {
         self.single[column as usize]
     }
 
@@ -93,7 +93,7 @@ impl Header {
     }
 
     /// Whether all is there.
-    fn find_missing(&mut self, row: &Row<'_>, problems: &mut Problems) -> bool {
+    fn find_missing(&mut self, row: &TableRow<'_>, problems: &mut Problems) -> bool {
         let others = row.cells.iter().filter(|(position, _)| !self.reads(*position));
         let others = others.map(|(_, cell)| cell.text());
         let others: Vec<_> = others.filter(|text| !Heading::new(text).is_over_remarks()).collect();
@@ -112,12 +112,12 @@ impl Header {
                 ),
             ));
         }
-        let needed: [(&str, &[Column]); 5] = [
-            ("name", &[Column::Name]),
-            ("role", &[Column::Role]),
-            ("good", &[Column::Good, Column::Outputs]),
-            ("price", &[Column::Price, Column::Cost, Column::Value]),
-            ("quantity", &[Column::Quantity, Column::Capacity, Column::Demand]),
+        let needed: [(&str, &[Attribute]); 5] = [
+            ("name", &[Attribute::Name]),
+            ("role", &[Attribute::Role]),
+            ("good", &[Attribute::Good, Attribute::Outputs]),
+            ("price", &[Attribute::Price, Attribute::Cost, Attribute::Value]),
+            ("quantity", &[Attribute::Quantity, Attribute::Capacity, Attribute::Demand]),
         ];
         let mut is_whole = true;
         for (name, columns) in needed {
@@ -137,7 +137,7 @@ impl Claim<'_> {
     }
 }
 
-fn claims<'a>(row: &'a Row<'_>) -> Vec<Claim<'a>> {
+fn claims<'a>(row: &'a TableRow<'_>) -> Vec<Claim<'a>> {
     let claim = |(position, cell): &'a (usize, super::row::Content<'_>)| {
         let (text, heading) = (cell.text(), Heading::new(cell.text()));
         let (column, is_own) = heading.column()?;
@@ -147,20 +147,20 @@ fn claims<'a>(row: &'a Row<'_>) -> Vec<Claim<'a>> {
     // Beside an input, `amount` is that input's, and so is the `qty` that a `qty 2` follows, if
     // another column is left for the agent's own quantity.
     let is_quantity = |claim: &&Claim<'_>| {
-        matches!(claim.column, Column::Quantity | Column::Capacity | Column::Demand)
+        matches!(claim.column, Attribute::Quantity | Attribute::Capacity | Attribute::Demand)
     };
     let has_several = claims.iter().filter(is_quantity).count() > 1;
     let is_numbered =
-        claims.iter().any(|claim| claim.column == Column::Ratio && claim.number > Some(1));
+        claims.iter().any(|claim| claim.column == Attribute::Ratio && claim.number > Some(1));
     let has_first =
-        claims.iter().any(|claim| claim.column == Column::Ratio && claim.number <= Some(1));
+        claims.iter().any(|claim| claim.column == Attribute::Ratio && claim.number <= Some(1));
     for index in 1..claims.len() {
         let (before, claim) = (claims[index - 1], &mut claims[index]);
-        let is_beside = before.column == Column::Inputs && before.position + 1 == claim.position;
+        let is_beside = before.column == Attribute::Inputs && before.position + 1 == claim.position;
         let is_its_amount = is_numbered && !has_first || Heading::new(claim.text).word == "amount";
-        if is_beside && claim.column == Column::Quantity && has_several && is_its_amount {
+        if is_beside && claim.column == Attribute::Quantity && has_several && is_its_amount {
             *claim =
-                Claim { column: Column::Ratio, number: before.number, is_own: false, ..*claim };
+                Claim { column: Attribute::Ratio, number: before.number, is_own: false, ..*claim };
         }
     }
     claims
@@ -169,10 +169,10 @@ fn claims<'a>(row: &'a Row<'_>) -> Vec<Claim<'a>> {
 /// One claim for each column. An own heading wins over the others, and any other tie is refused.
 fn winners<'a>(
     mut claims: Vec<Claim<'a>>,
-    row: &Row<'_>,
+    row: &TableRow<'_>,
     losers: &mut BTreeMap<usize, String>,
     problems: &mut Problems,
-) -> HashMap<(Column, Option<u32>), Claim<'a>> {
+) -> HashMap<(Attribute, Option<u32>), Claim<'a>> {
     claims.sort_by_key(|claim| !claim.is_own);
     // A table with all its plain columns stands, whatever else is beside them.
     let is_plain = claims.iter().filter(|claim| claim.is_plain()).count() == COLUMNS.len();
@@ -187,12 +187,12 @@ fn winners<'a>(
         }
         let (first, second) = (winner.text, claim.text);
         let advice = match claim.column {
-            Column::Inputs => "if both hold inputs, head them \"input 1\" and \"input 2\"",
-            Column::Ratio => "number each like its input, as in \"ratio 2\"",
-            Column::Quantity => {
+            Attribute::Inputs => "if both hold inputs, head them \"input 1\" and \"input 2\"",
+            Attribute::Ratio => "number each like its input, as in \"ratio 2\"",
+            Attribute::Quantity => {
                 "head an input's amount \"ratio\", and a capacity or demand \"quantity\""
             }
-            Column::Price => "head the producers' \"cost\", and the consumers' \"value\"",
+            Attribute::Price => "head the producers' \"cost\", and the consumers' \"value\"",
             _ => "rename the one that is not meant",
         };
         let cause = format!("a second {first:?} column: {second:?} could mean the same; {advice}");

@@ -2,7 +2,7 @@
 
 /// What a column of a network holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Column {
+pub(super) enum Attribute {
     Name,
     Role,
     Good,
@@ -29,76 +29,76 @@ pub(super) const COLUMNS: [&str; 6] = ["name", "role", "good", "inputs", "price"
 
 /// Each column's headings, as [`Heading::word`] has them. Those before the `/` are its own, and
 /// win over the others.
-const HEADINGS: [(Column, &str); 19] = [
+const HEADINGS: [(Attribute, &str); 19] = [
     (
-        Column::Name,
+        Attribute::Name,
         "name / agent agentname company companyname firm participant actor entity node party \
          partner site facility stage supplier suppliername vendor vendorname",
     ),
-    (Column::Role, "role / type kind agenttype nodetype partnertype category side"),
+    (Attribute::Role, "role / type kind agenttype nodetype partnertype category side"),
     (
-        Column::Good,
+        Attribute::Good,
         "good / goods item itemname itemcode itemno product products productname productcode sku part \
          partnumber partno article commodity material output makes produces",
     ),
     (
-        Column::Inputs,
+        Attribute::Inputs,
         "inputs input / component components ingredient ingredients materials rawmaterial \
          rawmaterials parts needs requires uses consumes recipe bom billofmaterials inputgood \
          inputitem inputname",
     ),
     (
-        Column::Ratio,
+        Attribute::Ratio,
         "ratio / ratios inputratio inputqty inputquantity inputamount componentqty \
          componentquantity componentamount ingredientqty ingredientquantity ingredientamount qtyper \
          quantityper qtyperunit quantityperunit amountperunit perunit usage",
     ),
     (
-        Column::Price,
+        Attribute::Price,
         "price / unitprice priceperunit priceeach costvalue costorvalue costprice pricecost",
     ),
     (
-        Column::Cost,
+        Attribute::Cost,
         "cost / costs unitcost costperunit variablecost productioncost purchaseprice \
          purchasecost",
     ),
     (
-        Column::Value,
+        Attribute::Value,
         "value / unitvalue valueperunit sellingprice salesprice saleprice willingnesstopay wtp",
     ),
     (
-        Column::Quantity,
+        Attribute::Quantity,
         "quantity qty / capacitydemand capacityordemand units volume amount limit max maximum \
          maxqty maxquantity",
     ),
-    (Column::Capacity, "capacity / cap maxcapacity supply maxsupply available availability"),
-    (Column::Demand, "demand / maxdemand demandqty orderqty orderquantity forecast"),
-    (Column::Outputs, "outputs /"),
+    (Attribute::Capacity, "capacity / cap maxcapacity supply maxsupply available availability"),
+    (Attribute::Demand, "demand / maxdemand demandqty orderqty orderquantity forecast"),
+    (Attribute::Outputs, "outputs /"),
     (
-        Column::OutputAmount,
+        Attribute::OutputAmount,
         "outputqty / outputquantity outputamount outputunits outputperbatch batchsize batchqty \
          batchquantity unitsperbatch qtyperbatch quantityperbatch",
     ),
-    (Column::ByProducts, "byproduct byproducts / coproduct coproducts sideproduct sideproducts"),
+    (Attribute::ByProducts, "byproduct byproducts / coproduct coproducts sideproduct sideproducts"),
     (
-        Column::ByProductAmount,
+        Attribute::ByProductAmount,
         "byproductqty / byproductquantity byproductamount byproductratio coproductqty \
          coproductquantity coproductamount",
     ),
     (
-        Column::FixedCost,
+        Attribute::FixedCost,
         "fixedcost / fixedcosts fixedcharge setupcost setupcosts setupfee startupcost \
          orderingcost ordercost openingcost",
     ),
     (
-        Column::Minimum,
+        Attribute::Minimum,
         "minimum / min moq minorder minimumorder minorderqty minorderquantity minimumorderqty \
          minimumorderquantity minqty minquantity minimumqty minimumquantity minlevel minlot \
          minimumlot minrun minimumrun",
     ),
     // Plain `network` is likely to be a user's own.
-    (Column::NetworkName, "networkname /"),
-    (Column::NoSurplus, "nosurplus /"),
+    (Attribute::NetworkName, "networkname /"),
+    (Attribute::NoSurplus, "nosurplus /"),
 ];
 
 /// Headings over remarks and row numbers, which need no warning.
@@ -133,15 +133,15 @@ impl Heading {
     }
 
     /// The column, and whether this is one of its own headings.
-    pub fn column(&self) -> Option<(Column, bool)> {
+    pub fn column(&self) -> Option<(Attribute, bool)> {
         let (column, is_own) = HEADINGS.iter().find_map(|&(column, words)| {
             let position = self.position_in(words)?;
             Some((column, words.split(' ').take(position).all(|word| word != "/")))
         })?;
         match column {
             _ if self.number.is_none() || column.may_repeat() => Some((column, is_own)),
-            Column::Quantity => Some((Column::Ratio, false)),
-            Column::Good if self.word == "material" => Some((Column::Inputs, false)),
+            Attribute::Quantity => Some((Attribute::Ratio, false)),
+            Attribute::Good if self.word == "material" => Some((Attribute::Inputs, false)),
             _ => None,
         }
     }
@@ -152,7 +152,7 @@ impl Heading {
     }
 }
 
-impl Column {
+impl Attribute {
     /// Whether it can be numbered.
     pub fn may_repeat(self) -> bool {
         matches!(self, Self::Inputs | Self::Ratio | Self::ByProducts | Self::ByProductAmount)

@@ -7,8 +7,8 @@ use chainsum_engine::{Amount, Money};
 
 use super::agent_row::PRICES;
 use super::header::Header;
-use super::headings::{Column, is_per_unit};
-use super::row::{Cell, Row};
+use super::headings::{Attribute, is_per_unit};
+use super::row::{TableCell, TableRow};
 use crate::draft::{DraftAgent, Item};
 use crate::origin::Notes;
 use crate::source::Place;
@@ -27,17 +27,18 @@ pub(super) struct Lookalikes {
 }
 
 impl Lookalikes {
-    pub fn see_header(&mut self, row: &Row<'_>, header: &Header) {
+    pub fn see_header(&mut self, row: &TableRow<'_>, header: &Header) {
         let per_unit = |at| row.cell(at).filter(|cell| is_per_unit(cell.content.text()));
         let prices = PRICES.into_iter().filter_map(|column| per_unit(header.position(column)));
-        let text = |cell: Cell<'_>| cell.content.text().to_owned();
+        let text = |cell: TableCell<'_>| cell.content.text().to_owned();
         self.per_unit.extend(prices.map(|cell| (cell.place.column(), text(cell))));
         self.per_unit_ratio =
             header.inputs.iter().find_map(|list| per_unit(list.amounts)).map(text);
     }
 
-    pub fn see_first_row(&mut self, row: &Row<'_>, header: &Header) {
-        let columns = [Column::Quantity, Column::Capacity, Column::Demand, Column::FixedCost];
+    pub fn see_first_row(&mut self, row: &TableRow<'_>, header: &Header) {
+        let columns =
+            [Attribute::Quantity, Attribute::Capacity, Attribute::Demand, Attribute::FixedCost];
         let cells = columns.into_iter().filter_map(|column| row.cell(header.position(column)));
         self.merged.extend(cells.filter(|cell| cell.is_inherited).map(|cell| cell.place));
     }

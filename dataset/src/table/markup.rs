@@ -14,7 +14,7 @@ const MAX_COLUMNS: usize = 16_384;
 
 /// A workbook's settings.
 #[derive(Default)]
-pub(super) struct Settings {
+pub(super) struct WorkbookSettings {
     /// Libraries that write formulas do not work them out. They ask a spreadsheet to do that on
     /// loading, or say nothing of calculation, and a spreadsheet that saves the file does neither.
     pub is_uncalculated: bool,
@@ -23,7 +23,7 @@ pub(super) struct Settings {
     pub sheet_parts: HashMap<String, String>,
 }
 
-impl Settings {
+impl WorkbookSettings {
     pub fn read(parts: &mut Parts<'_>) -> Option<Self> {
         let mut roots = relationships(parts, "", "")?.into_values();
         let (_, main) = roots.find(|(kind, _)| kind.ends_with("/officeDocument"))?;

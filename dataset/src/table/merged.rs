@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use calamine::Dimensions;
 
-use super::row::{Content, Row};
+use super::row::{Content, TableRow};
 
 /// Only the first column of a merged cell holds its value, so a title stays one cell.
 pub(super) struct Merged<'a> {
@@ -24,7 +24,7 @@ impl<'a> Merged<'a> {
     }
 
     /// Fills a row from the merged cells above it. One with no cell of its own stays empty.
-    pub fn fill(&mut self, row: &mut Row<'a>) {
+    pub fn fill(&mut self, row: &mut TableRow<'a>) {
         if row.cells.is_empty() || self.last_rows.is_empty() {
             return;
         }

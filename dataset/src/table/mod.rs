@@ -1,7 +1,7 @@
 //! Tables in CSV, TSV or a worksheet: a network with an agent per row, or a bill of materials.
 //!
-//! [`delimited`] and [`workbook`] turn a file into rows, and one [`sheet::Sheet`] reads those, so
-//! a table means the same however it is saved.
+//! [`delimited`] and [`worksheet`] turn a file into rows, and one [`reader::TableReader`] reads
+//! those, so a table means the same however it is saved.
 
 mod agent_list;
 mod agent_row;
@@ -17,11 +17,11 @@ mod lookalikes;
 mod markup;
 mod merged;
 mod names;
+mod network_reader;
 mod numeral;
-mod reader;
+pub(crate) mod reader;
 mod roles;
 mod row;
-pub(crate) mod sheet;
 mod units;
 mod unread;
 pub(crate) mod workbook;

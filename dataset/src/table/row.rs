@@ -57,7 +57,7 @@ impl Caveat {
 
 /// A cell that is not blank.
 #[derive(Clone, Copy)]
-pub(super) struct Cell<'a> {
+pub(super) struct TableCell<'a> {
     pub place: Place,
     pub content: &'a Content<'a>,
     /// Whether it is part of a merged cell that began in a row above.
@@ -65,7 +65,7 @@ pub(super) struct Cell<'a> {
     pub caveat: Option<Caveat>,
 }
 
-impl Cell<'_> {
+impl TableCell<'_> {
     /// Whether it holds more than the dash that people write for "nothing".
     pub fn says_something(&self) -> bool {
         !matches!(self.content.text(), "-" | "–" | "—")
@@ -74,7 +74,7 @@ impl Cell<'_> {
 
 /// The cells of a row that are not blank, in order of their columns.
 #[derive(Default)]
-pub(super) struct Row<'a> {
+pub(super) struct TableRow<'a> {
     pub line: usize,
     pub number: usize,
     pub cells: Vec<(usize, Content<'a>)>,
@@ -86,7 +86,7 @@ pub(super) struct Row<'a> {
     pub width: Option<usize>,
 }
 
-impl Row<'_> {
+impl TableRow<'_> {
     pub fn place(&self, column: usize) -> Place {
         Place::line(self.line).cell(self.number, column)
     }
@@ -99,13 +99,13 @@ impl Row<'_> {
         self.cells.iter().map(|(_, cell)| cell.text())
     }
 
-    pub fn cell(&self, column: Option<usize>) -> Option<Cell<'_>> {
+    pub fn cell(&self, column: Option<usize>) -> Option<TableCell<'_>> {
         let column = column?;
         let position = self.cells.binary_search_by_key(&column, |(other, _)| *other).ok()?;
         let is_inherited = self.inherited.binary_search(&column).is_ok();
         let caveat = self.caveats.binary_search_by_key(&column, |(other, _)| *other).ok();
         let (content, caveat) = (&self.cells[position].1, caveat.map(|at| self.caveats[at].1));
-        Some(Cell { place: self.place(column), content, is_inherited, caveat })
+        Some(TableCell { place: self.place(column), content, is_inherited, caveat })
     }
 }
 

@@ -3,17 +3,17 @@
 use super::agent_row::{PRICES, QUANTITIES};
 use super::cells::Cells;
 use super::header::Header;
-use super::headings::{Column, unit};
+use super::headings::{Attribute, unit};
 use super::numeral::currency_in;
-use super::row::Row;
+use super::row::TableRow;
 
 /// Refuses two currencies, and warns of any other two units of price or of quantity.
-pub(super) fn check(row: &Row<'_>, header: &Header, cells: &mut Cells) {
-    let stated = |columns: &[Column]| -> Vec<_> {
+pub(super) fn check(row: &TableRow<'_>, header: &Header, cells: &mut Cells) {
+    let stated = |columns: &[Attribute]| -> Vec<_> {
         let headings = columns.iter().filter_map(|&column| row.cell(header.position(column)));
         headings.filter_map(|cell| Some((cell, unit(cell.content.text())?))).collect()
     };
-    let money = stated(&[&PRICES[..], &[Column::FixedCost]].concat());
+    let money = stated(&[&PRICES[..], &[Attribute::FixedCost]].concat());
     let mut currencies = money.iter().filter_map(|&(cell, unit)| Some((cell, currency_in(unit)?)));
     cells.headed_currency = currencies.clone().next().map(|(_, currency)| currency.to_owned());
     if let Some((first, one)) = currencies.next()

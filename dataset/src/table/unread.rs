@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::headings::{Heading, scaling_unit};
-use super::row::Row;
+use super::row::TableRow;
 use crate::origin::Notes;
 use crate::source::Place;
 
@@ -23,7 +23,11 @@ pub(super) struct Unread {
 
 impl Unread {
     /// `losers` are columns that another has won over, each with the winner's heading.
-    pub fn new(header: &Row<'_>, read: BTreeSet<usize>, losers: &BTreeMap<usize, String>) -> Self {
+    pub fn new(
+        header: &TableRow<'_>,
+        read: BTreeSet<usize>,
+        losers: &BTreeMap<usize, String>,
+    ) -> Self {
         let mut unread = Self { settled: read.clone(), read, ..Self::default() };
         for (column, cell) in &header.cells {
             let (text, place) = (cell.text(), header.place(*column));
@@ -51,7 +55,7 @@ impl Unread {
     }
 
     /// Looks at a row that is read.
-    pub fn see(&mut self, row: &Row<'_>) {
+    pub fn see(&mut self, row: &TableRow<'_>) {
         for (column, cell) in &row.cells {
             if self.read.contains(column) {
                 continue;

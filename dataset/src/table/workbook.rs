@@ -6,8 +6,8 @@ use std::io::{self, Cursor, Read};
 use calamine::{Reader, SheetType, SheetVisible, Xlsx};
 
 use super::headings::{COLUMNS, Heading};
-use super::markup::{Parts, Settings};
-use super::sheet::{Holds, Sheet};
+use super::markup::{Parts, WorkbookSettings};
+use super::reader::{Holds, TableReader};
 use super::worksheet::Worksheets;
 use crate::bom::Bom;
 use crate::draft::Draft;
@@ -29,7 +29,7 @@ enum Likeness {
     Evident,
 }
 
-fn likeness(name: &str, sheet: &Sheet) -> Option<Likeness> {
+fn likeness(name: &str, sheet: &TableReader) -> Option<Likeness> {
     let (columns, name) = (sheet.bom_columns()?, name.to_lowercase());
     let is_named = |starts: &str| {
         let mut words = name.split(|c: char| !c.is_alphabetic());
@@ -50,7 +50,7 @@ const MAX_SHEETS: usize = 256;
 /// A workbook's visible sheets, by name.
 pub(crate) struct Workbook<'a> {
     label: &'a str,
-    sheets: Vec<(String, Sheet)>,
+    sheets: Vec<(String, TableReader)>,
     hidden: Vec<String>,
     /// What it holds that a workbook of the network alone would not.
     extras: Option<&'static str>,
@@ -93,7 +93,7 @@ impl Workbook<'_> {
             Some((.., sheet)) => bom = Some(sheet.into_bom()?),
             None => {}
         }
-        let has_data = |(name, sheet): &(String, Sheet)| {
+        let has_data = |(name, sheet): &(String, TableReader)| {
             sheet.holds() > Holds::Words && !Heading::new(name).is_over_remarks()
         };
         for name in self.sheets.into_iter().filter(has_data).map(|(name, _)| name).chain(unread) {
@@ -108,13 +108,13 @@ impl Workbook<'_> {
 
     pub fn into_bom(mut self) -> Result<Bom, ReadError> {
         let sheet = self.take_bom(Likeness::NamedOtherwise)?.map(|(.., sheet)| sheet);
-        sheet.unwrap_or_else(|| Sheet::new(self.label, false)).into_bom()
+        sheet.unwrap_or_else(|| TableReader::new(self.label, false)).into_bom()
     }
 
     fn take_bom(
         &mut self,
         least: Likeness,
-    ) -> Result<Option<(Likeness, String, Sheet)>, ReadError> {
+    ) -> Result<Option<(Likeness, String, TableReader)>, ReadError> {
         let best = self.sheets.iter().filter_map(|(name, sheet)| likeness(name, sheet)).max();
         let Some(best) = best.filter(|&best| best >= least) else { return Ok(None) };
         let found =
@@ -124,9 +124,9 @@ impl Workbook<'_> {
 
     fn take(
         &mut self,
-        is_it: impl Fn(&str, &Sheet) -> bool,
+        is_it: impl Fn(&str, &TableReader) -> bool,
         what: &str,
-    ) -> Result<Option<(String, Sheet)>, ReadError> {
+    ) -> Result<Option<(String, TableReader)>, ReadError> {
         let mut found = self.sheets.extract_if(.., |(name, sheet)| is_it(name, sheet));
         match (found.next(), found.next()) {
             (Some((first, _)), Some((second, _))) => {
@@ -158,7 +158,7 @@ pub(crate) fn read<'a>(bytes: &[u8], label: &'a str) -> Result<Workbook<'a>, Rea
 
     let size_limit = SizeLimit { bytes_left: MAX_FILE_BYTES, label };
     let other_sheets = (workbook.sheets_metadata().len() > 1).then_some("other sheets");
-    let settings = Settings::read(&mut parts).unwrap_or_default();
+    let settings = WorkbookSettings::read(&mut parts).unwrap_or_default();
     let mut reader = Worksheets { workbook, parts, settings, size_limit, has_formulas: false };
     let sheets = sheets.into_iter().map(|name| reader.read(&name).map(|sheet| (name, sheet)));
     let sheets = sheets.collect::<Result<_, _>>()?;

@@ -4,11 +4,11 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Style, Xlsx};
 
-use super::markup::{CellMarks, Parts, Settings, SheetMarks};
+use super::markup::{CellMarks, Parts, SheetMarks, WorkbookSettings};
 use super::merged::Merged;
 use super::numeral::Unit;
-use super::row::{Caveat, Content, Row};
-use super::sheet::Sheet;
+use super::reader::TableReader;
+use super::row::{Caveat, Content, TableRow};
 use super::workbook::{SizeLimit, damaged};
 use crate::source::{Place, ReadError};
 
@@ -16,7 +16,7 @@ use crate::source::{Place, ReadError};
 pub(super) struct Worksheets<'a> {
     pub workbook: Xlsx<Cursor<&'a [u8]>>,
     pub parts: Parts<'a>,
-    pub settings: Settings,
+    pub settings: WorkbookSettings,
     pub size_limit: SizeLimit<'a>,
     pub has_formulas: bool,
 }
@@ -38,7 +38,7 @@ impl Look {
 
 impl Worksheets<'_> {
     /// Streams the cells that exist, so a sheet's far corner costs nothing.
-    pub fn read(&mut self, name: &str) -> Result<Sheet, ReadError> {
+    pub fn read(&mut self, name: &str) -> Result<TableReader, ReadError> {
         let Self { workbook, parts, settings, size_limit, has_formulas } = self;
         let label = size_limit.label;
         let regions = workbook.merge_cells_by_sheet_name(name).map_err(|e| damaged(label, e))?;
@@ -47,12 +47,12 @@ impl Worksheets<'_> {
             (cells.styles().iter().map(Look::of).collect(), Look::default());
         let mut marks =
             settings.sheet_parts.get(name).and_then(|part| SheetMarks::open(parts, part));
-        let (mut sheet, mut merged) = (Sheet::new(label, false), Merged::new(&regions));
+        let (mut sheet, mut merged) = (TableReader::new(label, false), Merged::new(&regions));
         if marks.is_none() {
             let warning = "is laid out so oddly that its hidden rows and currencies cannot be seen";
             sheet.warn(Place::default(), warning);
         }
-        let (mut row, mut has_header) = (Row::default(), false);
+        let (mut row, mut has_header) = (TableRow::default(), false);
         loop {
             let cell = cells.next_cell_with_formula_metadata().map_err(|e| damaged(label, e))?;
             let number = cell.as_ref().map_or(usize::MAX, |cell| cell.pos.0 as usize + 1);
@@ -68,7 +68,7 @@ impl Worksheets<'_> {
                         sheet.name_if_bom(name);
                     }
                 }
-                row = Row { line: number, number, ..Row::default() };
+                row = TableRow { line: number, number, ..TableRow::default() };
             }
             let Some(cell) = cell else { return Ok(sheet) };
             let column = cell.pos.1 as usize;

@@ -4,8 +4,8 @@ use chainsum_engine::{Amount, Money, NoSurplus};
 
 use super::headings::COLUMNS;
 use super::names::{is_fragile, is_fragile_input, quoted_if, tempts_spreadsheet};
+use super::network_reader::EVERY_GOOD;
 use super::numeral::{Mark, Numeral};
-use super::reader::EVERY_GOOD;
 use crate::stated::quantity_text;
 use crate::write::xlsx::{Typed, workbook};
 use crate::{Format, Template};

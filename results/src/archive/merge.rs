@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
-use super::clerk::SYNCS_AT_ONCE;
+use super::background::SYNCS_AT_ONCE;
 use super::ownership::chunk_path;
 use super::reader::StoredChunk;
-use super::{Archive, ArchiveError, Clerk, Manifest, Writer};
+use super::{Archive, ArchiveError, BackgroundWriter, Manifest, Writer};
 use crate::Shard;
 
 /// Links the chunks of all shards into `out`, or copies them where that cannot be done, and opens
@@ -30,8 +30,8 @@ pub fn merge(folders: &[PathBuf], out: &Path, partial: bool) -> Result<Archive, 
     }
     let format = shards.iter().map(|shard| shard.manifest().format).min().unwrap_or(1);
     let manifest = Manifest { format, ..Manifest::new(first.design().clone(), Shard::WHOLE) };
-    let mut clerk = Clerk::new(Writer::open_as(out, manifest)?);
-    let (writer, mut unwritten) = (clerk.writer(), Vec::new());
+    let mut background = BackgroundWriter::new(Writer::open_as(out, manifest)?);
+    let (writer, mut unwritten) = (background.writer(), Vec::new());
     for shard in &shards {
         for &span in shard.spans() {
             // A resumed merge keeps what is there, which may also hold more runs.
@@ -42,12 +42,12 @@ pub fn merge(folders: &[PathBuf], out: &Path, partial: bool) -> Result<Archive, 
             {
                 unwritten.push(chunk_path(out, span));
             } else {
-                clerk.store(shard.chunk(span)?.bytes().to_vec())?;
+                background.store(shard.chunk(span)?.bytes().to_vec())?;
             }
         }
     }
     sync_files(&unwritten)?;
-    clerk.finish()?;
+    background.finish()?;
     Archive::open_partial(out)
 }
 

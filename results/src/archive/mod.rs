@@ -3,8 +3,8 @@
 //! Files appear only by rename, whole and synced, and never change in place. So a crash can lose
 //! only the chunks being computed, and a reader can map a file while a writer is at work.
 
+mod background;
 mod chunk;
-mod clerk;
 mod manifest;
 mod merge;
 mod ownership;
@@ -21,7 +21,7 @@ pub use merge::merge;
 pub use reader::{Archive, Coverage, StoredChunk};
 pub use writer::Writer;
 #[doc(hidden)]
-pub use {chunk::ChunkBuilder, clerk::Clerk};
+pub use {background::BackgroundWriter, chunk::ChunkBuilder};
 
 /// The version of the archive format in which this program begins an archive. One that was
 /// begun in an earlier format goes on in that.

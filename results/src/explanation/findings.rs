@@ -2,14 +2,14 @@
 
 use chainsum_engine::{Explanation, Money, Reason, check};
 
-use crate::sheets::{Field, Sheet, plan};
+use crate::sheets::{Datum, Sheet, plan};
 
 /// The sheets `unserved`, `bottlenecks`, `failures`, `prices` and `what_if`. The last has no rows
 /// unless there was a changed network.
 pub fn findings(explanation: &Explanation) -> [Sheet; 5] {
     let network = &explanation.network;
     let name = |agent| network.agent_name(agent).into();
-    let units = |units: Option<u32>| units.map_or(Field::Unlimited, Field::from);
+    let units = |units: Option<u32>| units.map_or(Datum::Unlimited, Datum::from);
     let unserved = explanation.unserved.iter().map(|found| {
         [
             name(found.consumer),
@@ -19,12 +19,12 @@ pub fn findings(explanation: &Explanation) -> [Sheet; 5] {
         ]
     });
     let bottlenecks = explanation.bottlenecks.iter().map(|found| {
-        let gain = found.gain.map_or(Field::Unlimited, Field::Money);
-        [name(found.agent), gain, units(found.extra), Field::Flag(found.proven)]
+        let gain = found.gain.map_or(Datum::Unlimited, Datum::Money);
+        [name(found.agent), gain, units(found.extra), Datum::Flag(found.proven)]
     });
     let failures = explanation.failures.iter();
     let failures =
-        failures.map(|found| [name(found.agent), found.loss.into(), Field::Flag(found.proven)]);
+        failures.map(|found| [name(found.agent), found.loss.into(), Datum::Flag(found.proven)]);
     let prices = network.goods().zip(&explanation.prices);
     let prices = prices.map(|(good, &price)| [network.good_name(good).into(), price.into()]);
     let changed = explanation.what_if.iter().flat_map(|what_if| &what_if.changed);
@@ -45,11 +45,11 @@ pub fn report_sheets(explanation: &Explanation) -> Vec<Sheet> {
     let mut summary = vec![
         ["network".into(), network.name().into()],
         ["value".into(), outcome.value.into()],
-        ["proven".into(), Field::Flag(explanation.proven)],
+        ["proven".into(), Datum::Flag(explanation.proven)],
     ];
     if let Some(what_if) = what_if {
         summary.push(["what_if value".into(), what_if.value.into()]);
-        summary.push(["what_if proven".into(), Field::Flag(what_if.proven)]);
+        summary.push(["what_if proven".into(), Datum::Flag(what_if.proven)]);
     }
     summary.extend(left_out.iter().map(|words| ["left out".into(), (**words).into()]));
     let findings = findings(explanation).into_iter().take(4 + usize::from(what_if.is_some()));

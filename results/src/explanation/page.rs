@@ -5,7 +5,7 @@ use chainsum_engine::Explanation;
 use super::findings::{CAPTIONS, READING_ORDER, findings, headlines};
 use crate::page::Page;
 use crate::picture::svg_with_bottlenecks;
-use crate::sheets::{Field, Sheet};
+use crate::sheets::{Datum, Sheet};
 
 const SHOWN_ROWS: usize = 25;
 
@@ -25,7 +25,7 @@ pub fn page(explanation: &Explanation) -> String {
         if let Some((first, rest)) = meaning.split_at_checked(1) {
             page.paragraph(&format!("{}{rest}.", first.to_uppercase()));
         }
-        let is_word = |column: usize| matches!(sheet.rows[0][column], Field::Text(_));
+        let is_word = |column: usize| matches!(sheet.rows[0][column], Datum::Text(_));
         page.ranking(&sheet.texts(SHOWN_ROWS), is_word, &bars(sheet));
         if let more @ 1.. = sheet.rows.len().saturating_sub(SHOWN_ROWS) {
             page.paragraph(&format!("And {more} more, which --out report.xlsx lists."));
@@ -41,8 +41,8 @@ fn bars(sheet: &Sheet) -> Vec<f64> {
         .iter()
         .take(SHOWN_ROWS)
         .filter(|_| matches!(sheet.name, "bottlenecks" | "failures"));
-    let size = |row: &Vec<Field>| {
-        if let Field::Money(money) = row[1] { Some(money.to_f64()) } else { None }
+    let size = |row: &Vec<Datum>| {
+        if let Datum::Money(money) = row[1] { Some(money.to_f64()) } else { None }
     };
     let largest = rows.clone().filter_map(size).fold(f64::MIN_POSITIVE, f64::max);
     rows.map(|row| size(row).map_or(1.0, |size| size / largest)).collect()

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use serde_json::json;
 
-use super::{ExportError, Row, column_names, each_row, has_reasons, kind_of};
+use super::{ExportError, ExportRow, column_names, each_row, has_reasons, kind_of};
 use crate::archive::Archive;
 use crate::{CELL_COLUMNS, ColumnKind, Status, text};
 
@@ -46,7 +46,7 @@ pub(super) fn write_csv(archive: &Archive, out: impl Write) -> Result<(), Export
     let mut out = BufWriter::with_capacity(BUFFER_LEN, out);
     writeln!(out, "{}", column_names(archive.design()).join(","))?;
     each_row(archive, |row| {
-        let (Row { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
+        let (ExportRow { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
         write!(
             out,
             "{id},{names}{run},{grid}{},{},{},{},{},{},{},{axes}{},{}",
@@ -77,7 +77,7 @@ pub(super) fn write_json(archive: &Archive, out: impl Write) -> Result<(), Expor
     });
     let mut out = BufWriter::with_capacity(BUFFER_LEN, out);
     each_row(archive, |row| {
-        let (Row { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
+        let (ExportRow { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
         let quote = if row.class().is_some() { "\"" } else { "" };
         write!(
             out,

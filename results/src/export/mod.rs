@@ -76,7 +76,7 @@ fn kind_of(design: &Design, column: usize) -> ColumnKind {
 }
 
 #[derive(Clone)]
-struct Row {
+struct ExportRow {
     id: u64,
     /// A position in [`Design::cells`](crate::Design::cells).
     cell: usize,
@@ -86,7 +86,7 @@ struct Row {
     reason: Option<Box<str>>,
 }
 
-impl Row {
+impl ExportRow {
     fn result(&self) -> Option<&Record> {
         Some(&self.record).filter(|record| record.status.has_result())
     }
@@ -98,7 +98,7 @@ impl Row {
 
 fn each_row(
     archive: &Archive,
-    mut visit: impl FnMut(&Row) -> io::Result<()>,
+    mut visit: impl FnMut(&ExportRow) -> io::Result<()>,
 ) -> Result<(), ExportError> {
     let design = archive.design();
     let first_cells: Vec<usize> = design
@@ -121,7 +121,7 @@ fn each_row(
                     let reason = (!record.status.has_result())
                         .then(|| chunk.reason(solver, offset as usize).map(Box::from));
                     let (id, reason) = (run * cell_count + cell as u64, reason.flatten());
-                    visit(&Row { id, cell, run, optimum, record, reason })?;
+                    visit(&ExportRow { id, cell, run, optimum, record, reason })?;
                 }
             }
         }

@@ -13,7 +13,7 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::parser::parse_message_type;
 
-use super::{ExportError, Row, column_names, each_row, has_reasons, kind_of};
+use super::{ExportError, ExportRow, column_names, each_row, has_reasons, kind_of};
 use crate::archive::Archive;
 use crate::{CELL_COLUMNS, ColumnKind, Design, Status};
 
@@ -68,7 +68,7 @@ fn write_group<W: Write + Send>(
     file: &mut SerializedFileWriter<W>,
     design: &Design,
     cells: &[Vec<ByteArray>],
-    rows: &[Row],
+    rows: &[ExportRow],
 ) -> Result<(), ParquetError> {
     let mut group = Columns { group: file.next_row_group()?, rows };
     let labels = |group: &mut Columns<'_, W>, mut columns: Range<usize>| {
@@ -106,7 +106,7 @@ fn write_group<W: Write + Send>(
 
 struct Columns<'a, W: Write + Send> {
     group: SerializedRowGroupWriter<'a, W>,
-    rows: &'a [Row],
+    rows: &'a [ExportRow],
 }
 
 impl<W: Write + Send> Columns<'_, W> {
@@ -123,7 +123,7 @@ impl<W: Write + Send> Columns<'_, W> {
     /// Writes the next column of the schema.
     fn write<T: DataType>(
         &mut self,
-        value: impl Fn(&Row) -> Option<T::T>,
+        value: impl Fn(&ExportRow) -> Option<T::T>,
     ) -> Result<(), ParquetError> {
         let mut presence = Vec::with_capacity(self.rows.len());
         let values =

@@ -29,7 +29,7 @@ struct Shape {
 
 /// Where a column's boxes stand, and where the margins for units on either side end.
 #[derive(Clone, Copy, Default)]
-struct Column {
+struct ColumnEdges {
     entry: f64,
     left: f64,
     right: f64,
@@ -40,7 +40,7 @@ struct Drawing<'a> {
     scene: &'a Scene<'a>,
     shapes: Vec<Shape>,
     placement: Placement,
-    columns: Vec<Column>,
+    columns: Vec<ColumnEdges>,
 }
 
 pub(super) fn render(scene: &Scene<'_>) -> String {
@@ -107,7 +107,7 @@ impl<'a> Drawing<'a> {
         drawing
     }
 
-    fn column(&self, index: usize, entry: f64) -> Column {
+    fn column(&self, index: usize, entry: f64) -> ColumnEdges {
         let Scene { nodes, arrows, .. } = self.scene;
         let is_here = |node: usize| nodes[node].column == index;
         let margin = |end: fn(&Arrow) -> usize, least: f64| {
@@ -118,7 +118,7 @@ impl<'a> Drawing<'a> {
         let boxes = (0..nodes.len()).filter(|&node| is_here(node));
         let left = entry + margin(|arrow| arrow.to, ARROWHEAD + 4.0);
         let right = left + boxes.map(|node| self.shapes[node].width).fold(0.0, f64::max);
-        Column { entry, left, right, exit: right + margin(|arrow| arrow.from, 6.0) }
+        ColumnEdges { entry, left, right, exit: right + margin(|arrow| arrow.from, 6.0) }
     }
 
     fn centre(&self, slot: usize) -> f64 {
@@ -144,7 +144,7 @@ impl<'a> Drawing<'a> {
 
     fn node(&self, index: usize) -> String {
         let (node, shape) = (&self.scene.nodes[index], &self.shapes[index]);
-        let (Column { left, right, .. }, y) = (self.columns[node.column], self.centre(index));
+        let (ColumnEdges { left, right, .. }, y) = (self.columns[node.column], self.centre(index));
         let (x, ink) = (left.midpoint(right), node.activity.ink());
         let mut svg = format!("<g><title>{}</title>\n", escaped(&shortened(node.name)));
         if node.is_bottleneck {

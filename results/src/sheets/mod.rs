@@ -4,4 +4,4 @@ mod plan;
 mod sheet;
 
 pub use plan::plan;
-pub use sheet::{Field, Sheet, workbook};
+pub use sheet::{Datum, Sheet, workbook};

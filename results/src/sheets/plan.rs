@@ -2,16 +2,16 @@
 
 use chainsum_engine::{AgentId, Amount, Audit, Money, Network, Outcome};
 
-use super::sheet::{Field, Sheet};
+use super::sheet::{Datum, Sheet};
 
 /// The sheets `trades`, `agents` and `goods` of an outcome that has passed the checker.
 pub fn plan(network: &Network, outcome: &Outcome, audit: &Audit) -> [Sheet; 3] {
-    let paid = |money: Money| if audit.no_payments.is_none() { money.into() } else { Field::Empty };
+    let paid = |money: Money| if audit.no_payments.is_none() { money.into() } else { Datum::Empty };
     let trades = outcome.trades.iter().map(|trade| {
         let [seller, buyer] =
             [trade.seller, trade.buyer].map(|agent| network.agent_name(agent).into());
         let good = network.good_name(trade.good).into();
-        [seller, buyer, good, Field::Amount(trade.amount()), paid(trade.payment)]
+        [seller, buyer, good, Datum::Amount(trade.amount()), paid(trade.payment)]
     });
     let level = |agent: AgentId| audit.levels[agent.index()];
     let agents = network.agents().map(|agent| {
@@ -36,9 +36,9 @@ pub fn plan(network: &Network, outcome: &Outcome, audit: &Audit) -> [Sheet; 3] {
         let left = Amount::from_micros(made.micros().saturating_sub(used.micros()));
         [
             network.good_name(good).into(),
-            Field::Amount(made),
-            Field::Amount(used),
-            Field::Amount(left),
+            Datum::Amount(made),
+            Datum::Amount(used),
+            Datum::Amount(left),
         ]
     });
     [

@@ -11,7 +11,7 @@ use crate::text::{csv, spreadsheet_safe};
 /// One cell.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Field {
+pub enum Datum {
     /// A name or a remark, which stays text whatever it looks like.
     Text(String),
     /// Money.
@@ -34,15 +34,15 @@ pub struct Sheet {
     pub name: &'static str,
     /// The headings.
     pub columns: &'static [&'static str],
-    /// A field for each column in each row.
-    pub rows: Vec<Vec<Field>>,
+    /// One for each column in each row.
+    pub rows: Vec<Vec<Datum>>,
 }
 
 impl Sheet {
     pub(crate) fn new<const N: usize>(
         name: &'static str,
         columns: &'static [&'static str; N],
-        rows: impl IntoIterator<Item = [Field; N]>,
+        rows: impl IntoIterator<Item = [Datum; N]>,
     ) -> Self {
         Self { name, columns, rows: rows.into_iter().map(Vec::from).collect() }
     }
@@ -51,15 +51,15 @@ impl Sheet {
     pub(crate) fn texts(&self, rows: usize) -> Vec<Vec<String>> {
         let header = self.columns.iter().map(|&column| column.to_owned()).collect();
         let rows =
-            self.rows.iter().take(rows).map(|row| row.iter().map(Field::to_string).collect());
+            self.rows.iter().take(rows).map(|row| row.iter().map(Datum::to_string).collect());
         std::iter::once(header).chain(rows).collect()
     }
 
     /// The table as CSV, in which no name is a formula.
     pub fn to_csv(&self) -> String {
         let mut texts = self.texts(usize::MAX);
-        for (text, field) in texts[1..].iter_mut().flatten().zip(self.rows.iter().flatten()) {
-            if matches!(field, Field::Text(_)) {
+        for (text, datum) in texts[1..].iter_mut().flatten().zip(self.rows.iter().flatten()) {
+            if matches!(datum, Datum::Text(_)) {
                 *text = spreadsheet_safe(text).into_owned();
             }
         }
@@ -74,9 +74,9 @@ impl Sheet {
 /// # Errors
 /// If a sheet has more rows, or a name more letters, than a spreadsheet takes.
 pub fn workbook(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
-    let typed = |field: &Field| match field {
-        Field::Money(_) | Field::Amount(_) => Typed::Number(field.to_string()),
-        Field::Flag(flag) => Typed::Flag(*flag),
+    let typed = |datum: &Datum| match datum {
+        Datum::Money(_) | Datum::Amount(_) => Typed::Number(datum.to_string()),
+        Datum::Flag(flag) => Typed::Flag(*flag),
         text => Typed::Text(text.to_string()),
     };
     let written = xlsx::workbook(sheets.iter().map(|sheet| {
@@ -87,7 +87,7 @@ pub fn workbook(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
     written.map_err(|cause| format!("a workbook cannot hold this ({cause}); use --format json"))
 }
 
-impl fmt::Display for Field {
+impl fmt::Display for Datum {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Text(text) => text.fmt(formatter),
@@ -100,19 +100,19 @@ impl fmt::Display for Field {
     }
 }
 
-impl From<&str> for Field {
+impl From<&str> for Datum {
     fn from(text: &str) -> Self {
         Self::Text(text.to_owned())
     }
 }
 
-impl From<Money> for Field {
+impl From<Money> for Datum {
     fn from(money: Money) -> Self {
         Self::Money(money)
     }
 }
 
-impl From<u32> for Field {
+impl From<u32> for Datum {
     fn from(level: u32) -> Self {
         if level == UNLIMITED { Self::Unlimited } else { Self::Amount(level.into()) }
     }

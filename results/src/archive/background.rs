@@ -15,7 +15,7 @@ pub(super) const SYNCS_AT_ONCE: usize = 16;
 
 /// A [`Writer`] with threads of its own.
 #[derive(Debug)]
-pub struct Clerk {
+pub struct BackgroundWriter {
     shared: Arc<Shared>,
     /// `None` once the threads have been told to end.
     sender: Option<SyncSender<Vec<u8>>>,
@@ -29,7 +29,7 @@ struct Shared {
     error: Mutex<Option<ArchiveError>>,
 }
 
-impl Clerk {
+impl BackgroundWriter {
     /// Takes over a writer.
     pub fn new(writer: Writer) -> Self {
         let shared = Arc::new(Shared { writer, error: Mutex::default() });
@@ -77,7 +77,7 @@ impl Clerk {
     }
 }
 
-impl Drop for Clerk {
+impl Drop for BackgroundWriter {
     /// What was computed is kept, whatever has ended the work.
     fn drop(&mut self) {
         drop(self.finish());
