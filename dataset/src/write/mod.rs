@@ -2,6 +2,7 @@
 
 pub(crate) mod document;
 pub mod file;
+mod lp;
 mod solvers;
 pub mod xlsx;
 
@@ -73,7 +74,7 @@ pub fn to_bytes(template: &Template, format: Format) -> Result<Vec<u8>, WriteErr
         Format::Toml => Ok(document::toml(template.network(), template.stated_agents()).into()),
         Format::Json => Ok(template.to_json().into()),
         Format::Csv | Format::Tsv | Format::Xlsx => crate::table::writer::write(template, format),
-        Format::Lp => solvers::lp(&template.complete()?).map(String::into),
+        Format::Lp => lp::lp(&template.complete()?).map(String::into),
         Format::Cfn => solvers::cfn(&template.complete()?).map(String::into),
     };
     written.map_err(WriteError::Refused)

@@ -8,56 +8,6 @@ const MAX_CFN_ENTRIES: u64 = 10_000_000;
 /// Some readers of `.lp` files stop at 255 characters in a line.
 const LONGEST_NAME: usize = 40;
 
-/// A CPLEX LP file whose maximum is the network's optimum.
-///
-/// An agent with a fixed cost or a minimum also has a binary variable, which says that it is on.
-pub(super) fn lp(network: &Network) -> Result<String, String> {
-    let term = |coefficient: &dyn ToString, variable: String| {
-        let coefficient = coefficient.to_string();
-        let (sign, size) = coefficient.strip_prefix('-').map_or(('+', &*coefficient), |s| ('-', s));
-        format!("  {sign} {size} {variable}\n")
-    };
-    let level = |agent| variable(network, agent);
-    let switch = |agent: AgentId| identifier('y', agent.index(), network.agent_name(agent));
-    let is_switched =
-        |&agent: &AgentId| network.fixed_cost(agent) > Money::ZERO || network.minimum(agent) > 1;
-    let switched: Vec<_> = network.agents().filter(is_switched).collect();
-    // A solver takes a millionth for 0, so a loose limit would let a level through a closed switch.
-    let ceilings = if switched.is_empty() { Vec::new() } else { level_ceilings(network)? };
-
-    let mut text = "\\ An agent's variable is the units that it makes or takes.\n".to_owned();
-    text += "Maximize\n value:\n";
-    text.extend(network.agents().map(|agent| term(&-network.unit_cost(agent), level(agent))));
-    text.extend(switched.iter().map(|&agent| term(&-network.fixed_cost(agent), switch(agent))));
-    text += "Subject To\n";
-    let flows = Flows::of(network);
-    for good in traded_goods(network, &flows) {
-        text += &format!(" {}:\n", identifier('g', good.index(), network.good_name(good)));
-        text.extend(flows.of_good(good).iter().map(|(agent, flow)| term(flow, level(*agent))));
-        text += if network.allows_surplus(good) { "  >= 0\n" } else { "  = 0\n" };
-    }
-    for &agent in &switched {
-        let limits =
-            [("most", ceilings[agent.index()], "<="), ("least", network.minimum(agent), ">=")];
-        for (side, limit, relation) in limits.into_iter().take(1 + usize::from(limits[1].1 > 1)) {
-            let (level, switch) = (level(agent), switch(agent));
-            text += &format!(" {side}_{level}: {level} - {limit} {switch} {relation} 0\n");
-        }
-    }
-    text += "Bounds\n";
-    text.extend(network.agents().map(|agent| match network.quantity(agent) {
-        UNLIMITED => format!(" {} >= 0\n", level(agent)),
-        most => format!(" 0 <= {} <= {most}\n", level(agent)),
-    }));
-    text += "General\n";
-    text.extend(network.agents().map(|agent| format!(" {}\n", level(agent))));
-    if !switched.is_empty() {
-        text += "Binary\n";
-        text.extend(switched.iter().map(|&agent| format!(" {}\n", switch(agent))));
-    }
-    Ok(text + "End\n")
-}
-
 /// A toulbar2 network whose least cost is minus the network's optimum.
 ///
 /// A balance is two linear constraints, where a table would be exponential in the good's traders.
@@ -128,16 +78,16 @@ fn check_cfn_size(network: &Network, flows: &Flows, limits: &[u32]) -> Result<()
 }
 
 /// A good outlives the last agent that traded it, if that agent was removed by a change.
-fn traded_goods(network: &Network, flows: &Flows) -> impl Iterator<Item = GoodId> {
+pub(super) fn traded_goods(network: &Network, flows: &Flows) -> impl Iterator<Item = GoodId> {
     network.goods().filter(|&good| !flows.of_good(good).is_empty())
 }
 
-fn variable(network: &Network, agent: AgentId) -> String {
+pub(super) fn variable(network: &Network, agent: AgentId) -> String {
     identifier('x', agent.index(), network.agent_name(agent))
 }
 
 /// `x2_Oven`: unique by its number, and recognisable by what any solver accepts of its name.
-fn identifier(prefix: char, index: usize, name: &str) -> String {
+pub(super) fn identifier(prefix: char, index: usize, name: &str) -> String {
     let safe = name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' });
     format!("{prefix}{}_{}", index + 1, safe.take(LONGEST_NAME).collect::<String>())
 }

@@ -91,7 +91,7 @@ fn the_lp_has_a_level_per_agent_and_a_balance_per_good() {
         "Maximize value: - 0.4 x1_Mill - 0.5 x2_Oven + 2.5 x3_Cafe Subject To \
          g1_flour: + 1 x1_Mill - 2 x2_Oven = 0 g2_bread: + 1 x2_Oven - 1 x3_Cafe = 0 \
          Bounds 0 <= x1_Mill <= 10 0 <= x2_Oven <= 4 0 <= x3_Cafe <= 3 \
-         General x1_Mill x2_Oven x3_Cafe End"
+         General x2_Oven End"
     );
 }
 

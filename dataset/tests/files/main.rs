@@ -8,6 +8,7 @@ mod documents;
 mod encodings;
 mod exported_boms;
 mod lookalikes;
+mod lp_model;
 mod production;
 mod tables;
 mod workbook_marks;
