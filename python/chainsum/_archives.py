@@ -39,6 +39,7 @@ def summary(
     *,
     paired: bool = False,
     percentiles: Sequence[float] | None = None,
+    typed: bool = False,
     partial: bool = False,
     threads: int | None = None,
 ) -> "pyarrow.Table":
@@ -51,6 +52,8 @@ def summary(
         by: The columns to group by: by default the network, the method and all that vary.
         paired: Give the differences between methods on the same instances instead.
         percentiles: Those to give beside the median: by default 5, 25, 75 and 95.
+        typed: Give the columns of `by` the types that they have in `load`, so that the two can
+            be joined and numbers sort as numbers. Otherwise they are text.
         partial: As in `load`.
         threads: All cores by default.
     """
@@ -59,7 +62,20 @@ def summary(
     columns = None if by is None else list(dict.fromkeys([by] if isinstance(by, str) else by))
     wanted = None if percentiles is None else list(percentiles)
     tables = json.loads(_core.summary(folder, columns, wanted, partial, checked_threads(threads)))
-    return pyarrow.Table.from_pylist(tables["differences" if paired else "groups"])
+    table = pyarrow.Table.from_pylist(tables["differences" if paired else "groups"])
+    return _with_types(table, tables["types"]) if typed else table
+
+
+def _with_types(table: "pyarrow.Table", kinds: Mapping[str, str]) -> "pyarrow.Table":
+    import pyarrow
+
+    types = {"whole": pyarrow.int64(), "number": pyarrow.float64(), "flag": pyarrow.bool_()}
+    for position, name in enumerate(table.column_names):
+        if kinds.get(name) in types:
+            # An empty label is a default, which `load` gives as null.
+            labels = pyarrow.array([label or None for label in table[name].to_pylist()], "string")
+            table = table.set_column(position, name, labels.cast(types[kinds[name]]))
+    return table
 
 
 def replay(

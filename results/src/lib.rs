@@ -37,6 +37,6 @@ pub use design::{
 };
 pub use export::{ExportError, ExportFormat, export};
 pub use record::{Class, Record, Status};
-pub use report::report;
+pub use report::{report, report_with_warnings};
 pub use statistics::Estimate;
 pub use summary::{Line, Measure, PairedTally, Summary, Tally};

@@ -1,6 +1,6 @@
 //! A self-contained HTML page: no scripts, and nothing to fetch.
 
-use crate::plot::{Plot, colour};
+use crate::plot::{Mark, Plot};
 use crate::text::printable;
 
 const STYLE: &str = "\
@@ -114,9 +114,11 @@ impl Page {
     pub fn plots(&mut self, series: &[String], plots: &[Plot]) {
         self.0 += "<p>";
         for (index, name) in series.iter().enumerate() {
-            let (colour, name) = (colour(index), escape(name));
-            self.0 +=
-                &format!("<span class=\"key\"><b style=\"color:{colour}\">●</b> {name}</span>");
+            let mark = Mark::of(index);
+            let (colour, letter, name) = (mark.css_colour(), mark.letter, escape(name));
+            self.0 += &format!(
+                "<span class=\"key\"><b style=\"color:{colour}\">{letter}</b> {name}</span>"
+            );
         }
         self.0 += "</p>\n<div class=\"plots\">\n";
         plots.iter().for_each(|plot| self.0 += &plot.to_svg());

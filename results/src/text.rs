@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use chainsum_engine::Method;
 use comfy_table::{CellAlignment, Table, presets};
 
 use crate::Estimate;
@@ -10,9 +11,27 @@ use crate::Estimate;
 pub const STAND_IN_NOTE: &str = "* A stand-in: no drawing of the paper's network could be found, and this one was picked \
      to resemble it. Agreement with the paper is partly by construction.";
 
+/// Goes under the figures of a sweep in which some run has no result.
+pub(crate) const FAILED_NOTE: &str =
+    "A failed or refused run counts as value 0. Rounds and messages leave it out.";
+
 /// Goes under the figures of a sweep in which some cell follows the inferred rules.
 pub(crate) const INFERRED_NOTE: &str =
     "The inferred rules are not in the paper's text; they were fitted to its figures.";
+
+/// The hint for a method that has not converged undamped, if damping is known to help it.
+pub fn damping_hint(method: &str, advice: &str) -> Option<String> {
+    matches!(method.parse(), Ok(Method::Chainme | Method::RbLbp)).then(|| {
+        format!(
+            "{method} did not converge without damping, and often does better with it; {advice}"
+        )
+    })
+}
+
+/// A cell's label, which is empty for a default, as people read it.
+pub(crate) fn or_default(label: &str) -> &str {
+    if label.is_empty() { "default" } else { label }
+}
 
 /// A network's name, with the mark of a stand-in if it is one.
 pub fn marked(name: &str, is_stand_in: bool) -> String {

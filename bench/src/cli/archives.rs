@@ -4,6 +4,7 @@ use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
 use chainsum_dataset::source::suggestion;
+use chainsum_engine::Method;
 use chainsum_results::archive::{self, Archive};
 use chainsum_results::{self as results, ExportFormat, Summary};
 use clap::{Args, ValueEnum};
@@ -13,7 +14,7 @@ use super::output::{OutputFile, Warnings, print, tell, warn};
 use super::solution_files::{SolutionFiles, SolutionOutputs};
 use super::solve::print_solution;
 use crate::solution::instance_of;
-use crate::{Error, Plan, Progress};
+use crate::{Error, Plan, Progress, Solution};
 
 #[derive(Args)]
 struct ArchiveArgs {
@@ -91,7 +92,8 @@ pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
     })
 }
 
-/// The summary by these columns, or else by all that vary. `progress` hears of idle axes.
+/// The summary by these columns, or else by all that vary. `progress` hears of idle axes,
+/// and of its [notices](Summary::notices).
 ///
 /// # Errors
 /// As [`Summary::with_percentiles`].
@@ -113,7 +115,9 @@ pub fn summarise(
     if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
         plan.idle_axes().iter().for_each(|warning| progress.notice(warning));
     }
-    Ok(Summary::with_percentiles(archive, &columns, percentiles)?)
+    let summary = Summary::with_percentiles(archive, &columns, percentiles)?;
+    summary.notices().iter().for_each(|notice| progress.notice(notice));
+    Ok(summary)
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -189,7 +193,34 @@ pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
         }
     };
     outputs.write(&solution, true)?;
+    if let Some(path) = &args.files.save {
+        tell(&format!("to solve it again: {}", solve_command(&archive, args.id, &solution, path)));
+    }
     print_solution(&solution, args.format)
+}
+
+/// The command that gives a row's result from its saved network. The file holds neither the
+/// settings nor the seed, from which methods take their order of play, ties and trees.
+fn solve_command(archive: &Archive, id: u64, solution: &Solution, network: &Path) -> String {
+    let (design, instance) = (archive.design(), &solution.instance);
+    let solver = design.solver(design.locate(id).expect("the row has been replayed").0);
+    let mut settings = solver.axes.clone();
+    settings.extend(solver.damping.map(|damping| ("damping".into(), damping.to_string())));
+    settings.extend(solver.max_rounds.map(|rounds| ("max-rounds".into(), rounds.to_string())));
+    if solution.method == Method::Mediated {
+        settings.insert("effort".into(), solver.effort.unwrap_or(0).to_string());
+    }
+    if !instance.changes().is_empty() {
+        let changes = network.with_extension("changes.toml");
+        settings.insert("changes".into(), changes.display().to_string());
+    }
+    let flags = settings.into_iter().map(|(name, value)| match &*value {
+        "false" => String::new(),
+        "true" => format!(" --{name}"),
+        _ => format!(" --{name} {value}"),
+    });
+    let (flags, seed) = (flags.collect::<String>(), instance.seed());
+    format!("chainsum solve {} --method {} --seed {seed}{flags}", network.display(), solver.method)
 }
 
 #[derive(Args)]
@@ -223,5 +254,7 @@ pub(super) struct ReportArgs {
 
 pub(super) fn report(args: &ReportArgs) -> Result<(), Error> {
     let archive = args.archive.open()?;
-    OutputFile::create(&args.out)?.finish_with(results::report(&archive)?)
+    let plan = Plan::from_manifest(archive.manifest().clone());
+    let warnings = plan.map(|plan| plan.warnings()).unwrap_or_default();
+    OutputFile::create(&args.out)?.finish_with(results::report_with_warnings(&archive, &warnings)?)
 }

@@ -98,12 +98,6 @@ impl SolutionOutputs {
             if solution.reported.is_some() {
                 tell("the file has the true costs, and the method saw them with their markups");
             }
-            if solution.method.is_auction() {
-                tell(&format!(
-                    "to solve it again in the same order of play, add --seed {}",
-                    instance.seed()
-                ));
-            }
         }
         Ok(())
     }

@@ -7,11 +7,14 @@ use std::time::Duration;
 
 use chainsum_dataset::Template;
 use chainsum_dataset::draw::Range;
-use chainsum_engine::{Kernel, Method, Money, Monitor, RoundTrace, Rules, Settings, StopRule};
+use chainsum_engine::{
+    Ending, Kernel, Method, Money, Monitor, RoundTrace, Rules, Settings, StopRule,
+};
+use chainsum_results::text::damping_hint;
 use clap::{Args, FromArgMatches};
 
 use super::flags::{Format, NetworkArgs, one_of, seconds};
-use super::output::{OutputFile, Warnings, print, warn};
+use super::output::{OutputFile, Warnings, print, tell, warn};
 use super::progress::{catch_interrupts, is_interrupted};
 use super::solution_files::{SolutionFiles, SolutionOutputs};
 use super::watch::watch;
@@ -195,7 +198,18 @@ fn solve_and_save(
         Some(path) => solve_with_trace(template, options, path, progress)?,
         None => crate::solve(template, options, None)?,
     };
-    outputs.write(&solution, options.changes.is_none()).map(|()| solution)
+    outputs.write(&solution, options.changes.is_none())?;
+    if let Some(seed) = options.seed.filter(|_| files.save.is_some() && options.follows_seed()) {
+        tell(&format!(
+            "{} makes random choices; to repeat them, add --seed {seed}",
+            options.method
+        ));
+    }
+    if solution.outcome.ending == Ending::RoundLimit && options.settings.damping.is_none() {
+        damping_hint(options.method.name(), "try --damping 0.3")
+            .inspect(|hint| progress.notice(hint));
+    }
+    Ok(solution)
 }
 
 pub(super) fn print_solution(solution: &Solution, format: Format) -> Result<(), Error> {

@@ -16,7 +16,10 @@ const CHUNK_AGENTS: u64 = 1 << 19;
 /// A label for each of some axes, by name.
 type Labels<'a> = Vec<(&'static str, &'a str)>;
 
-#[derive(Default)]
+/// Settings for one method alone, each an axis with its label.
+pub(crate) type Tuning = &'static [(&'static str, &'static str)];
+
+#[derive(Clone, Default)]
 pub(crate) struct Grid {
     pub seed: u64,
     pub runs: u64,
@@ -26,6 +29,8 @@ pub(crate) struct Grid {
     pub methods: Vec<Arc<dyn Algorithm>>,
     /// The labels of each axis that the plan sets.
     pub values: HashMap<&'static str, Vec<String>>,
+    /// By the method's name.
+    pub tunings: HashMap<&'static str, Tuning>,
 }
 
 /// What the instances of a network can come to under some draws.
@@ -61,8 +66,9 @@ impl Grid {
                 for method in &self.methods {
                     match obstacle(&**method, entry, &draws, &extremes) {
                         None => {
+                            let tuning = self.tunings.get(method.name()).copied();
                             for labels in &settings {
-                                solvers.push(solver(method.name(), labels)?);
+                                solvers.push(solver(method.name(), labels, tuning.unwrap_or(&[]))?);
                             }
                         }
                         Some(reason) => match left_out.iter_mut().find(|known| known.0 == reason) {
@@ -146,10 +152,12 @@ fn further(labels: &Labels<'_>) -> std::collections::BTreeMap<String, String> {
     further.map(|&(name, label)| (name.to_owned(), label.to_owned())).collect()
 }
 
-fn solver(method: &str, labels: &Labels<'_>) -> Result<Solver, String> {
+fn solver(method: &str, labels: &Labels<'_>, tuning: Tuning) -> Result<Solver, String> {
     let (mut solver, mut settings) = (Solver::default(), Settings::default());
-    apply(labels.iter().copied(), &mut Draws::default(), &mut settings)?;
+    apply(labels.iter().chain(tuning).copied(), &mut Draws::default(), &mut settings)?;
     (solver.method, solver.axes) = (method.to_owned(), further(labels));
+    // The effort has a place of its own below.
+    solver.axes.extend(further(&tuning.to_vec()).into_iter().filter(|axis| axis.0 != "effort"));
     (solver.damping, solver.max_rounds) = (settings.damping, settings.max_rounds);
     solver.effort = (method.parse() == Ok(Method::Mediated)).then_some(settings.effort);
     Ok(solver)

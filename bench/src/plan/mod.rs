@@ -84,11 +84,8 @@ impl Plan {
     pub(crate) fn from_grid(grid: Grid, methods: &Methods) -> Result<Self, Error> {
         let (design, left_out) = grid.expand().map_err(Error::bad_input)?;
         let topologies: Vec<_> = grid.networks.into_iter().map(|(_, topology)| topology).collect();
-        let templates = topologies.iter().filter_map(Topology::template);
-        let mut notices: Vec<_> = templates.flat_map(Template::warnings).chain(left_out).collect();
         let plan = Self::new(Manifest::new(design, Shard::WHOLE), topologies, methods)?;
-        notices.extend(plan.idle_axes());
-        Ok(Self { notices, ..plan })
+        Ok(Self { notices: [left_out, plan.warnings()].concat(), ..plan })
     }
 
     /// The plan of an archive, or one that another process has sent. It needs no other file.
@@ -194,6 +191,12 @@ impl Plan {
     /// A warning for each axis that can have no effect on a network or a method.
     pub fn idle_axes(&self) -> Vec<String> {
         idle::idle_axes(self.design(), &self.topologies, &self.draws, &self.methods)
+    }
+
+    /// Those of the [notices](Self::notices) that an archive's plan can still tell.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let templates = self.topologies.iter().filter_map(Topology::template);
+        templates.flat_map(Template::warnings).chain(self.idle_axes()).collect()
     }
 
     pub(crate) fn methods(&self) -> &Methods {

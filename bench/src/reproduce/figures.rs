@@ -1,20 +1,31 @@
 //! Each figure of the tables, and the experiment that it comes from.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use chainsum_dataset::draw::ChangeKind;
 use chainsum_dataset::{BUILT_IN_NAMES, built_in, published};
-use chainsum_engine::{Algorithm, Method, Rules, Setting};
+use chainsum_engine::{Algorithm, Method, Money, Rules, Setting};
 use chainsum_results::tables::Figure;
-use chainsum_results::{Class, Estimate, Tally};
+use chainsum_results::{Class, Estimate, Record, Status, Tally};
 
-use crate::plan::grid::Grid;
-use crate::{Error, Methods, Plan};
+use crate::plan::grid::{Grid, Tuning};
 
 /// The key of the table that sets `mediated` beside the paper's methods.
 pub(super) const OWN_TABLE: &str = "mediated";
 
-const BASELINES: [Method; 3] = [Method::Greedy, Method::Chainme, Method::RbLbp];
+/// The methods of our own table, each with the suffix of its archives and with its good settings
+/// where those are not its defaults. A new one takes a new suffix, so that earlier archives resume.
+const CONTENDERS: &[(Method, &str, Tuning)] = &[
+    // Above effort 0 it is mostly a central search, which is no peer of the others.
+    (Method::Mediated, "", &[("effort", "0")]),
+    (Method::Lbp, "", &[]),
+    (Method::LbpD, "", &[]),
+    (Method::SampSbD, "", &[]),
+    (Method::Greedy, "-baselines", &[]),
+    (Method::Chainme, "-baselines", &[("damping", "0.3")]),
+    (Method::RbLbp, "-baselines", &[("damping", "0.1")]),
+];
 
 /// A way to draw instances.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,32 +42,38 @@ pub(super) struct Setup {
     pub experiment: Experiment,
     pub method: Method,
     pub kind: ChangeKind,
+    suffix: &'static str,
+    tuning: Tuning,
 }
 
 /// Each experiment is a plan for each of these. Every figure is a line in the summary of one.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Part {
-    Stated,
+    /// The methods whose archives have this suffix.
+    Stated(&'static str),
     Inferred,
-    Baselines,
 }
 
 impl Part {
-    pub const ALL: [Self; 3] = [Self::Stated, Self::Inferred, Self::Baselines];
+    pub fn all() -> Vec<Self> {
+        let suffixes: BTreeSet<_> = CONTENDERS.iter().map(|contender| contender.1).collect();
+        suffixes.into_iter().map(Self::Stated).chain([Self::Inferred]).collect()
+    }
 
     /// What follows the experiment's name in that of its archive.
     pub fn suffix(self) -> &'static str {
-        ["", "-inferred", "-baselines"][self as usize]
+        match self {
+            Self::Stated(suffix) => suffix,
+            Self::Inferred => "-inferred",
+        }
     }
 
     pub fn has(self, cell: &Wanted) -> bool {
-        let is_baseline = BASELINES.contains(&cell.setup.method);
         match self {
-            Self::Stated => !is_baseline,
+            Self::Stated(suffix) => cell.setup.suffix == suffix,
             Self::Inferred => {
                 cell.table != OWN_TABLE && cell.setup.method.scope().reads(Setting::Rules)
             }
-            Self::Baselines => is_baseline,
         }
     }
 }
@@ -73,7 +90,7 @@ impl Setup {
             _ if kind.is_some() => (Experiment::OneChange, Method::Lbp),
             _ => (Experiment::Static, Method::Lbp),
         };
-        Self { experiment, method, kind: kind.unwrap_or(ChangeKind::Any) }
+        Self { experiment, method, kind: kind.unwrap_or(ChangeKind::Any), suffix: "", tuning: &[] }
     }
 }
 
@@ -85,13 +102,8 @@ impl Experiment {
         ["no-ratios", "static", "one-change", "2-5-changes", "6-10-changes"][self as usize]
     }
 
-    /// The plan for those of the cells that come from this part of this experiment, if any do.
-    pub fn plan(
-        self,
-        part: Part,
-        cells: &[Wanted],
-        [seed, runs]: [u64; 2],
-    ) -> Result<Option<Plan>, Error> {
+    /// The grid for those of the cells that come from this part of this experiment, if any do.
+    pub fn grid(self, part: Part, cells: &[Wanted], [seed, runs]: [u64; 2]) -> Option<Grid> {
         let cells: Vec<_> =
             cells.iter().filter(|cell| cell.setup.experiment == self && part.has(cell)).collect();
         let mut grid = Grid { seed, runs, optimum: true, ..Grid::default() };
@@ -104,6 +116,8 @@ impl Experiment {
             .iter()
             .filter(|&&method| cells.iter().any(|cell| cell.setup.method == method));
         grid.methods = methods.map(|&method| Arc::new(method) as Arc<dyn Algorithm>).collect();
+        grid.tunings =
+            cells.iter().map(|cell| (cell.setup.method.name(), cell.setup.tuning)).collect();
         let kinds = ChangeKind::ALL
             .iter()
             .filter(|&&kind| cells.iter().any(|cell| cell.setup.kind == kind));
@@ -116,7 +130,7 @@ impl Experiment {
         if part == Part::Inferred {
             set("rules", Rules::Inferred.name());
         }
-        (!cells.is_empty()).then(|| Plan::from_grid(grid, &Methods::default())).transpose()
+        (!cells.is_empty()).then_some(grid)
     }
 }
 
@@ -134,14 +148,30 @@ impl Wanted {
         Self { table: table.to_owned(), figure, setup }
     }
 
+    fn class(&self) -> Option<Class> {
+        Class::ALL.into_iter().find(|class| class.name() == self.figure.measure)
+    }
+
     pub fn measure(&self, tally: &Tally) -> Option<Estimate> {
-        let class = Class::ALL.into_iter().find(|class| class.name() == self.figure.measure);
-        match (self.figure.measure.as_str(), class) {
+        match (self.figure.measure.as_str(), self.class()) {
             (_, Some(class)) => Some(tally.share(class)?.rescaled(100.0, 0.0)),
             ("efficiency", _) => tally.efficiency(),
             ("bids", _) => tally.bids(),
+            ("control_messages", _) => tally.control_messages(),
             _ if self.table == OWN_TABLE => tally.messages(),
             _ => tally.converged_messages(),
+        }
+    }
+
+    /// What a run adds to the numerator and the denominator of a published [measure](Self::measure).
+    pub fn terms(&self, record: &Record, optimum: Money) -> [f64; 2] {
+        match (self.figure.measure.as_str(), self.class()) {
+            (_, Some(class)) if class == Class::of(record.value, optimum) => [100.0, 1.0],
+            (_, Some(_)) => [0.0, 1.0],
+            ("efficiency", _) => [record.value.to_f64(), optimum.to_f64()],
+            ("bids", _) => [record.bids as f64, 1.0],
+            _ if record.status == Status::Converged => [record.messages as f64, 1.0],
+            _ => [0.0, 0.0],
         }
     }
 }
@@ -159,18 +189,16 @@ pub(super) fn all_cells() -> Vec<Wanted> {
         cells.push(wanted);
     }
     // Some methods take neither ratios nor changes, so they meet the others without ratios.
-    let methods =
-        [&[Method::Mediated, Method::Lbp, Method::LbpD, Method::SampSbD][..], &BASELINES].concat();
     for network in BUILT_IN_NAMES {
         for experiment in [Experiment::NoRatios, Experiment::Static, Experiment::ManyChanges] {
-            for method in methods
-                .iter()
-                .copied()
-                .filter(|m| m.scope().ratios || experiment == Experiment::NoRatios)
-            {
+            for &(method, suffix, tuning) in CONTENDERS {
+                let scope = method.scope();
+                if experiment != Experiment::NoRatios && !(scope.ratios && scope.changes) {
+                    continue;
+                }
                 let row = format!("{method}/{}", experiment.name());
-                for measure in ["efficiency", "optimal", "messages"] {
-                    let setup = Setup { experiment, method, kind: ChangeKind::Any };
+                for measure in ["efficiency", "optimal", "messages", "control_messages"] {
+                    let setup = Setup { experiment, method, kind: ChangeKind::Any, suffix, tuning };
                     cells.push(Wanted::new(OWN_TABLE, [network, &row, measure], setup));
                 }
             }

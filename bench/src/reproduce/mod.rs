@@ -1,17 +1,22 @@
 //! The paper's experiments as ordinary plans, and its tables from their summaries.
 
+mod batches;
 mod figures;
 
-use std::path::PathBuf;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 
-use chainsum_results::archive::Archive;
+use chainsum_engine::Method;
+use chainsum_results::archive::{Archive, Writer};
 use chainsum_results::tables::{Reproduction, Table};
-use chainsum_results::{Shard, Summary};
+use chainsum_results::{Shard, Solver, Summary};
 use figures::{Experiment, OWN_TABLE, Part, Wanted, all_cells};
+use rayon::prelude::*;
 
+use crate::plan::grid::Grid;
 use crate::plan::values::choose;
 use crate::runner::fill;
-use crate::{Error, Progress};
+use crate::{Error, Methods, Plan, Progress};
 
 const TITLES: [(&str, &str); 10] = [
     ("II", "Table II: efficiency"),
@@ -79,12 +84,11 @@ pub fn reproduce(
         }
     };
     let mut jobs = Vec::new();
-    for part in Part::ALL.into_iter().filter(|&part| part != Part::Inferred || !options.stated_only)
-    {
+    for part in Part::all().into_iter().filter(|&p| p != Part::Inferred || !options.stated_only) {
         for experiment in Experiment::ALL {
-            if let Some(plan) = experiment.plan(part, &cells, [options.seed, options.runs])? {
+            if let Some(grid) = experiment.grid(part, &cells, [options.seed, options.runs]) {
                 let folder = folder.join(format!("{}{}", experiment.name(), part.suffix()));
-                let (plan, writer) = plan.open(&folder, Shard::WHOLE)?;
+                let (plan, writer) = open(grid, &folder, progress)?;
                 writer.notices().iter().for_each(|notice| progress.notice(notice));
                 jobs.push((experiment, part, folder, plan, writer));
             }
@@ -94,24 +98,64 @@ pub fn reproduce(
     progress.start(jobs.iter().map(|(.., writer)| writer.stored_rows()).sum(), total.sum());
     for (experiment, part, folder, plan, writer) in jobs {
         fill(&plan, writer, progress)?;
-        let summary =
-            Summary::new(&Archive::open(&folder)?, &["network", "method", "change_kind"])?;
-        for cell in
-            cells.iter_mut().filter(|cell| cell.setup.experiment == experiment && part.has(cell))
-        {
-            let labels = [&cell.figure.network, cell.setup.method.name(), cell.setup.kind.name()];
-            let tally = summary.find(&labels).filter(|tally| tally.failed() == 0);
-            let tally =
-                tally.ok_or_else(|| Error::failure(format!("runs of {labels:?} failed")))?;
-            let estimate = cell.measure(tally);
-            *(if part == Part::Inferred {
-                &mut cell.figure.inferred
-            } else {
-                &mut cell.figure.ours
-            }) = estimate;
-        }
+        let archive = Archive::open(&folder)?;
+        let summary = Summary::new(&archive, &["network", "method", "change_kind"])?;
+        cells
+            .par_iter_mut()
+            .filter(|cell| cell.setup.experiment == experiment && part.has(cell))
+            .try_for_each(|cell| measure(cell, part, &archive, &summary))?;
     }
     Ok(assemble(&cells, options))
+}
+
+/// An archive keeps the settings that it was begun with, which in earlier releases were the defaults.
+fn open(grid: Grid, folder: &Path, progress: &dyn Progress) -> Result<(Plan, Writer), Error> {
+    let open = |grid| Plan::from_grid(grid, &Methods::default())?.open(folder, Shard::WHOLE);
+    let untuned = Grid { tunings: HashMap::new(), ..grid.clone() };
+    open(grid).or_else(|refusal| {
+        let opened = open(untuned).map_err(|_| refusal)?;
+        progress.notice(&format!(
+            "{} goes on with the settings that it was begun with; a new folder gets today's",
+            folder.display()
+        ));
+        Ok(opened)
+    })
+}
+
+/// Fills in a cell's figure from its experiment's archive.
+fn measure(
+    wanted: &mut Wanted,
+    part: Part,
+    archive: &Archive,
+    summary: &Summary,
+) -> Result<(), Error> {
+    let labels = [&wanted.figure.network, wanted.setup.method.name(), wanted.setup.kind.name()];
+    // Each line of the summary is one cell.
+    let (cell, line) = (archive.design().cells().zip(&summary.lines))
+        .find(|(_, line)| line.labels == labels && line.tally.failed() == 0)
+        .ok_or_else(|| Error::failure(format!("runs of {labels:?} failed")))?;
+    let estimate = wanted.measure(&line.tally);
+    let is_published = !wanted.figure.published.is_empty();
+    let batches = if is_published { batches::range(archive, cell, wanted)? } else { None };
+    let figure = &mut wanted.figure;
+    if part == Part::Inferred {
+        (figure.inferred, figure.inferred_batches) = (estimate, batches);
+    } else {
+        (figure.ours, figure.our_batches) = (estimate, batches);
+        figure.settings = settings_in_words(archive.design().solver(cell));
+    }
+    Ok(())
+}
+
+fn settings_in_words(solver: &Solver) -> String {
+    let is_mediated = solver.method == Method::Mediated.name();
+    let usual = [
+        is_mediated.then(|| format!("effort {}", solver.effort.unwrap_or(0))),
+        solver.damping.map(|damping| format!("damping {damping}")),
+        solver.max_rounds.map(|rounds| format!("max_rounds {rounds}")),
+    ];
+    let further = solver.axes.iter().map(|(name, value)| format!("{name} {value}"));
+    usual.into_iter().flatten().chain(further).collect::<Vec<_>>().join(", ")
 }
 
 pub(crate) fn table_key(text: &str) -> Result<&'static str, String> {

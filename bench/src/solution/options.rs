@@ -71,6 +71,15 @@ impl SolveOptions {
         Self { optimum_time_limit: None, ..self }
     }
 
+    /// Whether the method's order of play, ties or tree come from the seed.
+    pub(crate) fn follows_seed(&self) -> bool {
+        let draws_tree =
+            self.method.scope().reads(Setting::Rules) && self.settings.rules == Rules::Inferred;
+        draws_tree
+            || self.method.is_auction()
+            || matches!(self.method, Method::Chainme | Method::RbLbp)
+    }
+
     /// A warning for each setting that was changed and that the method does not use.
     pub fn ignored_settings(&self) -> Vec<String> {
         let method = self.method;

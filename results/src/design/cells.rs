@@ -161,6 +161,12 @@ impl Design {
         solvers.any(|solver| solver.axes.get("rules").is_some_and(|rules| rules == inferred))
     }
 
+    /// Whether one of the [`columns`](Self::columns) is a setting of the methods.
+    pub(crate) fn is_setting(&self, column: &str) -> bool {
+        matches!(column, "damping" | "max_rounds")
+            || self.cells().any(|cell| self.solver(cell).axes.contains_key(column))
+    }
+
     /// The number of cells.
     pub fn cell_count(&self) -> usize {
         self.groups.iter().map(|group| group.solvers.len()).sum()

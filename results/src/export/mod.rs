@@ -66,7 +66,7 @@ fn has_reasons(design: &Design) -> bool {
 }
 
 /// The type of one of the design's [columns](Design::columns).
-fn kind_of(design: &Design, column: usize) -> ColumnKind {
+pub(crate) fn kind_of(design: &Design, column: usize) -> ColumnKind {
     match CELL_COLUMNS.get(column) {
         Some(&"damping") => ColumnKind::Number,
         Some(&"max_rounds") => ColumnKind::Whole,

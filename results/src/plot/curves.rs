@@ -3,7 +3,8 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::panel::{COLOURS, FONT, Plot, Point, padded, tick};
+use super::marks::Mark;
+use super::panel::{FONT, Plot, Point, padded, tick};
 use crate::text::printable;
 
 pub(super) const SIZE: (u32, u32) = (385, 290);
@@ -58,19 +59,19 @@ impl Plot {
             ))
             .draw()?;
         for series in 0..self.series_count {
-            let (area, colour) = (chart.plotting_area(), COLOURS[series % COLOURS.len()]);
+            let (inside, mark) = (chart.plotting_area(), Mark::of(series));
             let own = shown.iter().filter(|point| point.series == series);
             let mut own: Vec<_> = own.map(|&point| (positions[point.category], point)).collect();
             own.sort_by(|a, b| a.0.total_cmp(&b.0));
             let lower = own.iter().map(|&(x, point)| (x, band(point).0));
             let upper = own.iter().rev().map(|&(x, point)| (x, band(point).1));
-            area.draw(&Polygon::new(
+            inside.draw(&Polygon::new(
                 lower.chain(upper).collect::<Vec<_>>(),
-                colour.mix(0.15).filled(),
+                mark.colour.mix(0.15).filled(),
             ))?;
             let line: Vec<_> = own.iter().map(|&(x, point)| (x, height(point.value))).collect();
-            line.iter().try_for_each(|&dot| area.draw(&Circle::new(dot, 3, colour.filled())))?;
-            area.draw(&PathElement::new(line, colour.stroke_width(2)))?;
+            line.iter().try_for_each(|dot| mark.draw(area, chart.backend_coord(dot)))?;
+            inside.draw(&PathElement::new(line, mark.colour.stroke_width(2)))?;
         }
         Ok(())
     }

@@ -4,7 +4,8 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::panel::{COLOURS, FONT, Plot, padded, tick};
+use super::marks::Mark;
+use super::panel::{FONT, Plot, padded, tick};
 use crate::text::printable;
 
 const WIDTH: u32 = 290;
@@ -12,7 +13,7 @@ const LABEL_LETTERS: usize = 24;
 
 impl Plot {
     pub(super) fn size_of_dots(&self) -> (u32, u32) {
-        let row_height = 14 + 6 * self.series_count as u32;
+        let row_height = 14 + 8 * self.series_count as u32;
         (WIDTH, 76 + (row_height * self.categories.len() as u32).max(70))
     }
 
@@ -55,14 +56,13 @@ impl Plot {
         }
         for point in &self.points {
             let within_row = (point.series + 1) as f64 / (self.series_count + 1) as f64;
-            let (y, colour) =
-                (rows - point.category as f64 - within_row, COLOURS[point.series % COLOURS.len()]);
+            let (y, mark) = (rows - point.category as f64 - within_row, Mark::of(point.series));
             if let Some((low, high)) = point.interval {
                 chart
                     .plotting_area()
-                    .draw(&PathElement::new([(low, y), (high, y)], colour.stroke_width(2)))?;
+                    .draw(&PathElement::new([(low, y), (high, y)], mark.colour.stroke_width(2)))?;
             }
-            chart.plotting_area().draw(&Circle::new((point.value, y), 3, colour.filled()))?;
+            mark.draw(area, chart.backend_coord(&(point.value, y)))?;
         }
         Ok(())
     }

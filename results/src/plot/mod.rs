@@ -2,9 +2,11 @@
 
 mod curves;
 mod dots;
+mod marks;
 mod panel;
 
-pub(crate) use panel::{Plot, Point, colour};
+pub(crate) use marks::Mark;
+pub(crate) use panel::{Plot, Point};
 use plotters::prelude::*;
 
 impl Plot {

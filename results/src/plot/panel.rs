@@ -1,21 +1,5 @@
 //! What a panel shows, and what all kinds of panel share.
 
-use plotters::style::RGBColor;
-
-/// The Okabe-Ito colours, which readers with any colour vision can tell apart, then three of
-/// Paul Tol's.
-pub(super) const COLOURS: [RGBColor; 10] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
-    RGBColor(136, 34, 85),
-    RGBColor(153, 153, 51),
-    RGBColor(51, 34, 136),
-];
 pub(super) const FONT: &str = "sans-serif";
 
 pub(crate) struct Point {
@@ -40,12 +24,6 @@ pub(crate) struct Plot {
     pub at_least: Option<(f64, f64)>,
     /// Whether a wide span of figures may be drawn by their logarithms.
     pub may_be_logarithmic: bool,
-}
-
-/// The colour of a series, for CSS.
-pub(crate) fn colour(series: usize) -> String {
-    let RGBColor(red, green, blue) = COLOURS[series % COLOURS.len()];
-    format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
 /// A range that holds all these, with a margin.

@@ -31,13 +31,15 @@ impl Measure {
         ["efficiency", "value", "rounds", "messages"][self as usize]
     }
 
-    /// Each measure of a run that has a result.
+    /// Each measure of a run. One with no result has the value 0, and no traffic to measure.
     #[inline]
     pub(super) fn all_of(record: &Record, optimum: Option<Money>) -> [Option<f64>; 4] {
         let value = record.value.to_f64();
         let share =
             |optimum: Money| if optimum == record.value { 1.0 } else { value / optimum.to_f64() };
-        [optimum.map(share), Some(value), Some(record.rounds.into()), Some(record.messages as f64)]
+        let traffic = |figure: f64| record.status.has_result().then_some(figure);
+        let (rounds, messages) = (record.rounds.into(), record.messages as f64);
+        [optimum.map(share), Some(value), traffic(rounds), traffic(messages)]
     }
 }
 

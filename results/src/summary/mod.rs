@@ -1,6 +1,7 @@
 //! Statistics of an archive, by any of its cells' columns.
 
 mod distribution;
+mod notices;
 mod render;
 mod tally;
 
@@ -11,7 +12,8 @@ use rayon::prelude::*;
 pub use tally::{PairedTally, Tally};
 
 use crate::archive::{Archive, ArchiveError};
-use crate::{Cell, Design};
+use crate::export::kind_of;
+use crate::{Cell, ColumnKind, Design};
 
 const METHOD: usize = 1;
 /// Chunks tallied side by side before their sums are added up in order.
@@ -42,6 +44,9 @@ pub struct Summary {
     pub lines: Vec<Line<Tally>>,
     /// Paired differences between methods, if `method` is a column.
     pub differences: Vec<Line<PairedTally>>,
+    /// The type of each column in an export.
+    kinds: Vec<ColumnKind>,
+    notices: Vec<String>,
     stand_ins: Vec<String>,
     has_inferred_rules: bool,
     /// In order.
@@ -141,12 +146,19 @@ impl Summary {
         let stand_ins = design.networks.iter().filter(|network| network.stand_in);
         Ok(Self {
             columns: columns.iter().map(|&column| names[column]).collect(),
+            kinds: columns.iter().map(|&column| kind_of(design, column)).collect(),
+            notices: notices::notices(design, &columns, &single.lines),
             percentiles,
             lines: single.lines,
             differences: paired.lines,
             has_inferred_rules: design.has_inferred_rules(),
             stand_ins: stand_ins.map(|network| network.label.clone()).collect(),
         })
+    }
+
+    /// Warnings of lines that pool different cells, and of baselines that lack their damping.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
     }
 
     /// The statistics of the line with these labels.

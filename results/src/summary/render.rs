@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{Line, Measure, PairedTally, Summary, Tally};
-use crate::text::{self, INFERRED_NOTE, STAND_IN_NOTE, marked};
+use crate::text::{self, FAILED_NOTE, INFERRED_NOTE, STAND_IN_NOTE, marked};
 use crate::{Class, Estimate};
 
 type Fields = Vec<(&'static str, Value)>;
@@ -73,6 +73,8 @@ impl Summary {
                     group.insert(format!("{}_{name}", measure.name()), figure);
                 }
             }
+            let control_messages = line.tally.control_messages().map(|mean| mean.value);
+            group.insert("control_messages".to_owned(), json!(control_messages));
         }
         groups
     }
@@ -96,11 +98,14 @@ impl Summary {
         Some(format!("\nMedians over runs [percentiles {lowest} and {highest}]\n\n{table}"))
     }
 
-    /// `{"groups": [...], "differences": [...]}`, with shares from 0 to 1.
+    /// `{"groups": [...], "differences": [...], "types": {...}}`, with shares from 0 to 1. Labels
+    /// are text, and `types` has the type that each of their columns takes in an export.
     pub fn to_json(&self) -> String {
         let groups = self.groups();
         let differences = objects(&self.columns, &self.differences, paired_fields);
-        format!("{:#}\n", json!({ "groups": groups, "differences": differences }))
+        let types = self.columns.iter().zip(&self.kinds);
+        let types: Map<_, _> = types.map(|(&name, kind)| (name.to_owned(), json!(kind))).collect();
+        format!("{:#}\n", json!({ "groups": groups, "differences": differences, "types": types }))
     }
 
     /// A row per group, with the keys of the JSON form.
@@ -119,6 +124,9 @@ impl Summary {
         if self.lines.iter().any(|line| line.tally.unproven() > 0) {
             output += "\nEfficiency and classes leave out the unproven runs, whose optimum is not known.\n";
         }
+        if self.has_failures() {
+            output += &format!("\n{FAILED_NOTE}\n");
+        }
         output.extend(self.percentiles_section());
         if !self.differences.is_empty() {
             output += "\nPaired differences, method less baseline on the same instances\n\n";
@@ -133,12 +141,15 @@ impl Summary {
         output
     }
 
+    pub(crate) fn has_failures(&self) -> bool {
+        self.lines.iter().any(|line| line.tally.failed() > 0)
+    }
+
     /// A line's labels as people read them.
     pub(crate) fn shown_labels(&self, labels: &[String]) -> Vec<String> {
         let show = |(label, &column): (&String, &&str)| match column {
-            _ if label.is_empty() => "default".to_owned(),
             "network" => marked(label, self.stand_ins.contains(label)),
-            _ => label.clone(),
+            _ => text::or_default(label).to_owned(),
         };
         labels.iter().zip(self.columns.iter().chain(&["baseline"])).map(show).collect()
     }
@@ -163,6 +174,7 @@ impl Summary {
                 ("converged", percent(tally.converged())),
                 ("rounds", mean(tally.rounds())),
                 ("messages", mean(tally.messages())),
+                ("control", mean(tally.control_messages().filter(|mean| mean.value > 0.0))),
             ]);
             figures
         };

@@ -7,12 +7,15 @@ use chainsum_engine::Money;
 
 use super::distribution::{Distribution, Measure};
 use crate::archive::Chunk;
-use crate::statistics::Ratio;
+use crate::statistics::{Gap, Ratio};
 use crate::{Class, Estimate, Status};
 
 const PER_MICRO: f64 = 1.0 / Money::SCALE as f64;
 
-/// The statistics of a set of rows. Refused and failed runs count in [`failed`](Self::failed) alone.
+/// The statistics of a set of rows.
+///
+/// A refused or failed run has the value 0 and has not converged, or a method would gain by failing
+/// where it does worst. The means of rounds and traffic leave it out.
 #[derive(Clone, Debug, Default)]
 pub struct Tally {
     rows: u64,
@@ -21,11 +24,12 @@ pub struct Tally {
     converged: u64,
     classes: [u64; 4],
     /// The value missed, over the optimum. Small gaps keep their digits this way.
-    loss: Ratio,
+    loss: Gap,
     value: Ratio,
     rounds: Ratio,
     messages: Ratio,
     converged_messages: Ratio,
+    control_messages: Ratio,
     bids: Ratio,
     /// One per measure, if percentiles are wanted.
     distributions: Vec<Distribution>,
@@ -57,42 +61,47 @@ impl Tally {
         let optimum = chunk.optimum(run);
         let [mut rows, mut value, mut rounds, mut messages, mut bids] = [0_i128; 5];
         let [mut converged, mut converged_messages] = [0_i128; 2];
+        let mut control_messages = Some(0);
         for &solver in solvers {
             let record = chunk.record(solver, run);
-            if !record.status.has_result() {
-                self.failed += 1;
-                continue;
-            }
             if let Some(figures) = &mut figures {
                 for (list, figure) in figures.iter_mut().zip(Measure::all_of(&record, optimum)) {
                     figure.inspect(|&figure| list.push(figure));
                 }
             }
+            if let Some(optimum) = optimum {
+                self.classes[Class::of(record.value, optimum) as usize] += 1;
+            }
+            if !record.status.has_result() {
+                self.failed += 1;
+                continue;
+            }
             rows += 1;
             value += record.value.wide_micros();
             rounds += i128::from(record.rounds);
             messages += i128::from(record.messages);
+            control_messages =
+                control_messages.zip(record.control_messages).map(|(sum, n)| sum + i128::from(n));
             bids += i128::from(record.bids);
             if record.status == Status::Converged {
                 converged += 1;
                 converged_messages += i128::from(record.messages);
             }
-            if let Some(optimum) = optimum {
-                self.classes[Class::of(record.value, optimum) as usize] += 1;
-            }
-        }
-        if rows == 0 {
-            return;
         }
         (self.rows, self.converged) = (self.rows + rows as u64, self.converged + converged as u64);
-        if let Some(optimum) = optimum.map(|optimum| optimum.wide_micros() * rows) {
-            self.loss.add(optimum - value, optimum);
+        let cells = solvers.len() as i128;
+        if let Some(optimum) = optimum.map(|optimum| optimum.wide_micros() * cells) {
+            self.loss.add(optimum - value, optimum, optimum);
         } else if chunk.has_optima() {
             self.unproven += rows as u64;
         }
-        self.value.add(value, rows);
+        self.value.add(value, cells);
+        if rows == 0 {
+            return;
+        }
         self.rounds.add(rounds, rows);
         self.messages.add(messages, rows);
+        control_messages.inspect(|&messages| self.control_messages.add(messages, rows));
         self.bids.add(bids, rows);
         if converged > 0 {
             self.converged_messages.add(converged_messages, converged);
@@ -110,6 +119,7 @@ impl Tally {
         self.rounds.merge(&other.rounds);
         self.messages.merge(&other.messages);
         self.converged_messages.merge(&other.converged_messages);
+        self.control_messages.merge(&other.control_messages);
         self.bids.merge(&other.bids);
         self.distributions.resize_with(other.distributions.len(), Distribution::default);
         self.distributions
@@ -135,17 +145,21 @@ impl Tally {
 
     /// The sum of values over the sum of optima, and 1 when both are 0.
     pub fn efficiency(&self) -> Option<Estimate> {
-        Some(self.loss.estimate()?.allowing_rare_losses().rescaled(-1.0, 1.0))
+        Some(self.loss.loss()?.rescaled(-1.0, 1.0))
     }
 
     /// The share of rows in a class, from 0 to 1.
     pub fn share(&self, class: Class) -> Option<Estimate> {
-        Estimate::share(self.classes[class as usize], self.classes.iter().sum(), self.loss.count)
+        Estimate::share(self.classes[class as usize], self.classes.iter().sum(), self.loss.count())
+    }
+
+    pub(super) fn converged_rows(&self) -> u64 {
+        self.converged
     }
 
     /// The share of rows that converged.
     pub fn converged(&self) -> Option<Estimate> {
-        Estimate::share(self.converged, self.rows, self.value.count)
+        Estimate::share(self.converged, self.rows + self.failed, self.value.count)
     }
 
     /// The mean value.
@@ -168,6 +182,11 @@ impl Tally {
         self.converged_messages.estimate()
     }
 
+    /// The mean number of control messages. An archive of format 1 keeps none.
+    pub fn control_messages(&self) -> Option<Estimate> {
+        self.control_messages.estimate()
+    }
+
     /// The figure that so many percent of the rows do not exceed, in a summary
     /// [with percentiles](super::Summary::with_percentiles). It is always some row's figure. Among
     /// very many different ones it may be a little below the exact one.
@@ -181,30 +200,27 @@ impl Tally {
     }
 }
 
-/// One method less another, on the instances where both have a result.
+/// One method less another, on the same instances. A run with no result has the value 0.
 #[derive(Clone, Debug, Default)]
 pub struct PairedTally {
-    efficiency: Ratio,
-    value: Ratio,
+    efficiency: Gap,
+    value: Gap,
 }
 
 impl PairedTally {
     pub(super) fn of(chunk: &Chunk<'_>, pairs: &[[usize; 2]]) -> Self {
         let mut tally = Self::default();
         for run in 0..chunk.span().runs as usize {
-            let (mut rows, mut gain) = (0, 0);
-            for pair in pairs {
-                let [first, second] = pair.map(|solver| chunk.record(solver, run));
-                if first.status.has_result() && second.status.has_result() {
-                    rows += 1;
-                    gain += first.value.wide_micros() - second.value.wide_micros();
-                }
+            let value = |solver| chunk.record(solver, run).value.wide_micros();
+            let (mut gain, mut larger, cells) = (0, 0, pairs.len() as i128);
+            for [first, second] in pairs.iter().map(|pair| pair.map(value)) {
+                gain += first - second;
+                larger += first.abs().max(second.abs());
             }
-            if rows > 0 {
-                tally.value.add(gain, rows);
-                if let Some(optimum) = chunk.optimum(run) {
-                    tally.efficiency.add(gain, optimum.wide_micros() * rows);
-                }
+            let optimum = chunk.optimum(run).map(|optimum| optimum.wide_micros() * cells);
+            tally.value.add(gain, cells, optimum.unwrap_or(larger));
+            if let Some(optimum) = optimum {
+                tally.efficiency.add(gain, optimum, optimum);
             }
         }
         tally
@@ -217,16 +233,16 @@ impl PairedTally {
 
     /// The number of instances.
     pub fn instances(&self) -> u64 {
-        self.value.count
+        self.value.count()
     }
 
     /// The difference in efficiency.
     pub fn efficiency(&self) -> Option<Estimate> {
-        self.efficiency.estimate()
+        self.efficiency.difference()
     }
 
     /// The mean difference in value.
     pub fn value(&self) -> Option<Estimate> {
-        Some(self.value.estimate()?.rescaled(PER_MICRO, 0.0))
+        Some(self.value.difference()?.rescaled(PER_MICRO, 0.0))
     }
 }

@@ -4,7 +4,8 @@ use crate::statistics::Z95;
 use crate::{Class, Estimate};
 
 /// The runs behind each of the paper's figures.
-const PUBLISHED_RUNS: f64 = 100.0;
+#[doc(hidden)]
+pub const PUBLISHED_RUNS: u32 = 100;
 
 /// One cell of a table.
 #[derive(Clone, Debug, Default)]
@@ -16,12 +17,19 @@ pub struct Figure {
     pub stand_in: bool,
     /// The method or the kind of change.
     pub row: String,
+    /// The settings that the method ran with, where they are not simply its defaults.
+    pub settings: String,
     /// `efficiency`, a class (in percent) or a kind of traffic.
     pub measure: String,
     /// What we measured under the stated rules, unless no run counted.
     pub ours: Option<Estimate>,
     /// The same under the inferred rules, where those apply.
     pub inferred: Option<Estimate>,
+    /// Where the figure lies in 95% of batches of 100 runs, as many as the paper's, drawn again
+    /// from those behind [`ours`](Self::ours).
+    pub our_batches: Option<(f64, f64)>,
+    /// The same for [`inferred`](Self::inferred).
+    pub inferred_batches: Option<(f64, f64)>,
     /// Whether the inferred rules were fitted to this cell, so that it is no test of them.
     pub fitted: bool,
     /// The paper's figure as it prints it, or empty.
@@ -62,30 +70,27 @@ impl Figure {
     /// Whether the gap to the paper is within the 95% sampling error of both sides and the
     /// paper's rounding. The paper gives no spread, so its runs are taken to vary as ours do.
     pub fn agrees(&self) -> Option<bool> {
-        self.is_near(self.ours?)
+        self.is_near(self.ours?, self.our_batches)
     }
 
     /// [`agrees`](Self::agrees) under the inferred rules. They leave the auctions as they are.
     pub fn agrees_if_inferred(&self) -> Option<bool> {
-        self.is_near(self.inferred.or(self.ours)?)
+        self.inferred
+            .map_or_else(|| self.agrees(), |ours| self.is_near(ours, self.inferred_batches))
     }
 
-    pub(super) fn is_near(&self, ours: Estimate) -> Option<bool> {
+    fn is_near(&self, ours: Estimate, batches: Option<(f64, f64)>) -> Option<bool> {
         let published = self.published.parse::<f64>().ok()?;
-        let runs = ours.count as f64;
-        // The square of the gap that sampling explains.
-        let explained = if self.is_percent() {
-            let pooled = (ours.value * runs + published * PUBLISHED_RUNS) / (runs + PUBLISHED_RUNS);
-            Z95 * Z95 * pooled * (100.0 - pooled) * (1.0 / runs + 1.0 / PUBLISHED_RUNS)
-        } else {
-            let (low, high) = ours.interval?;
-            let our_reach =
-                if published < ours.value { ours.value - low } else { high - ours.value };
-            our_reach * our_reach + Z95 * Z95 * ours.error * ours.error * runs / PUBLISHED_RUNS
-        };
+        // A figure that was put together without its runs has only its error to go by.
+        let spread = Z95 * ours.error * (ours.count as f64 / f64::from(PUBLISHED_RUNS)).sqrt();
+        let batches = batches.unwrap_or((ours.value - spread, ours.value + spread));
+        let [our_reach, their_reach] = [ours.interval?, batches].map(|(low, high)| {
+            if published < ours.value { ours.value - low } else { high - ours.value }.max(0.0)
+        });
+        let explained = (our_reach * our_reach + their_reach * their_reach).sqrt();
         let decimals = self.published.split_once('.').map_or("", |(_, decimals)| decimals);
         let rounding = decimals.chars().fold(0.5, |half_unit, _| half_unit / 10.0);
-        Some((ours.value - published).abs() <= explained.sqrt() + rounding)
+        Some((ours.value - published).abs() <= explained + rounding)
     }
 }
 
@@ -113,9 +118,15 @@ mod tests {
     }
 
     #[test]
-    fn shares_are_compared_with_their_pooled_variance() {
-        assert_eq!(agrees("zero", 0.0, 0.0, 100, "3"), Some(true));
-        assert_eq!(agrees("zero", 0.0, 0.0, 100, "6"), Some(false));
-        assert_eq!(agrees("zero", 0.0, 0.0, 100, ""), None);
+    fn batches_explain_a_gap_only_on_the_side_that_they_reach() {
+        let agrees = |published: &str| {
+            let interval = Some((0.949, 0.951));
+            let ours = Some(Estimate { value: 0.95, interval, error: 0.0005, count: 1_000_000 });
+            let (our_batches, published) = (Some((0.81, 1.0)), published.to_owned());
+            Figure { ours, our_batches, published, ..Figure::default() }.agrees()
+        };
+        let verdicts = ["0.800", "0.813", "1.000", "1.020"].map(agrees);
+        assert_eq!(verdicts, [false, true, true, false].map(Some));
+        assert_eq!(agrees(""), None);
     }
 }

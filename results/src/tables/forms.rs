@@ -40,8 +40,8 @@ impl Reproduction {
     pub(super) fn introduction(&self) -> Vec<String> {
         let mut paragraphs = vec![format!(
             "{} runs per cell from seed {}. Our figures have their 95% intervals. {FLAG} marks a \
-             gap to the paper that the sampling error of both sides does not explain; chance alone \
-             marks about 1 cell in 20. Classes are in percent of runs.",
+             gap to the paper that neither our interval nor the spread among batches of 100 of our \
+             runs explains; chance alone marks up to 1 cell in 20. Classes are in percent of runs.",
             self.runs, self.seed
         )];
         let figures = self.tables.iter().flat_map(|table| &table.figures);
@@ -76,6 +76,13 @@ impl Reproduction {
                 .then(|| format!("{unreadable} cells have no readable published figure.")),
         );
         paragraphs.extend((!verdict.is_empty()).then(|| verdict.join(" ")));
+        if self.own_tables.iter().any(Table::has_settings) {
+            paragraphs.push(
+                "Beyond the paper, a method runs at its defaults unless its row names settings. \
+                 Control messages organise a run, and are counted apart from its messages."
+                    .to_owned(),
+            );
+        }
         if self.all_tables().flat_map(|table| &table.figures).any(|figure| figure.stand_in) {
             paragraphs.push(STAND_IN_NOTE.to_owned());
         }
@@ -108,23 +115,31 @@ impl Reproduction {
         markdown
     }
 
-    /// A row per cell of some of the tables.
+    /// A row per cell of some of the tables. The column `settings` is there if any cell has some.
     pub fn to_csv(tables: &[Table]) -> String {
+        let last = usize::from(tables.iter().any(Table::has_settings));
         let header =
             "table,network,row,measure,ours,low,high,published,inferred,inferred_low,inferred_high";
+        let header = header.split(',').chain(["settings"].into_iter().take(last));
         let rows = tables.iter().flat_map(|table| {
-            table.figures.iter().map(|figure| {
+            table.figures.iter().map(move |figure| {
                 let columns = |estimate: Option<Estimate>| {
                     let interval = estimate.and_then(|estimate| estimate.interval);
                     [estimate.map(|e| e.value), interval.map(|i| i.0), interval.map(|i| i.1)]
                         .map(|number| number.map(|number| fixed(number, 6)).unwrap_or_default())
                 };
-                let Figure { network, row, measure, published, .. } = figure.clone();
+                let Figure { network, row, measure, published, settings, .. } = figure.clone();
                 let labels = [table.key.clone(), network, row, measure];
-                [&labels[..], &columns(figure.ours), &[published], &columns(figure.inferred)]
-                    .concat()
+                [
+                    &labels[..],
+                    &columns(figure.ours),
+                    &[published],
+                    &columns(figure.inferred),
+                    &[settings][..last],
+                ]
+                .concat()
             })
         });
-        text::csv([header.split(',').map(str::to_owned).collect()].into_iter().chain(rows))
+        text::csv([header.map(str::to_owned).collect()].into_iter().chain(rows))
     }
 }

@@ -5,4 +5,4 @@ mod forms;
 mod html;
 mod sections;
 
-pub use figures::{Figure, Reproduction, Table};
+pub use figures::{Figure, PUBLISHED_RUNS, Reproduction, Table};

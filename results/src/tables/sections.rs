@@ -29,12 +29,8 @@ impl Figure {
 
     /// The paper's figure, then ours under each set of rules with its interval and any flag.
     fn to_texts(&self) -> [String; 3] {
-        let shown = |estimate: Estimate| {
-            let flag = if self.is_near(estimate) == Some(false) {
-                format!(" {FLAG}")
-            } else {
-                String::new()
-            };
+        let shown = |estimate: Estimate, agrees: Option<bool>| {
+            let flag = if agrees == Some(false) { format!(" {FLAG}") } else { String::new() };
             text::estimate(&estimate, self.decimals()) + &flag
         };
         let mark = if self.fitted && self.inferred.is_some() {
@@ -46,8 +42,8 @@ impl Figure {
             |text: Option<String>| text.filter(|text| !text.is_empty()).unwrap_or("-".to_owned());
         [
             or_dash(Some(self.published.clone())) + &mark,
-            or_dash(self.ours.map(shown)),
-            or_dash(self.inferred.map(shown)),
+            or_dash(self.ours.map(|ours| shown(ours, self.agrees()))),
+            or_dash(self.inferred.map(|ours| shown(ours, self.agrees_if_inferred()))),
         ]
     }
 
@@ -62,6 +58,10 @@ impl Table {
         let has = |part: fn(&Figure) -> bool| self.figures.iter().any(part);
         let present = [has(|f| !f.published.is_empty()), true, has(|f| f.inferred.is_some())];
         (0..3).filter(|&kind| present[kind]).collect()
+    }
+
+    pub(super) fn has_settings(&self) -> bool {
+        self.figures.iter().any(|figure| !figure.settings.is_empty())
     }
 
     /// The distinct values of a label, in order of first use.
@@ -89,8 +89,13 @@ impl Table {
     /// Where a table sets several figures beside each other, each has a line of its own.
     pub(super) fn grid(&self) -> Grid {
         let (is_long, shown_series) = (self.is_long(), self.shown_series());
-        let labels = [("network", true), ("row", is_long), ("figures", shown_series.len() > 1)];
-        let shown = |texts: [String; 3]| -> Vec<_> {
+        let labels = [
+            ("network", true),
+            ("row", is_long),
+            ("settings", self.has_settings()),
+            ("figures", shown_series.len() > 1),
+        ];
+        let shown = |texts: [String; 4]| -> Vec<_> {
             texts
                 .into_iter()
                 .zip(labels)
@@ -103,8 +108,12 @@ impl Table {
         for (figure, &kind) in
             self.figures.iter().flat_map(|f| shown_series.iter().map(move |s| (f, s)))
         {
-            let labels =
-                shown([figure.network_label(), figure.row.clone(), SERIES[kind].to_owned()]);
+            let labels = shown([
+                figure.network_label(),
+                figure.row.clone(),
+                figure.settings.clone(),
+                SERIES[kind].to_owned(),
+            ]);
             let heading = if is_long { figure.measure.clone() } else { self.column_label(figure) };
             let column = position(&mut header, &heading);
             let row = rows.iter().position(|row| row.starts_with(&labels)).unwrap_or_else(|| {

@@ -1,6 +1,10 @@
 //! Estimates with 95% intervals. Only sums, products and square roots are used, which every CPU
 //! rounds alike.
 
+mod gap;
+
+pub(crate) use gap::Gap;
+
 /// The normal quantile of a two-sided 95% interval.
 pub(crate) const Z95: f64 = 1.959_963_984_540_054;
 
@@ -26,18 +30,6 @@ impl Estimate {
         let interval =
             self.interval.map(|(low, high)| (map(low).min(map(high)), map(low).max(map(high))));
         Self { value: map(self.value), interval, error: self.error * factor.abs(), ..self }
-    }
-
-    /// For the share of the optimum that is lost. Most runs lose nothing and a few lose all, so a
-    /// small sample often shows no spread at all. Wilson's terms leave room for the losses that it
-    /// has not seen, and fade as 1 / runs.
-    pub(crate) fn allowing_rare_losses(self) -> Self {
-        let unseen = Z95 * Z95 / (2.0 * self.count as f64);
-        let widen = |(low, high): (f64, f64)| {
-            let reach = high - self.value;
-            (low.max(0.0), self.value + unseen + (reach * reach + unseen * unseen).sqrt())
-        };
-        Self { interval: self.interval.map(widen), ..self }
     }
 
     /// A share with Wilson's interval, which stays honest at 0 and 1.
@@ -70,9 +62,6 @@ impl Ratio {
     /// Adds one independent observation.
     #[inline(always)]
     pub fn add(&mut self, x: i128, y: i128) {
-        // Going through 64 bits where possible avoids a slow library call.
-        let float =
-            |number: i128| i64::try_from(number).map_or_else(|_| wide_float(number), |n| n as f64);
         (self.count, self.x, self.y) = (self.count + 1, self.x + x, self.y + y);
         let (x, y) = (float(x), float(y));
         (self.xx, self.xy, self.yy) = (self.xx + x * x, self.xy + x * y, self.yy + y * y);
@@ -82,6 +71,11 @@ impl Ratio {
         (self.count, self.x, self.y) =
             (self.count + other.count, self.x + other.x, self.y + other.y);
         (self.xx, self.xy, self.yy) = (self.xx + other.xx, self.xy + other.xy, self.yy + other.yy);
+    }
+
+    /// Σ(x - ratio y)².
+    fn squares(&self, ratio: f64) -> f64 {
+        (self.xx - 2.0 * ratio * self.xy + ratio * ratio * self.yy).max(0.0)
     }
 
     /// The ratio with the delta method's interval. 0 / 0 counts as 0, and x / 0 has no value.
@@ -94,8 +88,7 @@ impl Ratio {
         if self.count == 1 {
             return Some(Estimate { value, interval: None, error: 0.0, count: 1 });
         }
-        let squares = (self.xx - 2.0 * value * self.xy + value * value * self.yy).max(0.0);
-        let error = (squares * count / (count - 1.0)).sqrt() / total.abs();
+        let error = (self.squares(value) * count / (count - 1.0)).sqrt() / total.abs();
         let reach = student_95(self.count - 1) * error;
         Some(Estimate {
             value,
@@ -104,6 +97,12 @@ impl Ratio {
             count: self.count,
         })
     }
+}
+
+/// Going through 64 bits where possible avoids a slow library call.
+#[inline(always)]
+fn float(number: i128) -> f64 {
+    i64::try_from(number).map_or_else(|_| wide_float(number), |number| number as f64)
 }
 
 /// Were it inlined, the compiler would make the slow call on every path and then select.
@@ -143,18 +142,6 @@ mod tests {
     fn a_share_has_wilsons_interval() {
         assert_near(Estimate::share(0, 100, 100).unwrap().interval.unwrap(), (0.0, 0.0370));
         assert_near(Estimate::share(81, 263, 263).unwrap().interval.unwrap(), (0.2553, 0.3662));
-    }
-
-    #[test]
-    fn the_interval_of_a_loss_covers_rare_losses_too() {
-        let covers = |&seed: &u64| {
-            let (mut random, mut loss) = (Random::new(&[seed]), Ratio::default());
-            (0..100).for_each(|_| loss.add(i128::from(random.below(100) == 0), 1));
-            let (low, high) = loss.estimate().unwrap().allowing_rare_losses().interval.unwrap();
-            (low..=high).contains(&0.01)
-        };
-        // Without the allowance, the 37% of samples that show no loss all miss.
-        assert!((0..1000).filter(covers).count() >= 950);
     }
 
     #[test]
