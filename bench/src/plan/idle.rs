@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use chainsum_dataset::draw::{ChangeKind, Ranges, Variations};
-use chainsum_engine::{Setting, Settings, StopRule};
+use chainsum_engine::{Method, Setting, Settings, StopRule};
 use chainsum_results::Design;
 
 use super::axes::{AXES, Target};
@@ -71,6 +71,9 @@ pub(super) fn idle_axes(
                 warnings
                     .push(format!("the axis {name} has no effect, since the axis changes is 0"));
             }
+            // Beside other methods, this is how a plan keeps `mediated` from searching centrally.
+            Target::Settings(Setting::Effort, _)
+                if is_set.iter().any(|user| user.1 == Method::Mediated.name()) => {}
             Target::Settings(setting, _) => {
                 for method in is_set.iter().map(|user| user.1).collect::<BTreeSet<_>>() {
                     if methods.find(method).is_some_and(|method| !method.scope().reads(setting)) {
