@@ -1,9 +1,10 @@
 """Sets `mediated` beside HiGHS and OR-Tools CP-SAT at equal time, and prints a Markdown table.
 
 Each has one thread. Our time is the CPU time of the whole process, reading the file included. The
-peers get as much, not counting their start and the loading of the model. With no folder, hard
-networks are generated. A value is shown as its share of the best known: that in the folder's
-best.csv (columns network, best_known and optionally scale), or else the best found here.
+peers get as much for the textbook model, not counting their start and its loading, and then some
+longer. With no folder, hard networks are generated. A value is shown as its share of the best
+known: that in the folder's best.csv (columns network, best_known and optionally scale), or else the
+best found here.
 
     python compare/hard.py target/release/chainsum [FOLDER ...]
 """
@@ -11,8 +12,6 @@ best.csv (columns network, best_known and optionally scale), or else the best fo
 import argparse
 import csv
 import json
-import signal
-import subprocess
 import sys
 import tempfile
 from collections import defaultdict
@@ -23,7 +22,7 @@ from random import Random
 from statistics import mean
 
 from hard_networks import FAMILIES
-from program import run
+from program import run, run_peer
 
 NETWORK_SUFFIXES = {".json", ".toml", ".csv", ".tsv", ".xlsx"}
 PEERS = ("highs", "cp-sat")
@@ -43,7 +42,7 @@ def generated(folder: Path, count: int) -> Iterator[Case]:
     for family, draw in FAMILIES.items():
         for seed in range(count):
             path = folder / f"{family}-{seed}.json"
-            path.write_text(json.dumps(draw(Random(seed))))
+            path.write_text(json.dumps(draw(Random(f"{family} {seed}"))))
             yield Case(family, path)
 
 
@@ -59,28 +58,21 @@ def given(folder: Path, pattern: str) -> Iterator[Case]:
             yield Case(f"{folder.name}/{path.stem.split('-')[0]}", path, known.get(path.stem))
 
 
-def run_peer(job: str, path: Path, seconds: float) -> str:
-    """What a job of milp_peers.py printed before it ended or its time was up."""
-    script = Path(__file__).with_name("milp_peers.py")
-    command = [sys.executable, str(script), job, str(path), str(seconds)]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if done.returncode not in (0, -signal.SIGPROF):
-        raise SystemExit(f"{job} failed on {path}: {done.stderr}")
-    return done.stdout
-
-
 def measure(case: Case, options: argparse.Namespace, scratch: Path) -> list[list[float]]:
-    """For each effort: the seconds, our share, and each peer's share after as many seconds."""
+    """For each effort: the seconds, our share, and each peer's share after as many seconds.
+
+    A last row gives the peers their longer time, beside our last effort.
+    """
     solve = [options.chainsum, "solve", case.path, "--format=json", "--no-optimum", "--threads=1"]
     ours = [run(*solve, f"--effort={effort}") for effort in options.efforts]
     rows = [[timed.cpu, json.loads(timed.output)["value"]] for timed in ours]
     if not options.alone:
-        model, matrix = scratch / "model.lp", scratch / "matrix.json"
+        model = scratch / "model.lp"
         run(options.chainsum, "convert", case.path, "--out", model)
-        matrix.write_text(run_peer("matrix", model, 0))
-        longest = max(0.01, *(timed.cpu for timed in ours))
-        for peer, path in zip(PEERS, (model, matrix), strict=True):
-            found = [json.loads(line) for line in run_peer(peer, path, longest).splitlines()]
+        run_peer("model", model, 0)
+        rows.append([max(0.01, options.longer, *(row[0] for row in rows)), rows[-1][1]])
+        for peer in PEERS:
+            found = run_peer(peer, model, rows[-1][0])
             for row in rows:
                 row.append(max([0, *(value for seconds, value in found if seconds <= row[0])]))
     most = max(value for row in rows for value in row[1:])
@@ -96,6 +88,7 @@ def main() -> None:
     parser.add_argument("chainsum", type=Path, help="the path of a release build")
     parser.add_argument("folders", type=Path, nargs="*", help="folders of network files")
     parser.add_argument("--efforts", type=int, nargs="+", default=[0, 1])
+    parser.add_argument("--longer", type=float, default=5, help="the peers' longer CPU time")
     parser.add_argument("--count", type=int, default=3, help="generated networks of each family")
     parser.add_argument("--only", default="*", help="a pattern for the folders' file names")
     parser.add_argument("--alone", action="store_true", help="leave out the peers")
@@ -110,7 +103,7 @@ def main() -> None:
         cases = [case for folder in options.folders for case in given(folder, options.only)]
         for case in cases if options.folders else generated(Path(scratch), options.count):
             rows = measure(case, options, Path(scratch))
-            for effort, row in zip(options.efforts, rows, strict=True):
+            for effort, row in zip([*options.efforts, "peers longer"], rows, strict=False):
                 print(case.path.stem, effort, *(f"{x:.4f}" for x in row), file=sys.stderr)
                 results[case.group, effort].append(row)
 

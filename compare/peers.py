@@ -26,6 +26,14 @@ SHAPES = 4
 BATCHES = (1, 8, 64)
 BELIEF_TOLERANCE = 1e-6
 TURNS = 5
+#: On networks this small, its presolve and its first heuristic take five sixths of HiGHS's time.
+HIGHS_OPTIONS: dict[str, bool | int | float | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "presolve": "off",
+    "mip_heuristic_run_feasibility_jump": False,
+}
 #: PGMax lists every state, which puts larger ranges on the larger networks beyond it.
 GRIDS: list[tuple[str, Grid]] = [
     ("bigger", {}),
@@ -64,7 +72,7 @@ def against_pgmax(chainsum: Chainsum, name: str, grid: Grid) -> None:
 def highs_optimum(network: Network) -> tuple[float, float]:
     """The optimum, and the CPU time of solving alone."""
     highs = highspy.Highs()
-    for option, setting in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
+    for option, setting in HIGHS_OPTIONS.items():
         highs.setOptionValue(option, setting)
     balances: dict[str, list[highspy.highs_linear_expression]] = {}
     for producer in network["producers"]:

@@ -2,7 +2,9 @@
 
 import json
 import resource
+import signal
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,6 +46,16 @@ def run(*command: object) -> Timed:
     if done.returncode != 0:
         raise SystemExit(f"{command} failed: {done.stderr}")
     return Timed(done.stdout, _children_cpu() - cpu, time.perf_counter() - wall)
+
+
+def run_peer(job: str, model: Path, seconds: float) -> list[tuple[float, float]]:
+    """The CPU times and values that a job of milp_peers.py printed before its time was up."""
+    script = Path(__file__).with_name("milp_peers.py")
+    command = [sys.executable, str(script), job, str(model), str(seconds)]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode not in (0, -signal.SIGPROF):
+        raise SystemExit(f"{job} failed on {model}: {done.stderr}")
+    return [(found[0], found[1]) for found in map(json.loads, done.stdout.splitlines())]
 
 
 @dataclass(frozen=True)

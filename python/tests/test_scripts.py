@@ -1,5 +1,6 @@
 """The scripts that the manual names run to their end, on small jobs."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -32,7 +33,25 @@ def test_hard_networks_beside_both_peers(script, cli, root):
     shutil.copy(root / "examples/bakery.json", "networks")
     table = script("compare/hard.py", cli.path, "networks", "--efforts", 0, 1)
     assert "CP-SAT" in table
-    assert [line.split(" | ")[4] for line in table.splitlines()[2:]] == ["1.0000 (1.000)"] * 2
+    rows = [line.strip("| ").split(" | ")[4:] for line in table.splitlines()[2:]]
+    assert [row[0] for row in rows] == ["1.0000 (1.000)"] * 3
+    assert rows[-1] == ["1.0000 (1.000)"] * 3
+
+
+def test_the_peers_model_has_our_optimum(script, cli):
+    depot = {"name": "Depot", "output": "stock", "cost": 1, "capacity": 9, "fixed_cost": 7}
+    lane = {"inputs": {"stock": 2}, "cost": 1, "capacity": 3}
+    network = {
+        "producers": [depot, *({"name": f"To {town}", "output": town, **lane} for town in "AB")],
+        "consumers": [{"name": town, "good": town, "value": 8, "demand": 3} for town in "AB"],
+    }
+    Path("depot.json").write_text(json.dumps(network))
+    cli("convert", "depot.json", "--out", "depot.lp")
+    script("compare/milp_peers.py", "model", "depot.lp", 0)
+    for peer in ("highs", "cp-sat"):
+        last = script("compare/milp_peers.py", peer, "depot.lp", 60).splitlines()[-1]
+        # Four whole deliveries gain 5 each, and the depot costs 7.
+        assert json.loads(last)[1] == pytest.approx(13)
 
 
 @pytest.mark.skipif(not shutil.which("time"), reason="it needs GNU time")
