@@ -71,13 +71,15 @@ impl SolveOptions {
         Self { optimum_time_limit: None, ..self }
     }
 
-    /// Whether the method's order of play, ties or tree come from the seed.
+    /// Whether the method's order of play, ties, tree or lost messages come from the seed.
     pub(crate) fn follows_seed(&self) -> bool {
         let draws_tree =
             self.method.scope().reads(Setting::Rules) && self.settings.rules == Rules::Inferred;
+        let loses = self.method.scope().reads(Setting::Loss) && self.settings.loss > 0.0;
         draws_tree
+            || loses
             || self.method.is_auction()
-            || matches!(self.method, Method::Chainme | Method::RbLbp)
+            || matches!(self.method, Method::Chainme | Method::RbLbp | Method::LbpR)
     }
 
     /// A warning for each setting that was changed and that the method does not use.
