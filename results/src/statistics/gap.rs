@@ -8,12 +8,13 @@ use super::{Estimate, Ratio, Z95, float};
 
 /// Having seen none, Wilson's interval allows for so many.
 const UNSEEN_RUNS: f64 = Z95 * Z95;
-/// The skewed side gains so many gaps of the typical size. This and the next were chosen by their
-/// coverage on the built-in networks.
+/// The skewed side gains so many gaps of the typical size. This and the next two were chosen by
+/// their coverage and width on the built-in networks.
 const SKEWED_RUNS: f64 = 2.5;
-/// Up to so many runs, an unseen gap is taken to fall where much is at stake. Beyond, large gaps
-/// show in the skew if they matter, and the unseen ones tend to the mean stake.
-const FEW_RUNS: f64 = 500.0;
+/// An unseen gap is taken to be this share of the largest stake, and at least the mean one.
+const SHARE_OF_LARGEST: f64 = 0.75;
+/// Beyond so many runs, it soon falls to the mean stake. Large gaps then mostly show in the skew.
+const MANY_RUNS: f64 = 1000.0;
 
 /// A [`Ratio`] whose numerators are gaps.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,8 +22,8 @@ pub(crate) struct Gap {
     ratio: Ratio,
     /// Σx³, Σx²y, Σxy² and Σy³.
     cubes: [f64; 4],
-    /// The sum of the stakes, and of their squares.
-    stakes: [f64; 2],
+    total_stake: f64,
+    largest_stake: f64,
 }
 
 impl Gap {
@@ -32,13 +33,15 @@ impl Gap {
         self.ratio.add(gap, weight);
         let [x, y, stake] = [gap, weight, stake].map(float);
         add_to(&mut self.cubes, [x * x * x, x * x * y, x * y * y, y * y * y]);
-        add_to(&mut self.stakes, [stake, stake * stake]);
+        self.total_stake += stake;
+        self.largest_stake = self.largest_stake.max(stake);
     }
 
     pub fn merge(&mut self, other: &Self) {
         self.ratio.merge(&other.ratio);
         add_to(&mut self.cubes, other.cubes);
-        add_to(&mut self.stakes, other.stakes);
+        self.total_stake += other.total_stake;
+        self.largest_stake = self.largest_stake.max(other.largest_stake);
     }
 
     pub fn count(&self) -> u64 {
@@ -71,14 +74,13 @@ impl Gap {
     }
 
     fn unseen(&self) -> f64 {
-        let (count, [sum, squares]) = (self.ratio.count as f64, self.stakes);
+        let count = self.ratio.count as f64;
         if self.ratio.y == 0 {
             return UNSEEN_RUNS / count;
-        } else if sum == 0.0 {
-            return 0.0;
         }
-        let (mean, weighted_mean) = (sum / count, squares / sum);
-        let stake = mean + (weighted_mean - mean) * (FEW_RUNS / count).min(1.0);
+        let (mean, fading) = (self.total_stake / count, (MANY_RUNS / count).min(1.0));
+        let excess = (SHARE_OF_LARGEST * self.largest_stake - mean).max(0.0);
+        let stake = mean + excess * fading * fading * fading;
         UNSEEN_RUNS * stake / self.ratio.y as f64
     }
 
@@ -96,6 +98,29 @@ impl Gap {
 }
 
 #[inline(always)]
-fn add_to<const N: usize>(sums: &mut [f64; N], terms: [f64; N]) {
+fn add_to(sums: &mut [f64; 4], terms: [f64; 4]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
+#[cfg(test)]
+mod tests {
+    use chainsum_engine::Random;
+
+    use super::*;
+
+    #[test]
+    fn a_gap_of_five_mean_optima_in_one_run_of_500_is_covered() {
+        let covers = |&seed: &u64| {
+            let (mut random, mut gaps) = (Random::new(&[seed]), Gap::default());
+            for _ in 0..1000 {
+                // Products have the long tail that optima have. Their mean is 1,000.
+                let optimum = (0..3).map(|_| i128::from(random.between(1, 19))).product();
+                gaps.add(if random.below(500) == 0 { 5000 } else { 0 }, optimum, optimum);
+            }
+            let (low, high) = gaps.difference().unwrap().interval.unwrap();
+            (low..=high).contains(&0.01)
+        };
+        // The 13% of samples that show no gap are covered only by the allowance for unseen ones.
+        assert!((0..500).filter(covers).count() >= 475);
+    }
 }
