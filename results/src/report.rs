@@ -78,7 +78,7 @@ pub fn report_with_warnings(
         };
         let pooled: Vec<_> = columns.iter().copied().filter(is_pooled).collect();
         if !pooled.is_empty() {
-            page.paragraph(&format!("Each point pools every {}.", pooled.join(" and ")));
+            page.paragraph(&format!("Each point pools all values of {}.", pooled.join(" and ")));
         }
         let grouped = Summary::new(archive, &by)?;
         let is_new = |notice: &&String| !summary.notices().contains(notice);
