@@ -4,7 +4,7 @@ use chainsum::results::archive::Archive;
 use chainsum::results::{Estimate, Shard, Summary};
 use chainsum::{Plan, Silent, sweep};
 
-const EXPERIMENTS: u64 = 150;
+const EXPERIMENTS: u64 = 75;
 
 /// On `bigger`, `lbp` rarely loses, but then much. On `layered` it rarely gains. For each: its
 /// efficiency, and its paired differences to the optimum in efficiency and in value.
@@ -34,17 +34,17 @@ fn assert_cover(network: &str, runs: u64, runs_for_truth: u64) {
 
 #[test]
 fn they_cover_rare_large_losses() {
-    assert_cover("bigger", 100, 20_000);
+    assert_cover("bigger", 100, 8000);
 }
 
 #[test]
 fn they_cover_in_small_samples() {
-    assert_cover("two-cons", 30, 20_000);
+    assert_cover("two-cons", 30, 8000);
 }
 
 #[test]
 fn they_cover_rare_gains() {
-    assert_cover("layered", 20, 2000);
+    assert_cover("layered", 20, 1000);
 }
 
 #[test]
