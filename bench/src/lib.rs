@@ -18,6 +18,7 @@
 //! ```
 
 pub mod cli;
+mod console;
 mod deadline;
 mod error;
 mod explain;
@@ -25,6 +26,8 @@ mod plan;
 mod reproduce;
 mod runner;
 mod solution;
+#[doc(hidden)]
+pub mod tasks;
 mod throughput;
 
 pub use error::{Error, ErrorKind};

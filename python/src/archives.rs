@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use chainsum::Progress;
-use chainsum::cli::{open_archive, summarise, tell_of_gaps};
 use chainsum::results::{ExportFormat, Summary, archive, export};
+use chainsum::tasks::{open_archive, summarise, tell_of_gaps};
 use pyo3::prelude::*;
 
 use crate::job;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use chainsum::results::explanation;
-use chainsum::{ExplainOptions, cli, explanation_json};
+use chainsum::{ExplainOptions, explanation_json, tasks};
 use pyo3::prelude::*;
 
 use crate::job;
@@ -35,9 +35,10 @@ pub fn explain(
     job::run(py, threads, None, |progress| {
         let mut options = ExplainOptions::default();
         (options.without, options.set, options.seed, options.effort) = (without, set, seed, effort);
-        let limit = checked("time_limit", time_limit, cli::values::seconds);
+        let limit = checked("time_limit", time_limit, tasks::values::seconds);
         options.time_limit = limit.map_err(job::bad_input)?;
-        let found = cli::explain_to_file(&template, options, out.as_deref(), &|_, _| (), progress)?;
+        let found =
+            tasks::explain_to_file(&template, options, out.as_deref(), &|_, _| (), progress)?;
         Ok((explanation_json(&found), explanation::text(&found), explanation::page(&found)))
     })
 }

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use chainsum::cli::{SolutionFiles, values};
 use chainsum::dataset::{Bom, Template};
 use chainsum::engine::{Kernel, Method, Rules, Settings, StopRule};
 use chainsum::results::picture;
-use chainsum::{Solution, SolveOptions, cli, dataset};
+use chainsum::tasks::{SolutionFiles, values};
+use chainsum::{Solution, SolveOptions, dataset, tasks};
 use pyo3::prelude::*;
 
 use crate::job;
@@ -171,7 +171,8 @@ pub fn solve(
     let template = read(py, &network, bom.as_ref())?;
     let is_small = template.network().agent_count() < MIN_AGENTS_FOR_THREADS;
     job::run(py, threads.or(is_small.then_some(1)), None, |progress| {
-        let solution = cli::solve_to_files(&template, options, trace.as_deref(), &files, progress)?;
+        let solution =
+            tasks::solve_to_files(&template, options, trace.as_deref(), &files, false, progress)?;
         if let Some(reason) = &solution.unproven {
             progress.notice(&format!("the optimum is not proven: {reason}"));
         }

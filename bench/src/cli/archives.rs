@@ -3,18 +3,20 @@
 use std::io::{IsTerminal, stdout};
 use std::path::{Path, PathBuf};
 
-use chainsum_dataset::source::suggestion;
 use chainsum_engine::Method;
 use chainsum_results::archive::{self, Archive};
 use chainsum_results::{self as results, ExportFormat, Summary};
 use clap::{Args, ValueEnum};
 
 use super::flags::Format;
-use super::output::{OutputFile, Warnings, print, tell, warn};
-use super::solution_files::{SolutionFiles, SolutionOutputs};
+use super::progress::Warnings;
 use super::solve::print_solution;
+use crate::console::{print, tell, warn};
 use crate::solution::instance_of;
-use crate::{Error, Plan, Progress, Solution};
+use crate::tasks::{
+    OutputFile, SolutionFiles, SolutionOutputs, open_archive, summarise, tell_of_gaps,
+};
+use crate::{Error, Plan, Solution};
 
 #[derive(Args)]
 struct ArchiveArgs {
@@ -29,27 +31,6 @@ struct ArchiveArgs {
 impl ArchiveArgs {
     fn open(&self) -> Result<Archive, Error> {
         open_archive(&self.folder, self.partial, &Warnings)
-    }
-}
-
-/// Opens an archive, which with `partial` may be unfinished. `progress` then hears of the gaps.
-///
-/// # Errors
-/// As [`Archive::open`].
-pub fn open_archive(
-    folder: &Path,
-    partial: bool,
-    progress: &dyn Progress,
-) -> Result<Archive, Error> {
-    let archive = if partial { Archive::open_partial(folder) } else { Archive::open(folder) }?;
-    tell_of_gaps(&archive, progress);
-    Ok(archive)
-}
-
-/// Gives notice of the rows that an archive lacks.
-pub fn tell_of_gaps(archive: &Archive, progress: &dyn Progress) {
-    if !archive.is_complete() {
-        progress.notice(&format!("{}: {}", archive.folder().display(), archive.coverage()));
     }
 }
 
@@ -90,34 +71,6 @@ pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
         SummaryFormat::Csv if args.paired => summary.differences_to_csv(),
         SummaryFormat::Csv => summary.to_csv(),
     })
-}
-
-/// The summary by these columns, or else by all that vary. `progress` hears of idle axes,
-/// and of its [notices](Summary::notices).
-///
-/// # Errors
-/// As [`Summary::with_percentiles`].
-pub fn summarise(
-    archive: &Archive,
-    by: Option<&[String]>,
-    percentiles: &[f64],
-    progress: &dyn Progress,
-) -> Result<Summary, Error> {
-    let known = archive.design().columns();
-    let columns = match by {
-        Some(names) => names.iter().map(String::as_str).collect(),
-        None => Summary::default_columns(archive.design()),
-    };
-    if let Some(name) = columns.iter().find(|name| !known.contains(name)) {
-        let advice = suggestion(name, &known);
-        return Err(Error::bad_input(format!("unknown column {name:?}; {advice}")));
-    }
-    if let Ok(plan) = Plan::from_manifest(archive.manifest().clone()) {
-        plan.idle_axes().iter().for_each(|warning| progress.notice(warning));
-    }
-    let summary = Summary::with_percentiles(archive, &columns, percentiles)?;
-    summary.notices().iter().for_each(|notice| progress.notice(notice));
-    Ok(summary)
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

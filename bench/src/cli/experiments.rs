@@ -7,9 +7,10 @@ use chainsum_results::text::{marked, table};
 use chainsum_results::{Design, Shard};
 use clap::{Args, value_parser};
 
-use super::output::{OutputFile, print, tell, warn};
 use super::progress::Meter;
+use crate::console::{print, tell, warn};
 use crate::reproduce::table_key;
+use crate::tasks::OutputFile;
 use crate::{Error, ErrorKind, Plan, ReproduceOptions};
 
 #[derive(Args)]

@@ -1,19 +1,16 @@
 //! `chainsum explain`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use chainsum_dataset::Template;
-use chainsum_engine::{Explanation, Monitor};
-use chainsum_results::{explanation, sheets};
+use chainsum_results::explanation;
 use clap::Args;
 
 use super::flags::{Format, NetworkArgs, seconds};
-use super::output::{OutputFile, print, refuse_overwriting};
 use super::progress::Meter;
-use super::watch::watch;
-use crate::explain::{explain_networks, warnings};
-use crate::{Error, ExplainOptions, Progress, explanation_json};
+use crate::console::print;
+use crate::tasks::explain_to_file;
+use crate::{Error, ExplainOptions, explanation_json};
 
 #[derive(Args)]
 pub(super) struct ExplainArgs {
@@ -55,42 +52,4 @@ pub(super) fn explain(args: ExplainArgs) -> Result<(), Error> {
     } else {
         explanation::text(&found)
     })
-}
-
-/// `chainsum explain` for a program that has the network and shows the explanation itself.
-///
-/// # Errors
-/// As the command.
-pub fn explain_to_file(
-    template: &Template,
-    mut options: ExplainOptions,
-    out: Option<&Path>,
-    show: &(dyn Fn(u64, u64) + Sync),
-    progress: &dyn Progress,
-) -> Result<Explanation, Error> {
-    let [network, bom] = [&template.files().network, &template.files().bom].map(Option::as_deref);
-    refuse_overwriting(&[("the network", network), ("--bom", bom)], &[("--out", out)])?;
-    let report =
-        out.map(|path| OutputFile::of_kind("--out", path, &["html", "xlsx"])).transpose()?;
-    let (network, changed) = options.networks(template)?;
-    warnings(template, &network, changed.as_ref())
-        .iter()
-        .for_each(|warning| progress.notice(warning));
-    let monitor = options.monitor.get_or_insert_with(Monitor::default).clone();
-    let found = watch(
-        &monitor,
-        false,
-        || progress.should_stop(),
-        || explain_networks(&network, changed.as_ref(), &options, show),
-    )?;
-    match report {
-        Some((file, "xlsx")) => {
-            file.finish_with(
-                sheets::workbook(&explanation::report_sheets(&found)).map_err(Error::bad_input)?,
-            )?;
-        }
-        Some((file, _)) => file.finish_with(explanation::page(&found))?,
-        None => {}
-    }
-    Ok(found)
 }

@@ -7,8 +7,8 @@ use chainsum_dataset::{self as dataset, Bom, Template};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use super::output::warn;
 use crate::Error;
+use crate::console::warn;
 use crate::deadline::Deadline;
 use crate::plan::values::{self, choose};
 

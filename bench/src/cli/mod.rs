@@ -6,29 +6,17 @@ mod experiments;
 mod explain;
 mod flags;
 mod networks;
-mod output;
 mod progress;
-mod solution_files;
 mod solve;
 mod throughput;
-mod watch;
 
 use std::ffi::OsString;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
-use output::{print, tell};
 pub use solve::solve_with_flags;
-// What the Python package shares with the commands.
-#[doc(hidden)]
-pub use {
-    crate::plan::values,
-    archives::{open_archive, summarise, tell_of_gaps},
-    explain::explain_to_file,
-    solution_files::SolutionFiles,
-    solve::solve_to_files,
-};
 
+use crate::console::{print, tell};
 use crate::{Error, ErrorKind};
 
 /// Runs `chainsum` with these arguments, the program's name first, and returns its exit status:

@@ -8,8 +8,9 @@ use chainsum_results::text::{STAND_IN_NOTE, marked, table};
 use clap::Args;
 
 use super::flags::NetworkArgs;
-use super::output::{OutputFile, print};
+use crate::console::print;
 use crate::solution::complete;
+use crate::tasks::OutputFile;
 use crate::{Error, SolveOptions};
 
 #[derive(Args)]

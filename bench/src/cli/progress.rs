@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 
-use super::output::{tell, warn};
 use crate::Progress;
+use crate::console::{tell, warn};
 
 const LINE_INTERVAL: Duration = Duration::from_secs(10);
 const TEMPLATE: &str = "{wide_bar} {human_pos}/{human_len} {prefix}, {rate} a second, {eta} left";
@@ -26,8 +26,17 @@ pub(super) fn catch_interrupts() {
     }));
 }
 
-pub(super) fn is_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+/// Prints each notice as a warning, and passes on Ctrl-C where that is caught.
+pub(super) struct Warnings;
+
+impl Progress for Warnings {
+    fn notice(&self, message: &str) {
+        warn(message);
+    }
+
+    fn should_stop(&self) -> bool {
+        INTERRUPTED.load(Ordering::Relaxed)
+    }
 }
 
 pub(super) struct Meter {
@@ -85,7 +94,7 @@ impl Progress for Meter {
     }
 
     fn should_stop(&self) -> bool {
-        is_interrupted()
+        Warnings.should_stop()
     }
 }
 

@@ -1,25 +1,19 @@
 //! `chainsum solve`.
 
 use std::ffi::OsString;
-use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use chainsum_dataset::Template;
 use chainsum_dataset::draw::Range;
-use chainsum_engine::{
-    Ending, Kernel, Method, Money, Monitor, RoundTrace, Rules, Settings, StopRule,
-};
-use chainsum_results::text::damping_hint;
+use chainsum_engine::{Kernel, Method, Money, Rules, Settings, StopRule};
 use clap::{Args, FromArgMatches};
 
 use super::flags::{Format, NetworkArgs, one_of, seconds};
-use super::output::{OutputFile, Warnings, print, tell, warn};
-use super::progress::{catch_interrupts, is_interrupted};
-use super::solution_files::{SolutionFiles, SolutionOutputs};
-use super::watch::watch;
+use super::progress::{Warnings, catch_interrupts};
+use crate::console::{print, warn};
 use crate::plan::values;
-use crate::solution::trace_line;
+use crate::tasks::{SolutionFiles, solve_to_files};
 use crate::{Error, Progress, Solution, SolveOptions};
 
 #[derive(Args)]
@@ -124,15 +118,13 @@ pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
     let mut options = args.options();
     options.settings.validate()?;
     let template = args.input.load_within(&mut options.settings.time_limit)?;
-    let (options, monitor) = prepare(&template, options, &Warnings)?;
     // The other methods have no best plan so far, so Ctrl-C just ends them.
     let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
     if can_stop {
         catch_interrupts();
     }
-    let work =
-        || solve_and_save(&template, &options, args.trace.as_deref(), &args.files, &Warnings);
-    let solution = watch(&monitor, can_stop, is_interrupted, work)?;
+    let trace = args.trace.as_deref();
+    let solution = solve_to_files(&template, options, trace, &args.files, can_stop, &Warnings)?;
     if let Some(reason) = solution.unproven.as_ref().filter(|_| args.format == Format::Json) {
         warn(&format!("the optimum is not proven: {reason}"));
     }
@@ -154,87 +146,9 @@ pub fn solve_with_flags(
     if args.input.bom.is_some() {
         return Err(Error::bad_input("--bom is for reading a network, and this one has been read"));
     }
-    solve_to_files(template, args.options(), args.trace.as_deref(), &args.files, progress)
-}
-
-/// [`solve_with_flags`], for options that have their types already.
-///
-/// # Errors
-/// As the command.
-pub fn solve_to_files(
-    template: &Template,
-    options: SolveOptions,
-    trace: Option<&Path>,
-    files: &SolutionFiles,
-    progress: &dyn Progress,
-) -> Result<Solution, Error> {
-    let (options, monitor) = prepare(template, options, progress)?;
-    let work = || solve_and_save(template, &options, trace, files, progress);
-    watch(&monitor, false, || progress.should_stop(), work)
-}
-
-/// Checks the options and gives them a monitor.
-fn prepare(
-    template: &Template,
-    mut options: SolveOptions,
-    progress: &dyn Progress,
-) -> Result<(SolveOptions, Monitor), Error> {
-    options.settings.validate()?;
-    options.warnings(template).iter().for_each(|warning| progress.notice(warning));
-    let monitor = options.settings.monitor.get_or_insert_default().clone();
-    Ok((options, monitor))
-}
-
-fn solve_and_save(
-    template: &Template,
-    options: &SolveOptions,
-    trace: Option<&Path>,
-    files: &SolutionFiles,
-    progress: &dyn Progress,
-) -> Result<Solution, Error> {
-    files.refuse_overwriting(template.files(), options.changes.as_deref(), trace)?;
-    let outputs = SolutionOutputs::open(files)?;
-    let solution = match trace {
-        Some(path) => solve_with_trace(template, options, path, progress)?,
-        None => crate::solve(template, options, None)?,
-    };
-    outputs.write(&solution, options.changes.is_none())?;
-    if let Some(seed) = options.seed.filter(|_| files.save.is_some() && options.follows_seed()) {
-        tell(&format!(
-            "{} makes random choices; to repeat them, add --seed {seed}",
-            options.method
-        ));
-    }
-    if solution.outcome.ending == Ending::RoundLimit && options.settings.damping.is_none() {
-        damping_hint(options.method.name(), "try --damping 0.3")
-            .inspect(|hint| progress.notice(hint));
-    }
-    Ok(solution)
+    solve_to_files(template, args.options(), args.trace.as_deref(), &args.files, false, progress)
 }
 
 pub(super) fn print_solution(solution: &Solution, format: Format) -> Result<(), Error> {
     print(&if format == Format::Json { solution.to_json() } else { solution.to_text() })
-}
-
-fn solve_with_trace(
-    template: &Template,
-    options: &SolveOptions,
-    path: &Path,
-    progress: &dyn Progress,
-) -> Result<Solution, Error> {
-    let output = OutputFile::create(path)?;
-    let (mut lines, mut written, mut is_empty) = (BufWriter::new(output.file()), Ok(()), true);
-    let mut tracer = |trace: RoundTrace| {
-        is_empty = false;
-        if written.is_ok() {
-            written = lines.write_all(trace_line(&trace).as_bytes());
-        }
-    };
-    let solution = crate::solve(template, options, Some(&mut tracer))?;
-    written.and_then(|()| lines.flush()).map_err(Error::output(path))?;
-    drop(lines);
-    if is_empty {
-        progress.notice(&format!("the trace is empty, since {} reported no round", options.method));
-    }
-    output.finish().map(|()| solution)
 }

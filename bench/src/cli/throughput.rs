@@ -8,8 +8,8 @@ use chainsum_engine::{Money, Settings};
 use clap::Args;
 
 use super::flags::{Format, NetworkArgs, seconds};
-use super::output::print;
 use crate::Error;
+use crate::console::print;
 use crate::plan::values;
 
 #[derive(Args)]

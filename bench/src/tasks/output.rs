@@ -1,42 +1,15 @@
-//! Standard output, standard error and output files, none of which may panic.
+//! Output files, which take the place of no input.
 
 use std::fs::File;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use chainsum_dataset::file::{PendingFile, is_same_file};
 use chainsum_results::archive::Archive;
-use chainsum_results::text::printable;
 
-use crate::{Error, Progress};
-
-pub(super) fn print(text: &str) -> Result<(), Error> {
-    let mut stdout = io::stdout().lock();
-    let written = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
-    written.map_err(Error::output("to standard output".as_ref()))
-}
-
-/// A message on standard error. If that is closed there is nobody left to tell.
-pub(super) fn tell(message: &str) {
-    let lines: String = message.lines().map(|line| printable(line) + "\n").collect();
-    drop(io::stderr().write_all(lines.as_bytes()));
-}
-
-pub(super) fn warn(message: &str) {
-    tell(&format!("warning: {message}"));
-}
-
-/// Prints each notice as a warning.
-pub(super) struct Warnings;
-
-impl Progress for Warnings {
-    fn notice(&self, message: &str) {
-        warn(message);
-    }
-}
+use crate::Error;
 
 /// A [`PendingFile`] whose errors name it.
-pub(super) struct OutputFile {
+pub(crate) struct OutputFile {
     path: PathBuf,
     pending: PendingFile,
 }

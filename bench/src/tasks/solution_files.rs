@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use chainsum_dataset::{self as dataset, SourceFiles, changes_to_toml};
-use chainsum_engine::{Instance, Network, Outcome};
+use chainsum_engine::Instance;
 use chainsum_results::{picture, sheets};
 use clap::Args;
 
-use super::output::{OutputFile, refuse_overwriting, tell, warn};
+use super::output::{OutputFile, refuse_overwriting};
+use crate::console::{tell, warn};
 use crate::{Error, Solution};
 
 #[doc(hidden)]
@@ -27,7 +28,7 @@ pub struct SolutionFiles {
 impl SolutionFiles {
     /// Refuses files that would take the place of those that were read, or of each other. Only
     /// `--save` may replace the network, which it fills in.
-    pub(super) fn refuse_overwriting(
+    pub(crate) fn refuse_overwriting(
         &self,
         read: &SourceFiles,
         changes: Option<&Path>,
@@ -42,31 +43,17 @@ impl SolutionFiles {
     }
 }
 
-type Painter = fn(&Network, &Outcome) -> String;
-
 /// The files of `--out`, `--draw` and `--save`, opened before the work.
-pub(super) struct SolutionOutputs {
+pub(crate) struct SolutionOutputs {
     plan: Option<(OutputFile, &'static str)>,
-    picture: Option<(OutputFile, Painter)>,
+    picture: Option<(OutputFile, &'static str)>,
     network: Option<(OutputFile, dataset::Format, PathBuf)>,
 }
 
 impl SolutionOutputs {
     pub fn open(files: &SolutionFiles) -> Result<Self, Error> {
-        let picture = files.draw.as_ref().map(|path| {
-            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-            let painter: Painter = match extension.to_str() {
-                Some("svg") => picture::svg,
-                Some("dot" | "gv") => picture::dot,
-                _ => {
-                    return Err(Error::bad_input(format!(
-                        "--draw {}: name an .svg or .dot file",
-                        path.display()
-                    )));
-                }
-            };
-            Ok((OutputFile::create(path)?, painter))
-        });
+        let kinds = ["svg", "dot", "gv"];
+        let picture = files.draw.as_ref().map(|path| OutputFile::of_kind("--draw", path, &kinds));
         let network = files.save.as_ref().map(|path| {
             let format = dataset::Format::for_writing(path)
                 .map_err(|error| Error::bad_input(format!("--save {error}")))?;
@@ -90,8 +77,9 @@ impl SolutionOutputs {
                 _ => file.finish_with(plan[0].to_csv())?,
             }
         }
-        if let Some((file, painter)) = self.picture.take() {
-            file.finish_with(painter(instance.last(), &solution.outcome))?;
+        if let Some((file, kind)) = self.picture.take() {
+            let draw = if kind == "svg" { picture::svg } else { picture::dot };
+            file.finish_with(draw(instance.last(), &solution.outcome))?;
         }
         if self.network.is_some() {
             self.save(instance, saves_changes)?;

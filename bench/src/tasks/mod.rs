@@ -1,0 +1,17 @@
+//! What the command line and the Python package share: a command's work, less its flags and what
+//! it prints at the end. Each fails as its command does.
+
+mod archives;
+mod explain;
+mod output;
+mod solution_files;
+mod solve;
+mod watch;
+
+pub use archives::{open_archive, summarise, tell_of_gaps};
+pub use explain::explain_to_file;
+pub use solution_files::SolutionFiles;
+pub use solve::solve_to_files;
+pub(crate) use {output::OutputFile, solution_files::SolutionOutputs};
+
+pub use crate::plan::values;
