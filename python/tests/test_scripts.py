@@ -29,12 +29,11 @@ def test_growth(script, cli):
 
 
 def test_hard_networks_beside_both_peers(script, cli, root):
-    Path("networks").mkdir()
-    shutil.copy(root / "examples/bakery.json", "networks")
-    table = script("compare/hard.py", cli.path, "networks", "--efforts", 0, 1)
+    # Thirty orders for five resources. Effort 0 finds 290 of the 298 that both peers reach.
+    table = script("compare/hard.py", cli.path, root / "python/tests/hard", "--efforts", 0, 1)
     assert "CP-SAT" in table
     rows = [line.strip("| ").split(" | ")[4:] for line in table.splitlines()[2:]]
-    assert [row[0] for row in rows] == ["1.0000 (1.000)"] * 3
+    assert [row[0] for row in rows] == ["0.9732 (0.973)", *["1.0000 (1.000)"] * 2]
     assert rows[-1] == ["1.0000 (1.000)"] * 3
 
 
