@@ -1,7 +1,7 @@
 CHAINSUM := cargo run --release --locked --quiet --
 PEERS := .venv-compare
 
-.PHONY: help reproduce test lint test-python test-packages bench compare wheel
+.PHONY: help reproduce test lint test-highs test-python test-packages bench compare wheel
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -22,6 +22,9 @@ lint: ## Check format and lints of the Rust code
 	cp Cargo.lock fuzz/
 	CUSTOM_LIBFUZZER_PATH=target/libunused.a \
 		cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+
+test-highs: ## Build with HiGHS, which needs cmake and libclang, and test the optimum
+	cargo test --locked -p chainsum-engine --features highs --lib --test optimum
 
 test-python: ## Build, lint and test the Python package in its own environment
 	python/test

@@ -1,13 +1,15 @@
 //! Every figure of an explanation, against solving the changed network from nothing.
 
 mod common;
+mod hard;
 
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{
-    AgentId, Consumer, Explanation, Money, Monitor, Network, NoSurplus, Producer, Random, Reason,
-    Settings, explain, optimum_value,
+    AgentId, Consumer, Explanation, Money, Monitor, Network, NoSurplus, Outcome, Producer, Random,
+    Reason, Settings, check, explain, optimum_value,
 };
 use common::Recipe;
+use hard::Works;
 
 fn price(text: &str) -> Money {
     text.parse().unwrap()
@@ -61,6 +63,75 @@ fn each_gain_and_loss_is_exact_and_none_is_missing() {
         assert!(found.bottlenecks.is_sorted_by(|one, next| one.gain >= next.gain));
     }
     assert!(gains > 50 && below_capacity > 5 && losses > 100, "{gains} {below_capacity} {losses}");
+}
+
+/// By trying all levels.
+fn brute_force(network: &Network) -> Money {
+    let (mut levels, mut best) = (vec![0; network.agent_count()], Money::ZERO);
+    while let Some(agent) =
+        network.agents().find(|&agent| levels[agent.index()] < network.quantity(agent))
+    {
+        levels[..agent.index()].fill(0);
+        levels[agent.index()] += 1;
+        if network
+            .agents()
+            .map(|agent| -network.unit_cost(agent) * levels[agent.index()])
+            .sum::<Money>()
+            > best
+        {
+            let outcome = Outcome::from_levels(network, &levels);
+            best = if check(network, &outcome).is_ok() { best.max(outcome.value) } else { best };
+        }
+    }
+    best
+}
+
+#[test]
+fn each_range_holds_the_truth_wherever_the_inquiry_is_stopped() {
+    let works = Works { producers: 4, goods: 3, quantity: 4, amounts: Works::FRACTIONS };
+    let (mut open, mut gains) = (0, 0);
+    for seed in 0..300 {
+        let network = works.network(&mut Random::new(&[seed]));
+        let monitor = Monitor::default();
+        let stop = |answered, _| _ = (answered > seed % 12).then(|| monitor.stop());
+        let found =
+            explain(&network, None, &Settings::default().with_monitor(monitor.clone()), &stop)
+                .unwrap();
+        let (value, producers, consumers) =
+            (brute_force(&network), network.producers(), network.consumers());
+        for agent in network.agents().take(producers.len()) {
+            let mut others = producers.clone();
+            others.remove(agent.index());
+            let rest = Network::new("rest", &others, &consumers).unwrap();
+            let loss =
+                value - brute_force(&rest.with_no_surplus(network.no_surplus().clone()).unwrap());
+            match found.failures.iter().find(|failure| failure.agent == agent) {
+                Some(failure) => {
+                    assert!(
+                        (failure.low..=failure.high).contains(&loss),
+                        "seed {seed}: {failure:?}, {loss}"
+                    );
+                    assert!((failure.low..=failure.high).contains(&failure.loss), "seed {seed}");
+                    open += u32::from(failure.low < failure.high);
+                }
+                None => assert!(
+                    found.levels[agent.index()] == 0 || loss <= found.unlisted_loss,
+                    "seed {seed}"
+                ),
+            }
+            let mut terms = network.terms().clone();
+            terms.quantities[agent.index()] = UNLIMITED;
+            let gain =
+                optimum_value(&network.with_terms(terms).unwrap()).ok().map(|freed| freed - value);
+            let bottleneck = found.bottlenecks.iter().find(|bottleneck| bottleneck.agent == agent);
+            let (low, high) = bottleneck
+                .map_or((Some(Money::ZERO), found.unlisted_gain), |one| (one.low, one.high));
+            assert!(gain.is_none() || (low.is_some() && low <= gain), "seed {seed}");
+            assert!(high.is_none() || (gain.is_some() && gain <= high), "seed {seed}");
+            gains += u32::from(bottleneck.is_some());
+        }
+    }
+    assert!(open > 15 && gains > 15, "{open} and {gains}");
 }
 
 #[test]

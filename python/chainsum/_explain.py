@@ -38,6 +38,13 @@ class Failure(NamedTuple):
     proven: bool
 
 
+class Range(NamedTuple):
+    """Where a true gain or loss lies. `None` stands for no limit, or for none that is known."""
+
+    low: float | None
+    high: float | None
+
+
 class Price(NamedTuple):
     """What a unit of a good is worth at the margin."""
 
@@ -82,6 +89,10 @@ class Explanation:
     _json: str = field(compare=False)
     _text: str = field(compare=False)
     _page: str = field(compare=False)
+    gain_ranges: dict[str, Range] = field(default_factory=dict, hash=False)
+    """For each bottleneck, by its agent."""
+    loss_ranges: dict[str, Range] = field(default_factory=dict, hash=False)
+    """For each failure, by its agent."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `explain --format json` prints, as plain data."""
@@ -147,6 +158,8 @@ def explain(
     }
     as_json, text, page = _core.explain(network_file(network), bom_file(bom), keywords)
     data = json.loads(as_json)
+    for name, ranges in ("bottlenecks", "gain_ranges"), ("failures", "loss_ranges"):
+        data[ranges] = {row["agent"]: Range(row.pop("low"), row.pop("high")) for row in data[name]}
     lists = {"unserved": Unserved, "bottlenecks": Bottleneck, "failures": Failure, "prices": Price}
     for name, row_type in lists.items():
         data[name] = tuple(row_type(**row) for row in data[name])

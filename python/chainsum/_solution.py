@@ -72,7 +72,13 @@ class Solution:
     """No allocation is worth more. `None` if the method gives no bound."""
     converged: bool
     ending: Literal[
-        "converged", "round-limit", "time-limit", "diverged", "work-limit", "interrupted"
+        "converged",
+        "round-limit",
+        "time-limit",
+        "diverged",
+        "work-limit",
+        "interrupted",
+        "within-gap",
     ]
     rounds: int
     messages: int

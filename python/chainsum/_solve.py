@@ -28,13 +28,14 @@ Changes = StrPath | Sequence[Mapping[str, Any]]
 
 def solve(
     network: Network,
-    method: str = "mediated",
+    method: str | None = None,
     *,
     bom: Bom | None = None,
     seed: int | None = None,
     ratio: str | int | None = None,
     optimum: bool = True,
     effort: int | None = None,
+    gap: float | None = None,
     max_rounds: int | None = None,
     damping: float | None = None,
     loss: float | None = None,
@@ -60,13 +61,15 @@ def solve(
         network: A built-in name, a path, a dict with the keys of a network file, or a pandas
             DataFrame or pyarrow Table with the columns of a table.
         method: `mediated`, `lbp`, `lbp-d`, `lbp-r`, `samp-sb`, `samp-sb-d`, `greedy`, `chainme`,
-            `rb-lbp` or `optimum`.
+            `rb-lbp` or `optimum`. With none, and no setting of `mediated`, the answer is the
+            better of `mediated` and a search for the optimum.
         bom: A bill of materials, as a path or a table.
         seed: Draws the costs, quantities and ratios that the network leaves out.
         ratio: The range of drawn ratios, such as `"1-2"`.
         optimum: Whether to compute the optimum for comparison.
         effort: How much work `mediated` spends on improving its answer: 0 for none, 1 by
             default, and N for about N times that.
+        gap: The optimum stops once its plan is within this share of its bound.
         max_rounds: The round limit.
         damping: The old message's share of each new one, from 0 to below 1.
         loss: The chance that a message of `lbp`, `lbp-d` or `lbp-r` is lost, from 0 to below 1.
@@ -95,6 +98,7 @@ def solve(
             "ratio": text(ratio),
             "optimum": bool(optimum),
             "effort": whole("effort", effort, 32),
+            "gap": real("gap", gap),
             "max_rounds": whole("max_rounds", max_rounds, 32),
             "damping": real("damping", damping),
             "loss": real("loss", loss),

@@ -80,6 +80,7 @@ pub struct Keywords {
     ratio: Option<String>,
     optimum: bool,
     effort: Option<u32>,
+    gap: Option<f64>,
     max_rounds: Option<u32>,
     damping: Option<f64>,
     loss: Option<f64>,
@@ -105,6 +106,8 @@ impl Keywords {
         let mut options = SolveOptions::default();
         let method = choice("method", &self.method, Method::ALL, Method::name)?;
         options.method = method.unwrap_or(options.method);
+        let is_set = self.effort.is_some() || self.max_rounds.is_some() || self.damping.is_some();
+        options.takes_best = method.is_none() && !is_set;
         options.settings = self.settings()?;
         options.ratios = checked("ratio", self.ratio.as_deref(), values::ratio)?;
         (options.seed, options.changes) = (self.seed, self.changes.clone());
@@ -130,6 +133,7 @@ impl Keywords {
             .with_loss(self.loss.unwrap_or(usual.loss))
             .with_step(step.unwrap_or(usual.step))
             .with_effort(self.effort.unwrap_or(usual.effort))
+            .with_gap(self.gap.unwrap_or(usual.gap))
             .with_restart(self.restart);
         (settings.max_rounds, settings.damping) = (self.max_rounds, self.damping);
         settings.time_limit = checked("time_limit", self.time_limit, values::seconds)?;

@@ -21,9 +21,9 @@ use crate::{Error, Progress, Solution, SolveOptions};
 pub(super) struct SolveArgs {
     #[command(flatten)]
     input: NetworkArgs,
-    /// How to find the trades
-    #[arg(long, default_value = "mediated", value_parser = one_of(Method::ALL, Method::name))]
-    method: Method,
+    /// How to find the trades [default: the better of mediated and a search for the optimum]
+    #[arg(long, value_parser = one_of(Method::ALL, Method::name))]
+    method: Option<Method>,
     /// Text for people, or JSON
     #[arg(long, default_value = "text")]
     format: Format,
@@ -36,9 +36,12 @@ pub(super) struct SolveArgs {
     /// Do not compute the optimum for comparison
     #[arg(long)]
     no_optimum: bool,
-    /// How much work mediated spends on improving its answer: 0 for none, N for about N times the default
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    effort: u32,
+    /// How much work mediated spends on improving its answer: 0 for none, N for about N times the default of 1
+    #[arg(long, value_name = "N")]
+    effort: Option<u32>,
+    /// Let the optimum stop once its plan is within this share of its bound, such as 0.001
+    #[arg(long, value_name = "G", default_value_t = 0.0)]
+    gap: f64,
     /// The round limit [lbp: 50, or 250 with changes, and at least D + 10; lbp-r: 1000]
     #[arg(long, value_name = "N")]
     max_rounds: Option<u32>,
@@ -93,7 +96,8 @@ impl SolveArgs {
 
     fn options(&self) -> SolveOptions {
         let mut settings = Settings::default()
-            .with_effort(self.effort)
+            .with_effort(self.effort.unwrap_or(1))
+            .with_gap(self.gap)
             .with_loss(self.loss)
             .with_step(self.step)
             .with_restart(self.restart)
@@ -102,10 +106,22 @@ impl SolveArgs {
             .with_kernel(self.kernel);
         (settings.max_rounds, settings.damping) = (self.max_rounds, self.damping);
         settings.time_limit = self.time_limit;
-        let (method, seed, ratios) = (self.method, self.seed, self.ratio);
-        let changes = self.changes.clone();
-        let options =
-            SolveOptions { method, settings, seed, ratios, changes, ..Default::default() };
+        let (method, seed, ratios) =
+            (self.method.unwrap_or(Method::Mediated), self.seed, self.ratio);
+        let is_named = self.method.is_some()
+            || self.effort.is_some()
+            || self.max_rounds.is_some()
+            || self.damping.is_some();
+        let (changes, takes_best) = (self.changes.clone(), !is_named);
+        let options = SolveOptions {
+            method,
+            settings,
+            seed,
+            ratios,
+            changes,
+            takes_best,
+            ..Default::default()
+        };
         match self.optimum_time_limit {
             _ if self.no_optimum => options.without_optimum(),
             Some(limit) => options.with_optimum_time_limit(limit),
@@ -119,7 +135,7 @@ pub(super) fn solve(args: &SolveArgs) -> Result<(), Error> {
     options.settings.validate()?;
     let template = args.input.load_within(&mut options.settings.time_limit)?;
     // The other methods have no best plan so far, so Ctrl-C just ends them.
-    let can_stop = matches!(args.method, Method::Mediated | Method::Optimum);
+    let can_stop = matches!(options.method, Method::Mediated | Method::Optimum);
     if can_stop {
         catch_interrupts();
     }

@@ -21,6 +21,7 @@ const CONTENDERS: &[(Method, &str, Tuning)] = &[
     (Method::Mediated, "", &[("effort", "0")]),
     (Method::Lbp, "", &[]),
     (Method::LbpD, "", &[]),
+    (Method::LbpR, "-reinforced", &[]),
     (Method::SampSbD, "", &[]),
     (Method::Greedy, "-baselines", &[]),
     (Method::Chainme, "-baselines", &[("damping", "0.3")]),

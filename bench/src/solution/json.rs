@@ -128,6 +128,7 @@ impl Solution {
                 Ending::RoundLimit => "round-limit",
                 Ending::TimeLimit => "time-limit",
                 Ending::WorkLimit => "work-limit",
+                Ending::WithinGap => "within-gap",
                 Ending::Interrupted => "interrupted",
                 _ => "diverged",
             },

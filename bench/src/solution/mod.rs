@@ -15,7 +15,6 @@ use chainsum_engine::{
 };
 pub(crate) use json::{Exact, Units, trace_line};
 pub use options::SolveOptions;
-use options::{LEAST_TIME, QUICK_TIME};
 pub(crate) use replay::instance_of;
 pub use replay::{replay, replay_with};
 
@@ -72,20 +71,14 @@ pub fn solve(
         None => Instance::new(network),
     };
     let instance = instance.with_seed(options.seed.unwrap_or(0));
-    let mut settings = options.settings.clone();
-    settings.time_limit = deadline.left();
+    let settings = options.method_settings(instance.last(), deadline.left());
     let outcome = engine::solve_traced(options.method, &instance, &settings, tracer)?;
     let solution = Solution::new(options.method, instance, outcome, None)?;
     let mut solution = Solution { stand_in: template.is_stand_in(), ..solution };
-    if let Some(time_limit) = options.optimum_time_limit {
-        let mut settings = Settings::default().with_effort(0).with_time_limit(time_limit);
-        settings.work_limit = options.optimum_work_limit.filter(|_| time_limit <= QUICK_TIME);
-        // An optimum that has been given no time of its own shares the method's.
-        if let Some(left) = deadline.left().filter(|_| options.optimum_work_limit.is_some()) {
-            settings.time_limit = Some(left.max(LEAST_TIME).min(time_limit));
+    if let Some(settings) = options.optimum_settings(solution.instance.last(), deadline.left()) {
+        if let Some(found) = solution.seek_optimum(&settings).filter(|_| options.seeks_best()) {
+            solution = solution.with_best(&found)?;
         }
-        settings.monitor.clone_from(&options.settings.monitor);
-        solution.seek_optimum(&settings);
         if let Some(optimum) = solution.optimum.filter(|&optimum| solution.outcome.value > optimum)
         {
             let (method, network) = (solution.method_name(), solution.instance.last());
@@ -127,6 +120,7 @@ pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Ne
 fn obstacle(ending: Ending) -> String {
     match ending {
         Ending::WorkLimit => "a quick search did not settle it (--optimum-time-limit allows more)",
+        Ending::WithinGap => "the search ended within --gap",
         Ending::Interrupted => "the search was interrupted",
         _ => "the time limit came first",
     }
@@ -162,27 +156,44 @@ impl Solution {
         self.own_method.as_deref().unwrap_or(self.method.name())
     }
 
-    /// Sets the optimum, or why it is not proven. Whatever happens, the method's answer stands.
-    fn seek_optimum(&mut self, settings: &Settings) {
+    /// Sets the optimum, or why it is not proven, and returns what a search has found, if one was
+    /// needed. Whatever happens, the method's answer stands.
+    fn seek_optimum(&mut self, settings: &Settings) -> Option<Optimum> {
         let (network, outcome) = (self.instance.last(), &self.outcome);
         let is_optimum = self.method == Method::Optimum;
         if outcome.bound == Some(outcome.value) || (is_optimum && outcome.converged()) {
-            return self.optimum = Some(outcome.value);
+            self.optimum = Some(outcome.value);
+            return None;
         } else if is_optimum {
-            return self.unproven = Some(obstacle(outcome.ending));
+            self.unproven = Some(obstacle(outcome.ending));
+            return None;
         }
         let found = match self.method {
             Method::Mediated => Optimum::find_from(network, &self.audit.levels, settings),
             _ => Optimum::find(network, settings),
         };
-        match found {
-            Ok(found) => {
-                self.optimum = found.proven();
-                self.unproven = self.optimum.is_none().then(|| obstacle(found.ending));
-                self.better = Some(found.value).filter(|&value| value > outcome.value);
-            }
-            Err(error) => self.unproven = Some(error.to_string()),
+        let found = found.inspect_err(|error| self.unproven = Some(error.to_string())).ok()?;
+        self.optimum = found.proven();
+        self.unproven = self.optimum.is_none().then(|| obstacle(found.ending));
+        self.better = Some(found.value).filter(|&value| value > outcome.value);
+        Some(found)
+    }
+
+    /// The better of its own plan and the one found, with the lower of the two bounds. It has
+    /// converged only if that is proven.
+    fn with_best(mut self, found: &Optimum) -> Result<Self, Error> {
+        let bound = self.outcome.bound.map_or(found.bound, |own| own.min(found.bound));
+        if self.better.is_some() {
+            let outcome = found.outcome(self.instance.last());
+            let best = Self::new(Method::Optimum, self.instance, outcome, self.optimum)?;
+            self = Self { unproven: self.unproven, stand_in: self.stand_in, ..best };
         }
+        if self.outcome.value == bound {
+            (self.optimum, self.unproven) = (Some(bound), None);
+        }
+        self.outcome.ending = if self.optimum.is_some() { Ending::Converged } else { found.ending };
+        self.outcome.bound = Some(bound);
+        Ok(self)
     }
 
     /// The value's share of the optimum, which is 1 when both are 0.

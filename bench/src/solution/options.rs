@@ -5,15 +5,17 @@ use std::time::Duration;
 
 use chainsum_dataset::Template;
 use chainsum_dataset::draw::Range;
-use chainsum_engine::{Algorithm as _, Method, Rules, Setting, Settings};
+use chainsum_engine::{Algorithm as _, Method, Network, Optimum, Rules, Setting, Settings};
 
 use crate::plan::idle::early_stop;
 
-/// By default the optimum gets about a second's work, and on a slow machine this much time.
+/// By default the optimum's proof gets about a second's work, and on a slow machine this much time.
 const QUICK_WORK: u64 = 400_000_000;
-pub(super) const QUICK_TIME: Duration = Duration::from_secs(10);
+const QUICK_TIME: Duration = Duration::from_secs(10);
 /// It gets this much even if the method has used up the time limit, which settles small networks.
-pub(super) const LEAST_TIME: Duration = Duration::from_millis(50);
+const LEAST_TIME: Duration = Duration::from_millis(50);
+/// Where it may give the answer, it gets that work for each so many agents.
+const AGENTS_PER_QUICK_WORK: usize = 8_000;
 
 /// What [`solve`](crate::solve) does.
 #[derive(Clone, Debug)]
@@ -34,6 +36,10 @@ pub struct SolveOptions {
     /// The optimum's [limit on work](Settings::work_limit), about a second's by default. It does
     /// not apply under a time limit above the default.
     pub optimum_work_limit: Option<u64>,
+    /// Whether the search for the optimum gives the answer where it beats `mediated`, as it does in
+    /// `chainsum solve` with no method. Its work then grows with the network, and has no limit on time
+    /// but that of the settings. Off by default.
+    pub takes_best: bool,
 }
 
 chainsum_engine::builders!(SolveOptions {
@@ -42,6 +48,7 @@ chainsum_engine::builders!(SolveOptions {
     with_seed(seed: u64),
     with_ratios(ratios: Range<u32>),
     with_changes(changes: PathBuf),
+    with_takes_best(takes_best: bool),
 });
 
 impl Default for SolveOptions {
@@ -54,6 +61,7 @@ impl Default for SolveOptions {
             changes: None,
             optimum_time_limit: Some(QUICK_TIME),
             optimum_work_limit: Some(QUICK_WORK),
+            takes_best: false,
         }
     }
 }
@@ -82,10 +90,53 @@ impl SolveOptions {
             || matches!(self.method, Method::Chainme | Method::RbLbp | Method::LbpR)
     }
 
+    /// Whether the optimum's search is part of the answer, and not only set beside it.
+    pub(super) fn seeks_best(&self) -> bool {
+        self.takes_best && self.method == Method::Mediated && self.optimum_time_limit.is_some()
+    }
+
+    /// The settings of the method, with this much time left.
+    pub(super) fn method_settings(&self, network: &Network, left: Option<Duration>) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.time_limit = if self.seeks_best() { left.map(|left| left / 3) } else { left };
+        if self.seeks_best() && Optimum::is_plant(network) {
+            settings.effort = 0;
+        }
+        settings
+    }
+
+    /// The settings of the search for the optimum, if there is to be one.
+    pub(super) fn optimum_settings(
+        &self,
+        network: &Network,
+        left: Option<Duration>,
+    ) -> Option<Settings> {
+        let time_limit = self.optimum_time_limit?;
+        let mut settings = Settings::default().with_effort(0).with_time_limit(time_limit);
+        settings.monitor.clone_from(&self.settings.monitor);
+        settings.work_limit = self.optimum_work_limit.filter(|_| time_limit <= QUICK_TIME);
+        // An optimum that has been given no time of its own shares the method's.
+        let shared =
+            left.map(|left| left.max(LEAST_TIME)).filter(|_| self.optimum_work_limit.is_some());
+        settings.time_limit = shared.map(|shared| shared.min(time_limit)).or(settings.time_limit);
+        if self.seeks_best() {
+            settings.gap = self.settings.gap;
+            if let Some(work) = &mut settings.work_limit {
+                *work = work
+                    .saturating_mul(network.agent_count().div_ceil(AGENTS_PER_QUICK_WORK) as u64);
+                settings.time_limit = shared;
+            }
+        }
+        Some(settings)
+    }
+
     /// A warning for each setting that was changed and that the method does not use.
     pub fn ignored_settings(&self) -> Vec<String> {
         let method = self.method;
-        let ignored = self.settings.changed().filter(|set| !method.scope().reads(set.0));
+        let is_read = |setting| {
+            method.scope().reads(setting) || (setting == Setting::Gap && self.seeks_best())
+        };
+        let ignored = self.settings.changed().filter(|set| !is_read(set.0));
         ignored.map(|(_, words)| format!("{words} has no effect on {method}")).collect()
     }
 

@@ -113,8 +113,7 @@ impl Solution {
         }
         match (self.better, self.optimum) {
             (Some(value), None) => lines.push(format!(
-                "a better plan exists, worth {value}: try a higher --effort, or --method optimum \
-                 with a --time-limit"
+                "a better plan exists, worth {value}: solve gives it if no method or effort is named"
             )),
             (Some(_), Some(_)) if self.method == Method::Mediated => {
                 lines.push("a better plan exists: --method optimum gives it".to_owned());
@@ -142,6 +141,7 @@ impl Solution {
             Ending::RoundLimit => "stopped at the round limit",
             Ending::TimeLimit => "stopped at the time limit",
             Ending::WorkLimit => "stopped at the limit on work",
+            Ending::WithinGap => "stopped within the gap",
             Ending::Interrupted => "interrupted",
             _ => "diverged, with messages too large to hold,",
         };

@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stderr};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use chainsum_engine::{Monitor, Standing};
+use chainsum_engine::{Money, Monitor, Standing};
 use indicatif::{ProgressBar, ProgressStyle};
 
 const TICK: Duration = Duration::from_millis(50);
@@ -49,12 +49,9 @@ fn new_line() -> ProgressBar {
 }
 
 fn describe(elapsed: Duration, standing: Option<Standing>) -> String {
-    let standing = standing.map_or(String::new(), |Standing { gap, done, .. }| {
-        format!(
-            ", within {:.2}% of the bound, {:.0}% of the effort spent",
-            100.0 * gap,
-            100.0 * done
-        )
+    let standing = standing.map_or(String::new(), |Standing { value, bound, gap, .. }| {
+        let [value, bound] = [value, bound].map(Money::to_f64);
+        format!(", value {value:.2} of at most {bound:.2}, a gap of {:.3}%", 100.0 * gap)
     });
     format!("{:.1} s{standing}; Ctrl-C gives the best plan so far", elapsed.as_secs_f64())
 }

@@ -92,9 +92,10 @@ fn names_stay_text_and_numbers_are_numbers_in_every_report() {
         workbook.worksheet_range(sheet).unwrap().rows().nth(1).unwrap().to_vec()
     };
     let text = |text: &str| Data::String(text.into());
+    let gain = Data::Float(1.2);
     assert_eq!(
         row("r.xlsx", "bottlenecks"),
-        [text(name), Data::Float(1.2), Data::Float(1.0), Data::Bool(true)]
+        [text(name), gain.clone(), Data::Float(1.0), Data::Bool(true), gain.clone(), gain]
     );
     assert_eq!(row("p.xlsx", "trades")[2..], [text("flour"), Data::Float(4.0), Data::Float(1.6)]);
     assert_eq!(row("p.xlsx", "goods"), row("r.xlsx", "goods"));

@@ -15,6 +15,7 @@ mod outputs;
 mod own;
 mod paper;
 mod plans;
+mod plants;
 mod solve;
 mod warnings;
 

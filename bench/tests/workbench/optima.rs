@@ -37,7 +37,8 @@ fn solve_tells_of_a_better_plan_and_effort_finds_it() {
     assert_eq!(desk.json("solve k.csv --method optimum")["value"], plain["better"]);
     let improved = desk.json("solve k.csv --threads 1");
     assert_eq!((&improved["value"], improved.get("better")), (&plain["better"], None));
-    assert_eq!(improved, desk.json("solve k.csv --effort 1 --threads 2"));
+    assert_eq!(improved, desk.json("solve k.csv --threads 2"));
+    assert_eq!(improved["trades"], desk.json("solve k.csv --effort 1")["trades"]);
     desk.says(
         0,
         "solve simple --seed 1 --method lbp --effort 3",

@@ -1,135 +1,136 @@
 //! The producers whose capacity costs value.
 //!
 //! Whole lots can hold back a producer that is below its capacity, or idle, so all are in question.
-//! But more capacity never lowers the optimum: if nothing is gained when a whole group is
-//! unlimited, none of it is a bottleneck. If something is, those who then pass their capacity are
-//! asked about alone, and the rest of the group is tried again.
+//! Prices rule out most, and the relaxation most of the rest. And more capacity never lowers the
+//! optimum: if nothing is gained when a whole group is unlimited, none of it is a bottleneck. If
+//! something is, those who then pass their capacity are asked about alone, and the rest of the group
+//! is tried again.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
 use super::findings::Bottleneck;
 use super::inquiry::Inquiry;
+use super::questions::{Question, Questions};
 use crate::model::AgentId;
 use crate::model::limits::UNLIMITED;
 use crate::numbers::Money;
-use crate::program::ceilings::Unbounded;
-use crate::run::SolveError;
 
 /// The producers start in so many groups, which are tried side by side.
 const GROUPS: usize = 8;
 
-pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Bottleneck> {
-    let network = inquiry.network;
-    let producers = network.agents().take(network.producer_count());
-    let mut limited: Vec<_> =
-        producers.filter(|&agent| network.quantity(agent) != UNLIMITED).collect();
-    // Those who would have no use for more, even if all had more, need no search.
-    let freed = inquiry.network.with_quantities(limited.iter().map(|&agent| (agent, UNLIMITED)));
-    if let Ok(ceilings) = inquiry.ceilings(&freed) {
-        limited.retain(|&agent| ceilings[agent.index()] > network.quantity(agent));
+/// The bottlenecks, and the most that any other producer could gain, if that is known.
+pub(super) fn find(
+    questions: &Questions<'_>,
+    left_out: &mut Vec<String>,
+) -> (Vec<Bottleneck>, Option<Money>) {
+    let inquiry = questions.inquiry;
+    let (network, best) = (inquiry.network, &inquiry.best);
+    let mut asked = questions.capacities();
+    questions.estimate(&mut asked, inquiry.work);
+    let extra = |question: &Question| {
+        let extra = question.level.saturating_sub(network.quantity(question.agent));
+        if question.value > best.value { extra } else { 0 }
+    };
+    let is_doubtful =
+        |question: &Question| extra(question) == 0 && question.bound != Some(best.value);
+    if best.proven().is_some() {
+        let doubtful =
+            asked.iter().filter(|one| is_doubtful(one) && one.bound.is_some()).map(|one| one.agent);
+        let cleared = sift(inquiry, doubtful.collect());
+        asked.retain(|question| !cleared.contains(&question.agent));
     }
-    let (mut suspects, mut open) = sift(inquiry, limited);
-    let asked = suspects.len().min(inquiry.affordable());
-    open += suspects.drain(asked..).count();
+    questions.settle(&mut asked, inquiry.work);
 
-    let is_hopeless = inquiry.best.proven().is_none();
-    let is_settled =
-        |found: &Result<Bottleneck, _>| is_hopeless || found.as_ref().map_or(true, |b| b.proven);
-    let answers =
-        inquiry.settle_all(&suspects, |&agent, work| alone(inquiry, agent, work), is_settled);
-    let mut bottlenecks = Vec::new();
-    for (agent, answer) in suspects.into_iter().zip(answers) {
-        match answer {
-            Some(Ok(found)) if found.extra != Some(0) => bottlenecks.push(found),
-            Some(Ok(found)) => open += usize::from(!found.proven),
-            Some(Err(cause)) => {
-                left_out.push(format!(
+    let (mut bottlenecks, mut open, mut unlisted) = (Vec::new(), 0, Some(best.bound - best.value));
+    for question in &asked {
+        let (agent, high) = (question.agent, question.bound.map(|bound| bound - best.value));
+        if question.is_endless {
+            bottlenecks.push(Bottleneck {
+                agent,
+                gain: None,
+                extra: None,
+                proven: true,
+                low: None,
+                high: None,
+            });
+        } else if extra(question) > 0 {
+            let (gain, low) =
+                (question.value - best.value, Some((question.value - best.bound).max(Money::ZERO)));
+            bottlenecks.push(Bottleneck {
+                agent,
+                gain: Some(gain),
+                extra: Some(extra(question)),
+                proven: low == high,
+                low,
+                high,
+            });
+        } else if is_doubtful(question) {
+            unlisted = unlisted.zip(high).map(|(most, high)| most.max(high));
+            match &question.refusal {
+                Some(cause) => left_out.push(format!(
                     "the gain if {} were unlimited: {cause}",
                     network.agent_name(agent)
-                ));
+                )),
+                // Up to its own gap, a plan that is not proven leaves everything open.
+                None => {
+                    open += usize::from(
+                        question
+                            .bound
+                            .is_none_or(|bound| bound > best.bound + (best.bound - best.value)),
+                    )
+                }
             }
-            None => open += 1,
         }
     }
     if open > 0 {
-        left_out
-            .push(format!("whether {open} more producers are bottlenecks: {}", inquiry.limit()));
+        let most = unlisted.map_or(String::new(), |most| format!(", each of at most {most}"));
+        left_out.push(format!(
+            "whether {open} more producers are bottlenecks{most}: {}",
+            inquiry.limit()
+        ));
     }
     bottlenecks.sort_by_key(|found| (found.gain.map(Reverse), found.agent));
-    bottlenecks
+    (bottlenecks, unlisted)
 }
 
-/// What is left of a group after one try.
-#[derive(Default)]
-struct Sifted {
-    suspects: Vec<AgentId>,
-    groups: Vec<Vec<AgentId>>,
-    /// Those for whom no gain was found, and none ruled out.
-    open: usize,
-}
-
-/// The producers to ask about alone, and the number that were neither cleared nor suspected.
-fn sift(inquiry: &Inquiry<'_>, producers: Vec<AgentId>) -> (Vec<AgentId>, usize) {
-    let is_full =
-        |agent: &AgentId| inquiry.levels[agent.index()] == inquiry.network.quantity(*agent);
-    let (mut suspects, others): (Vec<_>, Vec<_>) = producers.into_iter().partition(is_full);
-    let size = others.len().div_ceil(GROUPS).max(1);
-    let mut groups: Vec<_> = others.chunks(size).map(<[_]>::to_vec).collect();
-    let (mut open, mut tries) = (0, 0);
-    while !groups.is_empty() && tries < inquiry.affordable() {
+/// Those of these producers that are shown in groups to be no bottlenecks. The plan must be proven.
+fn sift(inquiry: &Inquiry<'_>, mut producers: Vec<AgentId>) -> HashSet<AgentId> {
+    producers.retain(|&agent| inquiry.levels[agent.index()] < inquiry.network.quantity(agent));
+    producers.sort_unstable();
+    let size = producers.len().div_ceil(GROUPS).max(1);
+    let mut groups: Vec<_> = producers.chunks(size).map(<[_]>::to_vec).collect();
+    let (mut cleared, mut tries) = (HashSet::new(), 0);
+    loop {
+        groups.retain(|group| group.len() > 1);
+        if groups.is_empty() || tries >= inquiry.affordable() {
+            return cleared;
+        }
         tries += groups.len();
         // The shares fall from try to try, so that their sum stays near the whole.
-        let work = inquiry.share(4 * tries);
-        let tried = std::mem::take(&mut groups);
-        for (group, sifted) in
+        let (work, tried) = (inquiry.share(4 * tries), std::mem::take(&mut groups));
+        for (group, left) in
             tried.iter().zip(inquiry.ask_all(&tried, |group| try_group(inquiry, group, work)))
         {
-            let sifted =
-                sifted.unwrap_or_else(|| Sifted { open: group.len(), ..Sifted::default() });
-            suspects.extend(sifted.suspects);
-            groups.extend(sifted.groups.into_iter().filter(|group| !group.is_empty()));
-            open += sifted.open;
+            match left {
+                Some(left) if left.is_empty() => cleared.extend(group),
+                left => groups.extend(left.into_iter().flatten()),
+            }
         }
     }
-    (suspects, open + groups.iter().map(Vec::len).sum::<usize>())
 }
 
-fn try_group(inquiry: &Inquiry<'_>, group: &[AgentId], work: u64) -> Sifted {
-    if group.len() == 1 {
-        return Sifted { suspects: group.to_vec(), ..Sifted::default() };
-    }
+/// The groups to try next, of which there are none if this one is cleared.
+fn try_group(inquiry: &Inquiry<'_>, group: &[AgentId], work: u64) -> Vec<Vec<AgentId>> {
     let freed = inquiry.network.with_quantities(group.iter().map(|&agent| (agent, UNLIMITED)));
-    let halves = || {
-        let groups = group.chunks(group.len().div_ceil(2)).map(<[_]>::to_vec).collect();
-        Sifted { groups, ..Sifted::default() }
-    };
+    let halves = || group.chunks(group.len().div_ceil(2)).map(<[_]>::to_vec).collect();
     let Ok(found) = inquiry.solve(&freed, &inquiry.levels, work) else { return halves() };
-    let passes = |agent: &AgentId| found.levels[agent.index()] > inquiry.network.quantity(*agent);
-    let (suspects, rest): (Vec<_>, Vec<_>) = group.iter().copied().partition(passes);
-    if !suspects.is_empty() {
-        Sifted { suspects, groups: vec![rest], open: 0 }
-    } else if found.proven {
+    let fits = |agent: &AgentId| found.levels[agent.index()] <= inquiry.network.quantity(*agent);
+    let rest: Vec<_> = group.iter().copied().filter(fits).collect();
+    match found.proven {
+        _ if rest.len() < group.len() => vec![rest],
         // The best plan with all these unlimited is one that the capacities allow.
-        Sifted::default()
-    } else if inquiry.best.proven().is_some() {
-        halves()
-    } else {
-        Sifted { open: group.len(), ..Sifted::default() }
+        true => Vec::new(),
+        false => halves(),
     }
-}
-
-/// No gain shows as an `extra` of 0.
-fn alone(inquiry: &Inquiry<'_>, agent: AgentId, work: u64) -> Result<Bottleneck, SolveError> {
-    let freed = inquiry.network.with_quantities([(agent, UNLIMITED)].into_iter());
-    let found = match inquiry.solve(&freed, &inquiry.levels, work) {
-        Err(_) if matches!(inquiry.ceilings(&freed), Err(Unbounded::Value(_))) => {
-            return Ok(Bottleneck { agent, gain: None, extra: None, proven: true });
-        }
-        found => found?,
-    };
-    let gain = found.value - inquiry.best.value;
-    let extra = found.levels[agent.index()].saturating_sub(inquiry.network.quantity(agent));
-    let extra = if gain > Money::ZERO { extra } else { 0 };
-    let proven = found.proven && inquiry.best.proven().is_some();
-    Ok(Bottleneck { agent, gain: Some(gain), extra: Some(extra), proven })
 }

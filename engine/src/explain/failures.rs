@@ -4,69 +4,66 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use super::findings::Failure;
-use super::inquiry::Inquiry;
+use super::questions::{Question, Questions};
 use crate::model::{AgentId, Network};
 use crate::numbers::Money;
-use crate::run::SolveError;
 
-/// Finding a producer's class takes at most about this fraction of a search.
-const CLASSED_PER_SEARCH: usize = 30;
+/// The classes' idle agents are remembered up to this many in all.
+const MAX_REMEMBERED: usize = 10_000_000;
 
-pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Failure> {
-    let (network, levels) = (inquiry.network, &inquiry.levels);
+/// The failures, and the most that any other could cost.
+pub(super) fn find(questions: &Questions<'_>, left_out: &mut Vec<String>) -> (Vec<Failure>, Money) {
+    let inquiry = questions.inquiry;
+    let (network, levels, best) = (inquiry.network, &inquiry.levels, &inquiry.best);
     let producers = network.agents().take(network.producer_count());
     let mut trading: Vec<_> = producers.filter(|agent| levels[agent.index()] > 0).collect();
-    // If not all can be asked about, those who spend the most come first.
+    // If not all can be looked at, those who spend the most come first.
     trading.sort_by_key(|&agent| Reverse(network.price(agent) * levels[agent.index()]));
-    let classes = classes(inquiry, &trading);
+    let classes = classes(questions, &trading);
+    let opened = inquiry.ask_all(&classes, |class| questions.failure(class[0]));
+    let class_of: HashMap<_, _> = classes.iter().map(|class| (class[0], class)).collect();
+    let mut asked: Vec<_> = opened.into_iter().flatten().collect();
+    questions.estimate(&mut asked, inquiry.work);
+    questions.settle(&mut asked, inquiry.work);
 
-    let is_hopeless = inquiry.best.proven().is_none();
-    let is_settled =
-        |found: &Result<Failure, _>| is_hopeless || found.as_ref().map_or(true, |f| f.proven);
-    let answers =
-        inquiry.settle_all(&classes, |class, work| failure(inquiry, class[0], work), is_settled);
-    let (mut failures, mut open) = (Vec::new(), trading.len());
-    for (class, answer) in classes.iter().zip(answers) {
-        match answer {
-            Some(Ok(found)) => {
-                failures.extend(class.iter().map(|&agent| Failure { agent, ..found }))
-            }
-            Some(Err(cause)) => left_out.extend(
-                class
-                    .iter()
-                    .map(|&agent| format!("the failure of {}: {cause}", network.agent_name(agent))),
-            ),
-            None => continue,
-        }
-        open -= class.len();
+    let mut failures = Vec::new();
+    for question in &asked {
+        // A plan that is not proven can be beaten by one without the producer.
+        let Question { value, bound, .. } = *question;
+        let [loss, low, high] =
+            [best.value - value, best.value - bound.unwrap_or(best.bound), best.bound - value];
+        let [loss, low] = [loss, low].map(|amount| amount.max(Money::ZERO));
+        let failure = |&agent| Failure { agent, loss, proven: low == high, low, high };
+        failures.extend(class_of[&question.agent].iter().map(failure));
     }
+    let open = trading.len() - failures.len();
     if open > 0 {
         let (count, limit) = (trading.len(), inquiry.limit());
         left_out.push(format!("the failures of {open} of {count} producers: {limit}"));
     }
     failures.sort_by_key(|failure| (Reverse(failure.loss), failure.agent));
-    failures
+    (failures, if open > 0 { best.bound } else { best.bound - best.value })
 }
 
-/// As many classes as can be asked about. Failures that idle the same agents leave the same network,
+/// As many classes as can be looked at. Failures that idle the same agents leave the same network,
 /// as those of all the sole suppliers of one product do.
-fn classes(inquiry: &Inquiry<'_>, producers: &[AgentId]) -> Vec<Vec<AgentId>> {
-    let network = inquiry.network;
+fn classes(questions: &Questions<'_>, producers: &[AgentId]) -> Vec<Vec<AgentId>> {
+    let network = questions.inquiry.network;
     let (mut classes, mut known) = (Vec::<Vec<_>>::new(), HashMap::<_, usize>::new());
-    let mut fallout = Fallout::new(network);
-    for &agent in producers.iter().take(CLASSED_PER_SEARCH * inquiry.affordable()) {
-        // A producer with lots or by-products also decides which goods may be left over.
-        let key = network.structure.extra(agent).is_none().then(|| fallout.of(agent));
+    let (mut fallout, mut remembered) = (Fallout::new(network), 0);
+    for &agent in producers {
+        if classes.len() == questions.affordable() || questions.inquiry.is_over() {
+            break;
+        }
+        let is_keyed = !questions.decides_surplus(agent) && remembered < MAX_REMEMBERED;
+        let key = is_keyed.then(|| fallout.of(agent));
         match key.as_ref().and_then(|key| known.get(key)) {
             Some(&class) => classes[class].push(agent),
-            None if classes.len() < inquiry.affordable() => {
+            None => {
+                remembered += key.as_ref().map_or(0, Vec::len);
                 known.extend(key.map(|key| (key, classes.len())));
                 classes.push(vec![agent]);
             }
-            None => {}
-        }
-        if inquiry.is_over() {
-            break;
         }
     }
     classes
@@ -119,15 +116,4 @@ impl<'a> Fallout<'a> {
         idle.sort_unstable();
         idle
     }
-}
-
-fn failure(inquiry: &Inquiry<'_>, agent: AgentId, work: u64) -> Result<Failure, SolveError> {
-    let mut start = inquiry.levels.clone();
-    start.remove(agent.index());
-    let rest =
-        inquiry.network.without_agent(agent).map_err(|e| SolveError::Failed(e.to_string()))?;
-    let after = inquiry.solve(&rest, &start, work)?;
-    // A plan that is not proven can be beaten by one without the producer.
-    let loss = (inquiry.best.value - after.value).max(Money::ZERO);
-    Ok(Failure { agent, loss, proven: after.proven && inquiry.best.proven().is_some() })
 }

@@ -14,7 +14,7 @@ pub struct Explanation {
     pub outcome: Outcome,
     /// Each agent's level in it.
     pub levels: Vec<u32>,
-    /// Whether no plan is better. If that is not proven, no gain or loss is either.
+    /// Whether no plan is better.
     pub proven: bool,
     /// Each consumer below its demand, those with the most value missing first.
     pub unserved: Vec<Unserved>,
@@ -26,6 +26,10 @@ pub struct Explanation {
     pub prices: Vec<Money>,
     /// The plan of the changed network, if there was one.
     pub what_if: Option<WhatIf>,
+    /// No producer that is not among the bottlenecks would gain more than this, if a bound is known.
+    pub unlisted_gain: Option<Money>,
+    /// No producer of the plan that is not among the failures would lose more than this.
+    pub unlisted_loss: Money,
     /// The questions that a limit left open, in words.
     pub left_out: Vec<String>,
 }
@@ -73,8 +77,12 @@ pub struct Bottleneck {
     pub gain: Option<Money>,
     /// How far its level would then be above its capacity.
     pub extra: Option<u32>,
-    /// If not, this is the gain of the best plan that was found.
+    /// If not, `gain` is that of the best plan that was found.
     pub proven: bool,
+    /// The true gain is at least this, or has no limit.
+    pub low: Option<Money>,
+    /// It is at most this, if any bound is known.
+    pub high: Option<Money>,
 }
 
 /// What it costs to lose a producer.
@@ -86,8 +94,12 @@ pub struct Failure {
     /// The value lost if it fails and all others plan again. It could gain no more than this by
     /// overcharging (section VI-F).
     pub loss: Money,
-    /// If not, this is the loss of the best plan that was found.
+    /// If not, `loss` is that of the best plan that was found.
     pub proven: bool,
+    /// The true loss is at least this.
+    pub low: Money,
+    /// It is at most this.
+    pub high: Money,
 }
 
 /// The best plan of a changed network.

@@ -21,6 +21,10 @@ use crate::run::{Ending, Outcome, Settings, SolveError};
 
 /// The steps for each kind of question at the default effort: some ten seconds on one thread.
 const WORK: u64 = 8_000_000_000;
+/// On a plant, where more would prove nothing, they are this many for each agent and input, and at least so many.
+const PLANT_WORK: (u64, u64) = (250_000, 700_000_000);
+/// The plan at hand gets a quarter of that for its proof, or else this much.
+const LEAST_PROOF: u64 = 300_000_000;
 /// No one question takes more than this share of it.
 const LARGEST_SHARE: u64 = 8;
 /// A search for a reason gets this share of it for each agent and input.
@@ -32,9 +36,9 @@ pub(super) struct Inquiry<'a> {
     pub network: &'a Network,
     pub best: Optimum,
     pub levels: Vec<u32>,
-    settings: &'a Settings,
-    alarm: Alarm<'a>,
-    work: u64,
+    settings: Settings,
+    pub alarm: Alarm<'a>,
+    pub work: u64,
     progress: &'a (dyn Fn(u64, u64) + Sync),
     answered: AtomicU64,
     asked: AtomicU64,
@@ -45,6 +49,9 @@ pub(super) struct Answer {
     pub value: Money,
     pub levels: Vec<u32>,
     pub proven: bool,
+    pub bound: Money,
+    /// The steps that it took.
+    pub work: u64,
 }
 
 impl<'a> Inquiry<'a> {
@@ -53,13 +60,15 @@ impl<'a> Inquiry<'a> {
         settings: &'a Settings,
         progress: &'a (dyn Fn(u64, u64) + Sync),
     ) -> Result<Self, SolveError> {
+        let is_plant = Optimum::is_plant(network);
+        let work = if is_plant { PLANT_WORK.1.max(PLANT_WORK.0 * items(network)) } else { WORK };
         let mut inquiry = Self {
             network,
             best: Optimum::default(),
             levels: Vec::new(),
-            settings,
+            settings: settings.clone().with_effort(settings.effort.saturating_sub(is_plant.into())),
             alarm: Alarm::new(settings),
-            work: WORK.saturating_mul(settings.effort.into()).max(WORK / 10),
+            work: work.saturating_mul(settings.effort.into()).max(work / 10),
             progress,
             answered: AtomicU64::new(0),
             asked: AtomicU64::new(0),
@@ -71,7 +80,10 @@ impl<'a> Inquiry<'a> {
 
     /// The settings of a search that the rest builds on. It leaves half the time for that rest.
     fn long_search(&self) -> Settings {
-        self.alarm.halved().within(self.settings).with_work_limit(self.work / 4)
+        self.alarm
+            .halved()
+            .within(&self.settings)
+            .with_work_limit((self.work / 4).max(self.work.min(LEAST_PROOF)))
     }
 
     /// The work for each of so many searches.
@@ -82,14 +94,12 @@ impl<'a> Inquiry<'a> {
     /// The most work for a search whose answer is only a word. On a small network, what this does
     /// not prove takes far more.
     pub fn worth_while(&self) -> u64 {
-        let items = self.network.agent_count() + self.network.terms().ratios.len();
-        self.share(1).min((self.work / SHARE_PER_ITEM).saturating_mul(items as u64))
+        self.share(1).min((self.work / SHARE_PER_ITEM).saturating_mul(items(self.network)))
     }
 
     /// How many searches the work allows for, however easy they are.
     pub fn affordable(&self) -> usize {
-        let items = self.network.agent_count() + self.network.terms().ratios.len();
-        (self.work / (STEPS_PER_ITEM * items.max(1) as u64)).max(LARGEST_SHARE) as usize
+        (self.work / (STEPS_PER_ITEM * items(self.network))).max(LARGEST_SHARE) as usize
     }
 
     pub fn is_over(&self) -> bool {
@@ -107,8 +117,14 @@ impl<'a> Inquiry<'a> {
 
     /// Searches a changed network from these levels, which stay if nothing beats them.
     pub fn solve(&self, changed: &Network, start: &[u32], work: u64) -> Result<Answer, SolveError> {
-        let settings = self.alarm.within(self.settings).with_work_limit(work);
-        Answer::new(changed, &Optimum::find_from(changed, start, &settings)?, start)
+        let settings = self.alarm.within(&self.settings).with_work_limit(work);
+        Answer::new(changed, &Optimum::prove_from(changed, start, &settings)?, start)
+    }
+
+    /// The same for a network that may be far from the one at hand.
+    pub fn solve_afresh(&self, changed: &Network, work: u64) -> Result<Answer, SolveError> {
+        let settings = self.alarm.within(&self.settings).with_work_limit(work);
+        Answer::new(changed, &Optimum::find_from(changed, &self.levels, &settings)?, &self.levels)
     }
 
     /// Asks a question about each item, on all threads. `None` where the inquiry was over first.
@@ -126,35 +142,9 @@ impl<'a> Inquiry<'a> {
         items.par_iter().with_max_len(1).map(answer).collect()
     }
 
-    /// [`ask_all`](Self::ask_all) with a share of the work each. What is then not settled is asked
-    /// again with the larger share that the others have left it.
-    pub fn settle_all<Item: Sync, Found: Send>(
-        &self,
-        items: &[Item],
-        ask: impl Fn(&Item, u64) -> Found + Sync,
-        is_settled: impl Fn(&Found) -> bool,
-    ) -> Vec<Option<Found>> {
-        let first_share = self.share(items.len());
-        let mut all = self.ask_all(items, |item| ask(item, first_share));
-        let is_open = |&index: &usize| all[index].as_ref().is_some_and(|found| !is_settled(found));
-        let open: Vec<_> = (0..items.len()).filter(is_open).collect();
-        let share = self.share(open.len());
-        if share >= 2 * first_share {
-            for (&index, found) in
-                open.iter().zip(self.ask_all(&open, |&index| ask(&items[index], share)))
-            {
-                // A search that was cut short may have found less than the first.
-                if found.as_ref().is_some_and(|found| is_settled(found) || !self.is_over()) {
-                    all[index] = found;
-                }
-            }
-        }
-        all
-    }
-
     /// The ceilings of a network, in the time that is left.
     pub fn ceilings(&self, network: &Network) -> Result<Vec<u32>, Unbounded> {
-        let mut budget = ceilings::budget(self.settings, self.alarm);
+        let mut budget = ceilings::budget(&self.settings, self.alarm);
         Ceilings::of(network, &mut budget).map(|ceilings| ceilings.levels)
     }
 
@@ -206,7 +196,13 @@ impl Answer {
             true => (kept.value, start.to_vec()),
             false => (found.value, levels_of(network, found)?),
         };
-        Ok(Self { value, levels, proven: value == found.bound })
+        Ok(Self {
+            value,
+            levels,
+            proven: value == found.bound,
+            bound: found.bound,
+            work: found.work + STEPS_PER_ITEM * items(network),
+        })
     }
 }
 
@@ -215,4 +211,8 @@ fn levels_of(network: &Network, found: &Optimum) -> Result<Vec<u32>, SolveError>
     let outcome = Outcome { value: found.value, ..found.outcome(network) };
     let audit = check(network, &outcome);
     audit.map(|audit| audit.levels).map_err(|violation| SolveError::Failed(violation.to_string()))
+}
+
+pub(super) fn items(network: &Network) -> u64 {
+    (network.agent_count() + network.terms().ratios.len()).max(1) as u64
 }

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`findings`] | the answers |
 //! | [`inquiry`] | the plan at hand, and how much work each question gets |
+//! | [`questions`] | what another limit for one producer would be worth, ever more closely |
 //! | [`failures`], [`bottlenecks`], [`unserved`], [`prices`] | one kind of question each |
 //! | [`chains`], [`words`] | the cheapest chain for a good, and what stops it, in the user's names |
 
@@ -13,14 +14,17 @@ mod failures;
 mod findings;
 mod inquiry;
 mod prices;
+mod questions;
 mod unserved;
 mod words;
 
 pub use findings::{Bottleneck, Explanation, Failure, LevelChange, Reason, Unserved, WhatIf};
 use inquiry::Inquiry;
+use questions::Questions;
 pub use words::why_no_plan;
 
 use crate::model::Network;
+use crate::program::network::widened;
 use crate::run::{Settings, SolveError};
 
 /// Finds the best plan, why demand is unserved in it, what limits its value, what each failure
@@ -42,8 +46,10 @@ pub fn explain(
     let mut left_out = Vec::new();
     let prices = inquiry.prices(&mut left_out);
     let unserved = unserved::find(&inquiry, &mut left_out);
-    let bottlenecks = bottlenecks::find(&inquiry, &mut left_out);
-    let failures = failures::find(&inquiry, &mut left_out);
+    let (program, plan) = (questions::program(network), widened(&inquiry.levels));
+    let questions = Questions::new(&inquiry, &program, &plan)?;
+    let (bottlenecks, unlisted_gain) = bottlenecks::find(&questions, &mut left_out);
+    let (failures, unlisted_loss) = failures::find(&questions, &mut left_out);
     Ok(Explanation {
         network: network.clone(),
         outcome: inquiry.best.outcome(network),
@@ -54,6 +60,8 @@ pub fn explain(
         failures,
         prices,
         what_if,
+        unlisted_gain,
+        unlisted_loss,
         left_out,
     })
 }

@@ -36,10 +36,7 @@ pub(super) fn prices(network: &Network, ceilings: &[u32], budget: &mut Budget<'_
     let program = builder.finish();
 
     let mut simplex = Simplex::new(&program, None);
-    program
-        .all_intervals()
-        .enumerate()
-        .for_each(|(at, interval)| simplex.set_interval(at, interval));
+    simplex.set_intervals(program.all_intervals());
     simplex.solve(f64::NEG_INFINITY, usize::MAX, budget);
 
     let mut prices = vec![Money::ZERO; network.good_count()];

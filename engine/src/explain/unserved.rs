@@ -108,7 +108,7 @@ impl<'a> Plenty<'a> {
         };
         let network =
             network.with_quantities(network.agents().map(|agent| (agent, quantity(agent))));
-        let best = inquiry.solve(&network, &inquiry.levels, inquiry.worth_while()).ok()?;
+        let best = inquiry.solve_afresh(&network, inquiry.worth_while()).ok()?;
         Some(Self { inquiry, chains, network, best })
     }
 

@@ -79,7 +79,7 @@ methods! {
     SampSbD, "samp-sb-d", AUCTION
         => |instance, settings, tracer| auction::solve(instance, settings, Cancelled, tracer);
     /// The best possible allocation, found centrally.
-    Optimum, "optimum", Scope::ANY.reading(&[Setting::Effort]) => optimum::solve;
+    Optimum, "optimum", Scope::ANY.reading(&[Setting::Effort, Setting::Gap]) => optimum::solve;
     /// Serves the most profitable chain that has capacity left, again and again.
     Greedy, "greedy", Scope::ANY => baselines::greedy::solve;
     /// CHAINME: max-sum between single-unit copies and a mediator per good.

@@ -256,6 +256,11 @@ impl Network {
         self.structure.allows_surplus.get(good.index()) == Some(&true)
     }
 
+    /// The goods that may be left over on an agent's account, unless they were told to balance.
+    pub(crate) fn goods_in_lots(&self, agent: AgentId) -> impl Iterator<Item = GoodId> {
+        self.structure.agents[agent.index()].goods_in_lots(&self.structure.input_goods)
+    }
+
     /// The goods that were told to balance exactly.
     pub fn no_surplus(&self) -> &NoSurplus {
         &self.structure.founders.no_surplus

@@ -74,6 +74,18 @@ impl Member {
         };
         self.output.map(|good| (good, amount)).into_iter().chain(by_products.iter().copied())
     }
+
+    /// The goods that may be left over on its account.
+    pub fn goods_in_lots(&self, input_goods: &[GoodId]) -> impl Iterator<Item = GoodId> {
+        let extra = self.extra.as_deref();
+        let are_lots =
+            extra.is_some_and(|extra| !extra.by_products.is_empty() || extra.minimum > 1);
+        let made = self.outputs().filter(move |&(_, amount)| are_lots || amount != Amount::ONE);
+        let fractions =
+            self.input_slots.clone().zip(extra.map_or(&[][..], |extra| &extra.fractions));
+        let used = fractions.filter(|&(_, &fraction)| fraction != Amount::ZERO);
+        made.map(|(good, _)| good).chain(used.map(|(slot, _)| input_goods[slot as usize]))
+    }
 }
 
 #[derive(Debug, Default)]
@@ -272,13 +284,12 @@ impl Structure {
             let Some(extra) = &member.extra else { continue };
             for (slot, &fraction) in member.input_slots.clone().zip(&extra.fractions) {
                 self.fractions[slot as usize] = fraction;
-                let good = self.input_goods[slot as usize];
-                self.allows_surplus[good.index()] |= fraction != Amount::ZERO;
             }
-            let comes_in_lots = !extra.by_products.is_empty() || extra.minimum > 1;
-            for (good, amount) in member.outputs() {
-                self.allows_surplus[good.index()] |= comes_in_lots || amount != Amount::ONE;
-            }
+        }
+        for member in &self.agents {
+            member
+                .goods_in_lots(&self.input_goods)
+                .for_each(|good| self.allows_surplus[good.index()] = true);
         }
         match &self.founders.no_surplus {
             NoSurplus::All => self.allows_surplus.fill(false),

@@ -19,9 +19,14 @@ struct Mending<'a> {
     messages: u64,
 }
 
-/// Going upstream, sellers match their buyers as far as they can. Then levels only fall, the least
+/// Going upstream, sellers match their buyers as far as their `limit` allows. Then levels only fall, the least
 /// eager agent's first, until every good balances. Returns the messages that this took.
-pub(crate) fn mend(program: &Program, levels: &mut [i64], eagerness: &[f64]) -> u64 {
+pub(crate) fn mend(
+    program: &Program,
+    levels: &mut [i64],
+    eagerness: &[f64],
+    limit: impl Fn(usize) -> i64,
+) -> u64 {
     for (level, column) in levels.iter_mut().zip(&program.columns) {
         let is_on = 2 * *level >= column.minimum && column.limit >= column.minimum;
         *level = if is_on { (*level).clamp(column.minimum, column.limit) } else { 0 };
@@ -36,7 +41,7 @@ pub(crate) fn mend(program: &Program, levels: &mut [i64], eagerness: &[f64]) -> 
         queue: Vec::new(),
         messages: program.term_count() as u64,
     };
-    rows.clone().rev().for_each(|row| mending.match_sellers(row));
+    rows.clone().rev().for_each(|row| mending.match_sellers(row, &limit));
     mending.troubled.clear();
     rows.clone().for_each(|row| mending.note(row));
     let mut visits = vec![0_u32; rows.len()];
@@ -85,7 +90,7 @@ impl Mending<'_> {
         self.queue.sort_by(|a, b| eagerness(b).total_cmp(&eagerness(a)));
     }
 
-    fn match_sellers(&mut self, row: usize) {
+    fn match_sellers(&mut self, row: usize, limit: &impl Fn(usize) -> i64) {
         if self.excess(row) > 0 {
             self.cut(row, 0);
         }
@@ -99,7 +104,7 @@ impl Mending<'_> {
             let wanted = i128::from(level) + div_ceil(-self.excess(row), term.amount.into());
             self.set(
                 term.index(),
-                wanted.max(column.minimum.into()).min(column.limit.into()) as i64,
+                wanted.max(column.minimum.into()).min(limit(term.index()).into()) as i64,
             );
         }
     }

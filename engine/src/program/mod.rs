@@ -12,6 +12,7 @@
 //! | [`propagation`], [`domains`] | the levels that are left once some are decided |
 //! | [`simplex`], [`primal_dual`] | the linear relaxation, exactly solved or roughly and in rounds |
 //! | [`certificate`] | the bound that any prices prove |
+//! | [`heuristics`] | good levels from the relaxation |
 //! | [`branch_and_cut`] | the search that proves an optimum |
 //! | [`local_search`] | the search that improves `mediated`'s answer |
 
@@ -20,6 +21,7 @@ pub mod candidates;
 pub mod ceilings;
 pub mod certificate;
 pub mod domains;
+pub mod heuristics;
 pub mod local_search;
 pub mod mend;
 pub mod network;
@@ -34,6 +36,9 @@ mod tidy;
 use crate::numbers::integers::{div_ceil, div_floor, gcd};
 use crate::numbers::lists::Lists;
 use crate::numbers::matrix::{Entry, Matrix};
+
+/// From this size on, a level is as good as a fraction.
+pub(crate) const LARGE: i64 = 1_000;
 
 /// A level: 0, or from `minimum` to `limit`. Money is in millionths.
 #[derive(Clone, Copy, Debug)]
@@ -218,6 +223,10 @@ impl Program {
     pub fn all_intervals(&self) -> impl Iterator<Item = Interval> {
         let levels = self.columns.iter().map(|column| Interval::new(0, column.limit));
         levels.chain(self.intervals.iter().copied())
+    }
+
+    pub fn limits(&self) -> Vec<i64> {
+        self.columns.iter().map(|column| column.limit).collect()
     }
 
     pub fn term_count(&self) -> usize {

@@ -309,6 +309,18 @@ fn bind(pair: [Column; 2], proportion: [i128; 2]) -> Option<(Column, [i64; 2])> 
     Some((bound, factors))
 }
 
+impl Program {
+    /// The same columns and allowed levels, under limits that are as low as the rows show.
+    pub fn tightened(&self) -> Self {
+        let mut columns = self.columns.clone();
+        tighten(self, &mut columns);
+        let mut builder = ProgramBuilder::new(columns);
+        self.rows()
+            .for_each(|(terms, interval)| _ = builder.add_row(terms.iter().copied(), interval));
+        builder.finish()
+    }
+}
+
 /// Lowers each limit to what the other columns of its rows could balance.
 fn tighten(program: &Program, columns: &mut [Column]) {
     // Levels that satisfy every row are known, so none fails.

@@ -1,9 +1,11 @@
 //! A line from another thread to a run.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// Lets another thread end a run, and watch `mediated`. That and `optimum` then give the best
+use crate::numbers::Money;
+
+/// Lets another thread end a run, and watch `mediated` and `optimum`. These then give the best
 /// allocation so far. Clones watch the same run.
 #[derive(Clone, Debug, Default)]
 pub struct Monitor(Arc<Shared>);
@@ -12,12 +14,18 @@ pub struct Monitor(Arc<Shared>);
 struct Shared {
     is_stopped: AtomicBool,
     standing: Mutex<Option<Standing>>,
+    /// The power of ten by which the run has divided its money.
+    scale_digits: AtomicU32,
 }
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Standing {
+    /// The value of the best allocation so far.
+    pub value: Money,
+    /// No allocation is worth more.
+    pub bound: Money,
     /// How far the best allocation so far is below the bound, as a share of the bound.
     pub gap: f64,
     /// The share of the allowed work that is done, from 0 to 1. A run may end before it is all done.
@@ -40,10 +48,17 @@ impl Monitor {
         *self.0.standing.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(crate) fn set_scale(&self, scale: i128) {
+        self.0.scale_digits.store(scale.ilog10(), Ordering::Relaxed);
+    }
+
     pub(crate) fn report(&self, value: i64, bound: i64, done: f64) {
         let gap = (bound - value) as f64 / bound.max(1) as f64;
+        let scale = 10_i128.pow(self.0.scale_digits.load(Ordering::Relaxed));
+        let [value, bound] =
+            [value, bound].map(|amount| Money::from_wide_micros(i128::from(amount) * scale));
         *self.0.standing.lock().unwrap_or_else(PoisonError::into_inner) =
-            Some(Standing { gap, done });
+            Some(Standing { value, bound, gap, done });
     }
 }
 

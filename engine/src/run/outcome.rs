@@ -85,6 +85,8 @@ pub enum Ending {
     WorkLimit,
     /// A [`Monitor`](crate::Monitor) asked the run to stop.
     Interrupted,
+    /// `optimum` is within the [gap](crate::Settings::gap) of its bound, and is not proven.
+    WithinGap,
 }
 
 /// The trades that a method found, and what it took to find them.

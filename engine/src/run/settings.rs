@@ -38,6 +38,8 @@ pub struct Settings {
     /// The steps after which `optimum` gives up its proof, each of one or two nanoseconds. Unlike a
     /// time limit, it gives the same result on every machine. No limit by default.
     pub work_limit: Option<u64>,
+    /// `optimum` stops once its plan is within this share of its bound: 0 by default, and below 1.
+    pub gap: f64,
     /// Lets another thread stop the run.
     pub monitor: Option<Monitor>,
     /// Set by `lbp-r`, for the kernels that it shares with `lbp`.
@@ -56,6 +58,7 @@ crate::builders!(Settings {
     with_rules(rules: Rules),
     with_effort(effort: u32),
     with_work_limit(work_limit: u64),
+    with_gap(gap: f64),
     with_monitor(monitor: Monitor),
 });
 
@@ -73,6 +76,7 @@ pub enum Setting {
     Rules,
     Effort,
     Loss,
+    Gap,
 }
 
 /// Which rules `lbp` and `lbp-d` follow.
@@ -164,6 +168,7 @@ impl Default for Settings {
             rules: Rules::default(),
             effort: 1,
             work_limit: None,
+            gap: 0.0,
             monitor: None,
             is_reinforced: false,
         }
@@ -184,6 +189,7 @@ impl Settings {
             step,
             damping,
             loss,
+            gap,
             max_rounds,
             time_limit: _,
             work_limit: _,
@@ -199,6 +205,7 @@ impl Settings {
             (Setting::Step, "the step", self.step != step),
             (Setting::Damping, "damping", self.damping != damping),
             (Setting::Loss, "loss", self.loss != loss),
+            (Setting::Gap, "the gap", self.gap != gap),
             (Setting::MaxRounds, "the round limit", self.max_rounds != max_rounds),
         ];
         all.into_iter().filter_map(|(setting, words, is_set)| is_set.then_some((setting, words)))
@@ -213,6 +220,8 @@ impl Settings {
             format!("damping must be at least 0 and below 1, not {damping}")
         } else if !(0.0..1.0).contains(&self.loss) {
             format!("loss must be at least 0 and below 1, not {}", self.loss)
+        } else if !(0.0..1.0).contains(&self.gap) {
+            format!("the gap must be a share of at least 0 and below 1, not {}", self.gap)
         } else if let Some(rounds) = self.max_rounds.filter(|r| !(1..=MAX_ROUNDS).contains(r)) {
             format!("the round limit must be from 1 to {MAX_ROUNDS}, not {rounds}")
         } else if self.step <= Money::ZERO || self.step > MAX_PRICE {

@@ -19,12 +19,19 @@ pub fn findings(explanation: &Explanation) -> [Sheet; 5] {
         ]
     });
     let bottlenecks = explanation.bottlenecks.iter().map(|found| {
-        let gain = found.gain.map_or(Datum::Unlimited, Datum::Money);
-        [name(found.agent), gain, units(found.extra), Datum::Flag(found.proven)]
+        let [gain, low, high] = [found.gain, found.low, found.high]
+            .map(|money| money.map_or(Datum::Unlimited, Datum::Money));
+        [name(found.agent), gain, units(found.extra), Datum::Flag(found.proven), low, high]
     });
-    let failures = explanation.failures.iter();
-    let failures =
-        failures.map(|found| [name(found.agent), found.loss.into(), Datum::Flag(found.proven)]);
+    let failures = explanation.failures.iter().map(|found| {
+        [
+            name(found.agent),
+            found.loss.into(),
+            Datum::Flag(found.proven),
+            found.low.into(),
+            found.high.into(),
+        ]
+    });
     let prices = network.goods().zip(&explanation.prices);
     let prices = prices.map(|(good, &price)| [network.good_name(good).into(), price.into()]);
     let changed = explanation.what_if.iter().flat_map(|what_if| &what_if.changed);
@@ -32,8 +39,12 @@ pub fn findings(explanation: &Explanation) -> [Sheet; 5] {
         changed.map(|change| [(*change.agent).into(), change.before.into(), change.after.into()]);
     [
         Sheet::new("unserved", &["consumer", "missing", "reason", "detail"], unserved),
-        Sheet::new("bottlenecks", &["agent", "gain", "extra", "proven"], bottlenecks),
-        Sheet::new("failures", &["agent", "loss", "proven"], failures),
+        Sheet::new(
+            "bottlenecks",
+            &["agent", "gain", "extra", "proven", "low", "high"],
+            bottlenecks,
+        ),
+        Sheet::new("failures", &["agent", "loss", "proven", "low", "high"], failures),
         Sheet::new("prices", &["good", "price"], prices),
         Sheet::new("what_if", &["agent", "before", "after"], changed),
     ]
@@ -94,26 +105,8 @@ pub(super) fn headlines(explanation: &Explanation) -> Vec<String> {
             format!("Demand is unserved at {short} of {consumers} consumers: {counts}.")
         }
     });
-    if let Some(found) = explanation.bottlenecks.first() {
-        let (name, doubt) = (network.agent_name(found.agent), doubt(found.proven));
-        lines.push(match found.gain.zip(found.extra) {
-            Some((gain, extra)) => {
-                format!("More capacity pays most at {name}: {extra} more would gain {gain}{doubt}.")
-            }
-            None => format!("More capacity pays most at {name}, where the gain has no limit."),
-        });
-    } else if explanation.left_out.is_empty() {
-        lines.push("More capacity at any one producer would gain nothing.".to_owned());
-    }
-    if let Some(found) = explanation.failures.first().filter(|found| found.loss > Money::ZERO) {
-        let equals =
-            explanation.failures.iter().skip(1).filter(|other| other.loss == found.loss).count();
-        let others =
-            if equals > 0 { format!(", as would that of {equals} more") } else { String::new() };
-        let (name, doubt) = (network.agent_name(found.agent), doubt(found.proven));
-        lines
-            .push(format!("The failure of {name} would cost most, {}{doubt}{others}.", found.loss));
-    }
+    lines.extend(top_bottleneck(explanation));
+    lines.extend(top_failure(explanation));
     lines.extend(
         explanation.left_out.iter().take(MAX_LEFT_OUT).map(|words| format!("Left out: {words}.")),
     );
@@ -122,6 +115,79 @@ pub(super) fn headlines(explanation: &Explanation) -> Vec<String> {
         (more > 0).then(|| format!("Left out: {more} more questions, which the JSON lists.")),
     );
     lines
+}
+
+/// A figure, or the range in which it is known to lie.
+fn range(low: Money, high: Option<Money>) -> String {
+    match high {
+        Some(high) if high == low => low.to_string(),
+        Some(high) => format!("from {low} to {high}"),
+        None => format!("at least {low}"),
+    }
+}
+
+/// It says "most" only if no other producer's gain can be greater.
+fn top_bottleneck(explanation: &Explanation) -> Option<String> {
+    let Explanation { network, bottlenecks, unlisted_gain, .. } = explanation;
+    let Some((found, others)) = bottlenecks.split_first() else {
+        return unlisted_gain.map(|most| match most {
+            Money::ZERO => "More capacity at any one producer would gain nothing.".to_owned(),
+            most => format!("More capacity at any one producer would gain at most {most}."),
+        });
+    };
+    let name = network.agent_name(found.agent);
+    let Some((low, extra)) = found.low.zip(found.extra) else {
+        return Some(format!("More capacity pays most at {name}, where the gain has no limit."));
+    };
+    let mut rivals = others.iter().map(|other| other.high).chain([*unlisted_gain]);
+    let pays =
+        if rivals.all(|high| high.is_some_and(|high| high <= low)) { "pays" } else { "may pay" };
+    Some(format!(
+        "More capacity {pays} most at {name}: {extra} more would gain {}.",
+        range(low, found.high)
+    ))
+}
+
+/// It says "would" only if no other failure can cost more.
+fn top_failure(explanation: &Explanation) -> Option<String> {
+    let Explanation { network, failures, unlisted_loss, .. } = explanation;
+    // A loss that has had only a first look may be far too high, so what is known decides.
+    let found = failures
+        .iter()
+        .rev()
+        .max_by_key(|found| found.low)
+        .filter(|found| found.loss > Money::ZERO)?;
+    let others = failures.iter().filter(|other| other.agent != found.agent);
+    let equals = others
+        .clone()
+        .filter(|other| other.proven && found.proven && other.loss == found.loss)
+        .count();
+    let is_sure =
+        others.map(|other| other.high).chain([*unlisted_loss]).all(|high| high <= found.low);
+    let (name, would) = (network.agent_name(found.agent), if is_sure { "would" } else { "may" });
+    let equals = match equals {
+        0 => String::new(),
+        1 => " So would that of one other producer.".to_owned(),
+        equals => format!(" So would those of {equals} other producers."),
+    };
+    Some(format!(
+        "The failure of {name} {would} cost most, {}.{equals}",
+        range(found.low, Some(found.high))
+    ))
+}
+
+/// The [`findings`] as people read them, with no ranges in a list whose figures are all proven.
+pub(super) fn shown_findings(explanation: &Explanation) -> [Sheet; 5] {
+    findings(explanation).map(|mut sheet| {
+        let is_proven = |row: &Vec<Datum>| row.contains(&Datum::Flag(true));
+        if let [shown @ .., "low", "high"] = sheet.columns
+            && sheet.rows.iter().all(is_proven)
+        {
+            sheet.columns = shown;
+            sheet.rows.iter_mut().for_each(|row| row.truncate(shown.len()));
+        }
+        sheet
+    })
 }
 
 const MAX_LEFT_OUT: usize = 5;

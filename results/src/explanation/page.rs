@@ -2,7 +2,7 @@
 
 use chainsum_engine::Explanation;
 
-use super::findings::{CAPTIONS, READING_ORDER, findings, headlines};
+use super::findings::{CAPTIONS, READING_ORDER, headlines, shown_findings};
 use crate::page::Page;
 use crate::picture::svg_with_bottlenecks;
 use crate::sheets::{Datum, Sheet};
@@ -17,7 +17,7 @@ pub fn page(explanation: &Explanation) -> String {
     page.heading("The plan");
     let marked: Vec<_> = bottlenecks.iter().map(|found| found.agent).collect();
     page.picture(&svg_with_bottlenecks(network, outcome, &marked));
-    let sheets = findings(explanation);
+    let sheets = shown_findings(explanation);
     for index in READING_ORDER.into_iter().filter(|&index| !sheets[index].rows.is_empty()) {
         let sheet = &sheets[index];
         let (title, meaning) = CAPTIONS[index].split_once(": ").unwrap_or((CAPTIONS[index], ""));

@@ -2,7 +2,7 @@
 
 use chainsum_engine::Explanation;
 
-use super::findings::{CAPTIONS, READING_ORDER, findings, headlines};
+use super::findings::{CAPTIONS, READING_ORDER, headlines, shown_findings};
 use crate::text::{printable, table};
 
 const SHOWN_ROWS: usize = 8;
@@ -11,7 +11,7 @@ const SHOWN_ROWS: usize = 8;
 pub fn text(explanation: &Explanation) -> String {
     let mut text: String =
         headlines(explanation).iter().map(|line| printable(line) + "\n").collect();
-    let (sheets, mut is_cut) = (findings(explanation), false);
+    let (sheets, mut is_cut) = (shown_findings(explanation), false);
     for index in READING_ORDER.into_iter().filter(|&index| !sheets[index].rows.is_empty()) {
         let (sheet, more) = (&sheets[index], sheets[index].rows.len().saturating_sub(SHOWN_ROWS));
         let text_columns = if sheet.name == "unserved" { usize::MAX } else { 1 };

@@ -94,7 +94,10 @@ pub(crate) fn solve(
         let networks = earlier.iter().map(|stage| &stage.network).chain([network]);
         let networks = networks.map(|network| scaled(network, scale)).collect::<Result<_, _>>()?;
         let fitted = instance.on_networks(networks);
-        let outcome = method(&fitted, &alarm.within(settings), tracer)?;
+        alarm.monitor.inspect(|monitor| monitor.set_scale(scale));
+        let outcome = method(&fitted, &alarm.within(settings), tracer);
+        alarm.monitor.inspect(|monitor| monitor.set_scale(1));
+        let outcome = outcome?;
         let audit =
             check(fitted.last(), &outcome).map_err(|v| SolveError::Failed(v.to_string()))?;
         Ok::<_, SolveError>((outcome, audit.levels))

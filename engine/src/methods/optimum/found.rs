@@ -11,8 +11,10 @@ pub struct Optimum {
     pub value: Money,
     /// No allocation is worth more. It equals the value if that is proven.
     pub bound: Money,
-    /// [`Ending::Converged`] if the value is proven, and otherwise the limit that came first.
+    /// [`Ending::Converged`] if the value is proven, and otherwise the gap or the limit that came first.
     pub ending: Ending,
     /// Empty if nobody trades, which is how most draws of a sweep end.
     pub(super) levels: Vec<u32>,
+    /// The steps that the search took, as a limit on work counts them.
+    pub(crate) work: u64,
 }

@@ -9,6 +9,8 @@ mod search;
 mod stages;
 
 pub use found::Optimum;
+use std::cell::Cell;
+
 use search::Goal;
 use stages::Stages;
 
@@ -16,11 +18,16 @@ use crate::methods::fit;
 use crate::model::{Instance, Network};
 use crate::numbers::Money;
 use crate::program::candidates::Candidates;
+use crate::program::{LARGE, Program};
 use crate::run::{Ending, Outcome, Settings, SolveError, Tracer};
+
+/// On so few agents, no stage takes long enough to be worth leaving out.
+const MAX_SMALL_AGENTS: usize = 200;
 
 impl Optimum {
     /// Searches until the value is proven or a limit in `settings` is reached: that on work, that
-    /// on time, or its monitor. The result is never worse than `mediated`'s at the same effort.
+    /// on time, or its monitor. Unless its gap or its time ends it first, the result is never worse than
+    /// `mediated`'s at the same effort.
     ///
     /// # Errors
     /// If the value has no limit, or a best plan needs a level too large to count.
@@ -45,6 +52,24 @@ impl Optimum {
             )));
         }
         Self::of_any(network, Some(levels), Goal::Best, settings)
+    }
+
+    /// [`find_from`](Self::find_from), by branch and cut alone.
+    pub(crate) fn prove_from(
+        network: &Network,
+        levels: &[u32],
+        settings: &Settings,
+    ) -> Result<Self, SolveError> {
+        Self::of_any(network, Some(levels), Goal::Proof, settings)
+    }
+
+    /// Whether this is a plant of some size whose levels run to thousands. The relaxation then gives
+    /// better plans than `mediated`'s effort does, and sooner, and a proof is seldom within reach.
+    #[doc(hidden)]
+    pub fn is_plant(network: &Network) -> bool {
+        let large =
+            network.terms().quantities.iter().filter(|&&quantity| i64::from(quantity) >= LARGE);
+        network.agent_count() > MAX_SMALL_AGENTS && 2 * large.count() > network.agent_count()
     }
 
     /// Whether an allocation of positive value is found within the limits in `settings`.
@@ -79,8 +104,10 @@ impl Optimum {
         if fit::fits(network) {
             return Ok(Self::of_fitted(network, start, goal, settings));
         }
+        let work = Cell::new(0);
         let search = |fitted: &Instance, settings: &Settings, _: Tracer<'_>| {
             let found = Self::of_fitted(fitted.last(), start, goal, settings);
+            work.set(work.get() + found.work);
             Ok(Outcome { bound: Some(found.bound), ..found.outcome(fitted.last()) })
         };
         let Outcome { value, bound, ending, levels, .. } =
@@ -91,7 +118,13 @@ impl Optimum {
             Ending::Converged => Ending::WorkLimit,
             limit => limit,
         };
-        Ok(Self { value, bound, ending, levels: levels.unwrap_or_default().into() })
+        Ok(Self {
+            value,
+            bound,
+            ending,
+            levels: levels.unwrap_or_default().into(),
+            work: work.get(),
+        })
     }
 
     #[inline]
@@ -101,22 +134,23 @@ impl Optimum {
         goal: Goal,
         settings: &Settings,
     ) -> Self {
+        let in_stages = |limits: &[u32], levels: &[u32]| {
+            Stages::new(network, &Program::of(network, limits), levels, goal, settings).run(start)
+        };
         if !network.is_papers() {
-            let nothing = vec![0; network.agent_count()];
-            return Stages::new(network, &network.terms().quantities, &nothing, settings)
-                .run(start, goal);
+            return in_stages(&network.terms().quantities, &vec![0; network.agent_count()]);
         }
         let Some(candidates) = Candidates::of(network) else { return Self::default() };
         let (search::Found { levels, value }, is_settled) = search::run(network, &candidates, goal);
         if is_settled {
-            return Self { value, bound: value, ending: Ending::Converged, levels };
+            return Self { value, bound: value, ending: Ending::Converged, levels, work: 0 };
         }
         // Some optimum is within the candidates' limits, but the start need not be.
         let mut limits = candidates.limits;
         for (agent, &level) in network.agents().zip(start.unwrap_or_default()) {
             limits[agent.index()] = limits[agent.index()].max(level.min(network.quantity(agent)));
         }
-        Stages::new(network, &limits, &levels, settings).run(start, goal)
+        in_stages(&limits, &levels)
     }
 }
 

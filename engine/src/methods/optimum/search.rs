@@ -22,6 +22,8 @@ const MAX_STAKE: i64 = i64::MAX / (2 * MAX_CANDIDATES as i64);
 pub(super) enum Goal {
     Best,
     AnyGain,
+    /// The best, from a start that the heuristics have already had a hand in.
+    Proof,
 }
 
 /// Levels at which every good balances.
@@ -131,7 +133,7 @@ impl Search<'_> {
         else {
             self.best.levels.copy_from_slice(self.levels);
             self.best.value = Money::from_micros(value);
-            return (self.goal == Goal::Best).then_some(());
+            return (self.goal != Goal::AnyGain).then_some(());
         };
         let turn = self.turns[next + skipped];
         let (least, most) = match needed(&turn) {

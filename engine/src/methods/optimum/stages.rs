@@ -1,26 +1,33 @@
-//! A search in stages: a short try at branch and cut, a start from `mediated`, and then the rest.
+//! A search in stages: a short try at branch and cut, levels from the relaxation and from
+//! `mediated`, and then the rest of the proof.
 
 use super::found::Optimum;
 use super::search::Goal;
 use crate::methods::mediated;
 use crate::model::Network;
 use crate::numbers::Money;
-use crate::program::Program;
-use crate::program::branch_and_cut;
+use crate::numbers::integers::{div_floor, float};
+use crate::program::heuristics::{self, Incumbent};
 use crate::program::mend::mend;
 use crate::program::network::widened;
-use crate::run::Settings;
+use crate::program::{Program, branch_and_cut};
 use crate::run::budget::{Alarm, Budget};
+use crate::run::{Ending, Settings};
 
-/// Most networks are proven in less work than this, which is then cheaper than `mediated`.
+/// Most networks are proven in less work than this, which is then cheaper than the heuristics.
 const FIRST_TRY: u64 = 20_000_000;
 /// With more edges, agents and goods than this, the first try is not made.
 const FIRST_TRY_SIZE: usize = 4_000;
+/// The heuristics may do this much work for each edge, agent and good, and at least so much, ...
+const HEURISTIC_WORK: (u64, u64) = (200_000, 600_000_000);
+/// ... but no more than this many times the proof's. If that has no limit, they get as many times theirs.
+const HEURISTIC_FACTOR: u64 = 10;
 
 pub(super) struct Stages<'a> {
     network: &'a Network,
     settings: &'a Settings,
-    program: Program,
+    program: &'a Program,
+    goal: Goal,
     levels: Vec<i64>,
     value: i128,
     bound: i128,
@@ -30,65 +37,129 @@ pub(super) struct Stages<'a> {
 impl<'a> Stages<'a> {
     pub fn new(
         network: &'a Network,
-        limits: &[u32],
+        program: &'a Program,
         levels: &[u32],
+        goal: Goal,
         settings: &'a Settings,
     ) -> Self {
-        let budget = Budget::new(0, Alarm::new(settings));
-        let (program, levels) = (Program::of(network, limits), widened(levels));
+        let (budget, levels) = (Budget::new(0, Alarm::new(settings)), widened(levels));
         let bound = program.columns.iter().map(|column| column.value(column.limit).max(0)).sum();
-        Self { network, settings, value: program.value(&levels), program, levels, bound, budget }
+        Self {
+            network,
+            settings,
+            program,
+            goal,
+            value: program.value(&levels),
+            levels,
+            bound,
+            budget,
+        }
     }
 
-    pub fn run(mut self, start: Option<&[u32]>, goal: Goal) -> Optimum {
-        let limit = self.settings.work_limit.unwrap_or(u64::MAX);
-        let is_open = |now: &Self| now.value < now.bound && (goal == Goal::Best || now.value == 0);
+    pub fn run(mut self, start: Option<&[u32]>) -> Optimum {
+        let (program, limit) = (self.program, self.settings.work_limit.unwrap_or(u64::MAX));
         if let Some(levels) = start {
-            self.offer(levels);
-        } else {
-            if self.program.size() <= FIRST_TRY_SIZE {
-                self.search(limit.min(FIRST_TRY));
-            }
-            if is_open(&self) {
-                self.ask_mediated(if goal == Goal::Best { self.settings.effort } else { 0 });
-            }
+            self.offer(widened(levels));
         }
-        if is_open(&self) {
-            self.search(limit);
+        if program.size() <= FIRST_TRY_SIZE {
+            self.search(limit.min(FIRST_TRY));
         }
+        let usual = HEURISTIC_WORK.1.max(HEURISTIC_WORK.0 * program.size() as u64);
+        let work = match self.settings.work_limit {
+            Some(limit) => usual
+                .saturating_mul(self.settings.effort.max(1).into())
+                .min(limit.saturating_mul(HEURISTIC_FACTOR)),
+            None => usual * HEURISTIC_FACTOR,
+        };
+        let mut budget = Budget::new(work, self.budget.alarm);
+        if self.is_open() && self.goal != Goal::Proof {
+            heuristics::improve(program, &mut self, &mut budget);
+        }
+        // A search with a limit on work must end the same way in every build.
+        if cfg!(feature = "highs") && self.is_open() && self.settings.work_limit.is_none() {
+            let (gap, mut budget) = (self.settings.gap, Budget::new(work, self.budget.alarm));
+            heuristics::ask_highs(program, &mut self, gap, &mut budget);
+        }
+        if self.is_open() && start.is_none() {
+            self.ask_mediated();
+        }
+        self.search(limit);
         // Floats guide and integers decide, so this can only fail through a fault of ours.
-        assert!(self.program.allows(&self.levels), "the optimum's levels do not balance");
-        let levels = self.program.tidied(self.levels);
-        let value = self.program.value(&widened(&levels));
-        let ending = self.budget.ending().filter(|_| value < self.bound).unwrap_or_default();
+        assert!(program.allows(&self.levels), "the optimum's levels do not balance");
+        let is_open = self.is_open();
+        let levels = program.tidied(self.levels);
+        let value = program.value(&widened(&levels));
+        let ending = match self.budget.ending() {
+            _ if value == self.bound => Ending::Converged,
+            Some(limit) if is_open => limit,
+            _ => Ending::WithinGap,
+        };
         let [value, bound] = [value, self.bound].map(Money::from_wide_micros);
-        Optimum { value, bound, ending, levels }
+        Optimum { value, bound, ending, levels, work: self.budget.spent + budget.spent }
     }
 
     fn search(&mut self, limit: u64) {
         self.budget.limit = limit;
-        if !self.budget.is_spent() {
-            let gap = branch_and_cut::improve(&self.program, &mut self.levels, &mut self.budget);
+        if self.is_open() && !self.budget.is_spent() {
+            // The best value can only rise, so a gap that is small beside this one is small enough.
+            let tolerance = (self.settings.gap * float(self.value)) as i128;
+            let (monitor, value, bound) = (self.budget.alarm.monitor, self.value, self.bound);
+            let report = |gained: i128, left: Option<i128>| {
+                let bound = left.map_or(bound, |left| bound.min(value + gained + left));
+                monitor
+                    .inspect(|monitor| monitor.report((value + gained) as i64, bound as i64, 0.0));
+            };
+            let aim = branch_and_cut::Aim { tolerance, report: &report };
+            let gap =
+                branch_and_cut::improve(self.program, &mut self.levels, aim, &mut self.budget);
             self.value = self.program.value(&self.levels);
-            self.bound = self.bound.min(self.value + gap);
+            self.lower_bound(self.value + gap);
         }
     }
 
-    fn ask_mediated(&mut self, effort: u32) {
-        let (time_limit, monitor) = (self.budget.alarm.time_left(), self.settings.monitor.clone());
-        let settings = Settings { effort, time_limit, monitor, ..Settings::default() };
-        if let Some((levels, bound)) = mediated::best_levels(self.network, &settings) {
-            self.offer(&levels);
-            self.bound = self.bound.min(bound.into());
+    fn ask_mediated(&mut self) {
+        let effort = if self.goal == Goal::Best { self.settings.effort } else { 0 };
+        let settings =
+            Settings { effort, monitor: self.settings.monitor.clone(), ..Settings::default() };
+        if let Some((levels, bound)) =
+            mediated::best_levels(self.network, &self.budget.alarm.within(&settings))
+        {
+            self.offer(widened(&levels));
+            self.lower_bound(bound.into());
         }
     }
 
-    fn offer(&mut self, levels: &[u32]) {
-        let gains: Vec<_> = self.program.columns.iter().map(|column| column.gain as f64).collect();
-        let mut levels = widened(levels);
-        mend(&self.program, &mut levels, &gains);
+    fn report(&self) {
+        if let Some(monitor) = self.budget.alarm.monitor {
+            monitor.report(self.value as i64, self.bound as i64, 0.0);
+        }
+    }
+}
+
+impl Incumbent for Stages<'_> {
+    fn levels(&self) -> &[i64] {
+        &self.levels
+    }
+
+    /// Levels that are not allowed are mended first.
+    fn offer(&mut self, mut levels: Vec<i64>) {
+        let columns = &self.program.columns;
+        let gains: Vec<_> = columns.iter().map(|column| column.gain as f64).collect();
+        mend(self.program, &mut levels, &gains, |agent| columns[agent].limit);
         if self.program.value(&levels) >= self.value {
             (self.value, self.levels) = (self.program.value(&levels), levels);
         }
+        self.report();
+    }
+
+    fn lower_bound(&mut self, bound: i128) {
+        let grain = self.program.grain().into();
+        self.bound = self.bound.min(div_floor(bound, grain) * grain);
+        self.report();
+    }
+
+    fn is_open(&self) -> bool {
+        float(self.bound - self.value) > self.settings.gap * float(self.bound)
+            && (self.goal != Goal::AnyGain || self.value == 0)
     }
 }

@@ -3,8 +3,8 @@
 use super::congruence::Congruence;
 use super::relaxation::{Relaxation, WHOLE};
 use crate::numbers::integers::float;
-use crate::program::Interval;
 use crate::program::simplex::Stop;
+use crate::program::{Interval, LARGE};
 use crate::run::budget::Budget;
 
 /// A column's pseudo-costs are trusted after this many trials in each direction.
@@ -114,6 +114,11 @@ impl PseudoCosts {
                     Split { variable: column, at, is_up_first: false, fraction: Some(fraction) };
                 candidates.push((self.expected(column, fraction), split));
             }
+        }
+        // One unit more or less of a large level decides next to nothing.
+        let width = |(_, split): &(_, Split)| node.columns()[split.variable].width();
+        if candidates.iter().any(|candidate| width(candidate) == 1) {
+            candidates.retain(|candidate| width(candidate) < LARGE.into());
         }
         candidates.sort_by(|a, b| score(b.0).total_cmp(&score(a.0)));
         let has_choice = candidates.len() > 1;

@@ -9,12 +9,10 @@
 //! | [`tree`], [`branching`] | which node comes next, and where it is split |
 //! | [`relaxation`] | one node's bound |
 //! | [`cuts`], [`congruence`] | what whole numbers add to the relaxation |
-//! | [`outside`] | levels from HiGHS, if it is built in |
 
 mod branching;
 mod congruence;
 mod cuts;
-mod outside;
 mod relaxation;
 mod tree;
 
@@ -31,19 +29,44 @@ const RESTART_SHARE: f64 = 0.75;
 /// That is looked at after this many nodes, and then each time that their number has grown fourfold.
 const FIRST_REVIEW: u64 = 40;
 
-/// Raises `levels` towards the best. Returns how much better any levels can be: 0 if it is proven.
-pub(crate) fn improve(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
-    improve_reduced(&Reduction::of(program), levels, budget)
+/// When a search may stop, and who hears of it meanwhile.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim<'a> {
+    /// It stops once no levels can be better by more than this.
+    pub tolerance: i128,
+    /// Is told what the search has gained, and how much more it can, if that is known.
+    pub report: &'a dyn Fn(i128, Option<i128>),
 }
 
-fn improve_reduced(reduction: &Reduction, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+/// Raises `levels` towards the best. Returns how much better any levels can be: 0 if it is proven.
+pub(crate) fn improve(
+    program: &Program,
+    levels: &mut [i64],
+    aim: Aim<'_>,
+    budget: &mut Budget<'_>,
+) -> i128 {
+    improve_reduced(&Reduction::of(program), levels, aim, budget)
+}
+
+fn improve_reduced(
+    reduction: &Reduction,
+    levels: &mut [i64],
+    aim: Aim<'_>,
+    budget: &mut Budget<'_>,
+) -> i128 {
     budget.spend(200 * (levels.len() + reduction.program.size()));
     let mut reduced = reduction.project(levels);
-    let mut gap = 0;
-    for part in Part::all(&reduction.program) {
+    let (parts, mut gained, mut gap) = (Part::all(&reduction.program), 0, 0);
+    for (index, part) in parts.iter().enumerate() {
         let mut own: Vec<_> = part.columns.iter().map(|&column| reduced[column]).collect();
         let program = with_switches(part.program(&reduction.program), &mut own);
-        gap += improve_part(&program, &mut own, budget);
+        let tolerance = aim.tolerance * part.columns.len() as i128 / reduced.len() as i128;
+        let (before, is_last) = (program.value(&own), index + 1 == parts.len());
+        let report = |value: i128, left: Option<i128>| {
+            (aim.report)(gained + value - before, left.filter(|_| is_last).map(|left| gap + left));
+        };
+        let left = improve_part(&program, &mut own, Aim { tolerance, report: &report }, budget);
+        (gained, gap) = (gained + program.value(&own) - before, gap + left);
         part.columns.iter().zip(own).for_each(|(&column, level)| reduced[column] = level);
     }
     levels.copy_from_slice(&reduction.expand(&reduced));
@@ -74,38 +97,47 @@ fn with_switches(program: Program, levels: &mut Vec<i64>) -> Program {
     builder.finish()
 }
 
-fn improve_part(program: &Program, levels: &mut [i64], budget: &mut Budget<'_>) -> i128 {
+/// The report is told the value itself.
+fn improve_part(
+    program: &Program,
+    levels: &mut [i64],
+    aim: Aim<'_>,
+    budget: &mut Budget<'_>,
+) -> i128 {
     if budget.is_spent() {
         let mut certificate = Certificate::default();
         certificate.set(program, &[]);
         return certificate.whole(certificate.ceiling_of(program)) - program.value(levels);
     }
     let mut relaxation = Relaxation::new(program, levels);
-    let Some((bound, intervals)) = search(program, &mut relaxation, budget) else { return 0 };
+    let Some((bound, intervals)) = search(program, &mut relaxation, aim, budget) else { return 0 };
     drop(relaxation);
-    let gap = intervals
-        .map(|intervals| improve_reduced(&Reduction::within(program, &intervals), levels, budget));
+    let value = program.value(levels);
+    let report = |gained, left| (aim.report)(value + gained, left);
+    let aim = Aim { report: &report, ..aim };
+    let gap = intervals.map(|intervals| {
+        improve_reduced(&Reduction::within(program, &intervals), levels, aim, budget)
+    });
     (bound - program.value(levels)).min(gap.unwrap_or(i128::MAX)).max(0)
 }
 
 /// `None` once the best levels are proven. Otherwise a bound, with intervals to start over in if the
-/// budget is not spent.
+/// search is to go on.
 fn search(
     program: &Program,
     relaxation: &mut Relaxation<'_>,
+    aim: Aim<'_>,
     budget: &mut Budget<'_>,
 ) -> Option<(i128, Option<Vec<Interval>>)> {
     let mut tree = Tree::new(program.columns.len(), cuts::strengthen(relaxation, budget)?);
     let mut review = 0;
     loop {
         let bound = tree.bound().filter(|&bound| bound > relaxation.best_value)?;
-        if budget.is_spent() {
+        (aim.report)(relaxation.best_value, Some(bound - relaxation.best_value));
+        if bound - relaxation.best_value <= aim.tolerance || budget.is_spent() {
             return Some((bound, None));
         }
         if tree.visited >= review {
-            if let Some(levels) = outside::levels(program, tree.visited, budget) {
-                relaxation.offer(levels);
-            }
             review = FIRST_REVIEW.max(4 * tree.visited);
             relaxation.examine(budget)?;
             relaxation.domains.propagate(&relaxation.program, budget)?;

@@ -89,6 +89,11 @@ pub fn level_ceilings(network: &Network) -> Result<Vec<u32>, String> {
     ceilings.map(|ceilings| ceilings.levels).map_err(|cause| cause.to_string())
 }
 
+/// Each agent's highest level that can be counted.
+pub(crate) fn countable_levels(network: &Network) -> Vec<u32> {
+    network.agents().map(|agent| countable(network, agent).0 as u32).collect()
+}
+
 /// The limits lowered to what can be counted, and the agents for whom that lowers them.
 fn capped(network: &Network, limits: &[u128]) -> (Vec<u32>, Vec<AgentId>) {
     let cap = |agent| u128::from(countable(network, agent).0);

@@ -108,6 +108,6 @@ fn optimise(
     intervals: impl Iterator<Item = Interval>,
     budget: &mut Budget<'_>,
 ) -> bool {
-    intervals.enumerate().for_each(|(variable, interval)| simplex.set_interval(variable, interval));
-    simplex.solve(f64::NEG_INFINITY, 1_000 + 20 * simplex.places().len(), budget) == Stop::Optimal
+    simplex.set_intervals(intervals);
+    simplex.optimise(budget) == Stop::Optimal
 }

@@ -102,7 +102,8 @@ impl<'a> Incumbent<'a> {
     /// Returns the messages that this took.
     pub fn offer_mended(&mut self, levels: &mut [i64]) -> u64 {
         let margins: Vec<_> = (0..levels.len()).map(|agent| self.margin(agent)).collect();
-        let messages = mend(self.program, levels, &margins);
+        let messages =
+            mend(self.program, levels, &margins, |agent| self.program.columns[agent].limit);
         self.offer_levels(levels);
         messages
     }

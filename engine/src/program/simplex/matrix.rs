@@ -11,8 +11,6 @@ pub(super) struct ScaledMatrix {
     pub columns: usize,
     /// What one scaled unit of each variable stands for: a power of two, so scaling is exact.
     pub units: Vec<f64>,
-    /// What a scaled unit of each variable adds to the value.
-    pub gains: Vec<f64>,
     /// How far a variable may be out of its interval, in scaled units.
     pub tolerances: Vec<f64>,
     /// The entries of each variable's column, and then those of each row.
@@ -47,12 +45,10 @@ impl ScaledMatrix {
             }
             starts.push(entries.len());
         }
-        let gains = program.columns.iter().map(|column| column.gain as f64).chain(vec![0.0; rows]);
         let sizes = program.columns.iter().map(|column| column.limit as f64);
         let sizes = sizes.chain(program.volumes.iter().copied());
         Self {
             columns,
-            gains: gains.zip(&units).map(|(gain, unit)| gain * unit).collect(),
             tolerances: sizes
                 .zip(&units)
                 .map(|(size, unit)| (1e-7 + 4e-15 * size) / unit)

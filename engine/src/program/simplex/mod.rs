@@ -9,7 +9,7 @@ mod factor;
 mod matrix;
 mod pivot;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use factor::Factor;
 use matrix::ScaledMatrix;
@@ -43,7 +43,7 @@ pub(crate) enum Stop {
 /// All numbers are scaled, except in the methods' arguments and results.
 #[derive(Clone)]
 pub(crate) struct Simplex {
-    matrix: Rc<ScaledMatrix>,
+    matrix: Arc<ScaledMatrix>,
     factor: Factor,
     updates: usize,
     /// The basic variable of each row.
@@ -52,7 +52,10 @@ pub(crate) struct Simplex {
     /// Each variable's least and greatest value.
     ends: Vec<(f64, f64)>,
     values: Vec<f64>,
+    gains: Vec<f64>,
     margins: Vec<f64>,
+    /// Whether a basic variable's gain has changed since the margins were worked out.
+    is_stale: bool,
     /// For each basic variable, the squared length of its row of the inverse.
     weights: Vec<f64>,
     objective: f64,
@@ -64,7 +67,7 @@ pub(crate) struct Simplex {
 impl Simplex {
     /// Starts from these places, of which one per row is basic, or from the rows' own variables.
     pub fn new(program: &Program, places: Option<Vec<Place>>) -> Self {
-        let matrix = Rc::new(ScaledMatrix::new(program));
+        let matrix = Arc::new(ScaledMatrix::new(program));
         let (rows, count) = (program.intervals.len(), matrix.units.len());
         let basics = |places: &[Place]| -> Vec<_> {
             (0..count).filter(|&variable| places[variable] == Place::Basic).collect()
@@ -72,7 +75,10 @@ impl Simplex {
         let places = places.filter(|places| basics(places).len() == rows).unwrap_or_else(|| {
             [vec![Place::Low; matrix.columns], vec![Place::Basic; rows]].concat()
         });
+        let gains = program.columns.iter().map(|column| column.gain as f64).chain(vec![0.0; rows]);
         let mut simplex = Self {
+            gains: gains.zip(&matrix.units).map(|(gain, unit)| gain * unit).collect(),
+            is_stale: false,
             matrix,
             factor: Factor::default(),
             updates: 0,
@@ -95,8 +101,30 @@ impl Simplex {
         self.ends[variable] = (float(interval.low) / unit, float(interval.high) / unit);
     }
 
+    /// Those of the columns, and then of the rows.
+    pub fn set_intervals(&mut self, intervals: impl Iterator<Item = Interval>) {
+        intervals
+            .enumerate()
+            .for_each(|(variable, interval)| self.set_interval(variable, interval));
+    }
+
+    pub fn set_gain(&mut self, column: usize, gain: f64) {
+        let gain = gain * self.matrix.units[column];
+        let rise = gain - std::mem::replace(&mut self.gains[column], gain);
+        self.margins[column] += rise;
+        self.is_stale |= rise != 0.0 && self.places[column] == Place::Basic;
+    }
+
+    /// [`solve`](Self::solve) to the end, unless it seems to go round in circles.
+    pub fn optimise(&mut self, budget: &mut Budget<'_>) -> Stop {
+        self.solve(f64::NEG_INFINITY, 1_000 + 20 * self.places.len(), budget)
+    }
+
     /// Pivots until the levels are within their intervals, or their value is below `cutoff`.
     pub fn solve(&mut self, cutoff: f64, max_pivots: usize, budget: &mut Budget<'_>) -> Stop {
+        if self.is_stale {
+            budget.spend(self.price_all());
+        }
         budget.spend(self.place_all());
         for _ in 0..max_pivots {
             if self.updates >= MAX_UPDATES {
@@ -120,13 +148,20 @@ impl Simplex {
         let steps = self.factor.rebuild(&self.matrix, &mut self.basis);
         self.basis.iter().for_each(|&variable| self.places[variable] = Place::Basic);
         self.updates = 0;
-        let prices = self.cancelling(|variable| self.matrix.gains[variable]);
+        self.price_all();
+        steps
+    }
+
+    /// Returns the steps taken.
+    fn price_all(&mut self) -> usize {
+        self.is_stale = false;
+        let prices = self.cancelling(|variable| self.gains[variable]);
         for (variable, margin) in self.margins.iter_mut().enumerate() {
             let entries = self.matrix.column(variable).iter();
             let receipts: f64 = entries.map(|&(row, entry)| entry * prices[row as usize]).sum();
-            *margin = self.matrix.gains[variable] + receipts;
+            *margin = self.gains[variable] + receipts;
         }
-        steps
+        2 * self.matrix.size() + self.factor.size()
     }
 
     /// Puts each other variable at the end that its margin favours, and works out the basic ones.
@@ -153,7 +188,7 @@ impl Simplex {
         }
         self.factor.solve(sums);
         self.basis.iter().zip(sums).for_each(|(&variable, sum)| self.values[variable] = *sum);
-        self.objective = self.matrix.gains.iter().zip(&self.values).map(|(g, v)| g * v).sum();
+        self.objective = self.gains.iter().zip(&self.values).map(|(g, v)| g * v).sum();
         2 * self.matrix.size() + self.factor.size()
     }
 
@@ -192,7 +227,7 @@ impl Simplex {
 
     /// The prices at which no basic variable has a margin.
     pub fn prices(&self) -> Vec<f64> {
-        self.unscaled(self.cancelling(|variable| self.matrix.gains[variable]))
+        self.unscaled(self.cancelling(|variable| self.gains[variable]))
     }
 
     /// After [`Stop::Infeasible`], a direction of prices in which the bound falls without end.
@@ -210,6 +245,11 @@ impl Simplex {
     #[inline]
     pub fn value(&self, variable: usize) -> f64 {
         self.values[variable] * self.matrix.units[variable]
+    }
+
+    /// What one more unit of a variable would add to the value.
+    pub fn margin(&self, variable: usize) -> f64 {
+        self.margins[variable] / self.matrix.units[variable]
     }
 
     pub fn objective(&self) -> f64 {

@@ -80,7 +80,7 @@ impl Simplex {
         let rise = (self.values[leaving] - end) / pivot;
         self.shift_basics(rise);
         self.values[entering] += rise;
-        self.objective += self.matrix.gains[entering] * rise;
+        self.objective += self.gains[entering] * rise;
         self.update_weights(row, entering, sign);
         self.factor.replace(row, &self.scratch.column);
         self.updates += 1;
@@ -173,7 +173,7 @@ impl Simplex {
             };
             let rise = value - self.values[variable];
             (self.places[variable], self.values[variable]) = (place, value);
-            self.objective += self.matrix.gains[variable] * rise;
+            self.objective += self.gains[variable] * rise;
             for &(row, entry) in self.matrix.column(variable) {
                 column[row as usize] += entry * rise;
             }
@@ -187,7 +187,7 @@ impl Simplex {
         for (&variable, &entry) in self.basis.iter().zip(&self.scratch.column) {
             if entry != 0.0 {
                 self.values[variable] -= rise * entry;
-                self.objective -= self.matrix.gains[variable] * rise * entry;
+                self.objective -= self.gains[variable] * rise * entry;
             }
         }
     }

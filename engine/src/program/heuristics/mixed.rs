@@ -1,0 +1,113 @@
+//! The relaxation in which levels are fractions, and each **switch** is off, on or still free.
+//!
+//! A switch is a column with a fixed cost or a minimum. While it is free, it pays its fixed cost as
+//! a **slope**: so much for each unit of its level.
+
+use crate::numbers::integers::div_floor;
+use crate::program::certificate::Certificate;
+use crate::program::simplex::{Simplex, Stop};
+use crate::program::{Column, Interval, Program};
+use crate::run::budget::Budget;
+
+/// A level below this is taken for 0.
+pub(super) const IDLE: f64 = 1e-4;
+
+#[derive(Clone)]
+pub(crate) struct Mixed<'a> {
+    pub program: &'a Program,
+    pub simplex: Simplex,
+    /// Each column's highest level, which may be below the program's.
+    pub limits: Vec<i64>,
+    /// The levels that each column may have now.
+    pub intervals: Vec<Interval>,
+}
+
+impl<'a> Mixed<'a> {
+    /// Every switch is free, with its fixed cost spread over its limit.
+    pub fn new(program: &'a Program, limits: &[i64]) -> Self {
+        let (simplex, intervals) =
+            (Simplex::new(program, None), vec![Interval::default(); limits.len()]);
+        let mut mixed = Self { program, simplex, limits: limits.to_vec(), intervals };
+        mixed.simplex.set_intervals(program.all_intervals());
+        (0..limits.len()).for_each(|column| mixed.free(column, limits[column] as f64));
+        mixed
+    }
+
+    /// Returns the columns whose limits change. They must then be freed or turned.
+    pub fn take_limits(&mut self, limits: &[i64]) -> Vec<usize> {
+        let changed = (0..limits.len()).filter(|&at| limits[at] != self.limits[at]).collect();
+        self.limits.copy_from_slice(limits);
+        changed
+    }
+
+    /// Lets a column have any level, at the slope that pays its fixed cost at `level`.
+    pub fn free(&mut self, column: usize, level: f64) {
+        let slope = self.program.columns[column].fixed_cost as f64 / level.max(1.0);
+        self.set(column, Interval::new(0, self.limits[column]), slope);
+    }
+
+    /// Decides a switch, whose fixed cost is then sunk or saved.
+    pub fn turn(&mut self, column: usize, is_on: bool) {
+        let (minimum, limit) = (self.program.columns[column].minimum, self.limits[column]);
+        let on = Interval::new(if minimum > 1 { minimum } else { 0 }, limit);
+        self.set(column, if is_on && minimum <= limit { on } else { Interval::default() }, 0.0);
+    }
+
+    pub fn hold(&mut self, column: usize, level: i64) {
+        self.set(column, Interval::new(level, level), 0.0);
+    }
+
+    fn set(&mut self, column: usize, interval: Interval, slope: f64) {
+        self.intervals[column] = interval;
+        self.simplex.set_interval(column, interval);
+        self.simplex.set_gain(column, self.program.columns[column].gain as f64 - slope);
+    }
+
+    /// Whether the best fractional levels are found.
+    pub fn solve(&mut self, budget: &mut Budget<'_>) -> bool {
+        self.simplex.optimise(budget) == Stop::Optimal
+    }
+
+    /// The same, unless the simplex's objective falls below `cutoff` first.
+    pub fn solve_above(&mut self, cutoff: f64, budget: &mut Budget<'_>) -> bool {
+        self.simplex.solve(cutoff, self.intervals.len() + 1_000, budget) == Stop::Optimal
+            && self.simplex.objective() >= cutoff
+    }
+
+    #[inline]
+    pub fn level(&self, column: usize) -> f64 {
+        self.simplex.value(column)
+    }
+
+    /// What the levels are worth, with the whole fixed cost of each that is above 0.
+    pub fn worth(&self) -> f64 {
+        let worth = |(index, column): (usize, &Column)| {
+            let level = self.level(index);
+            column.gain as f64 * level - column.fixed_cost as f64 * f64::from(level > IDLE)
+        };
+        self.program.columns.iter().enumerate().map(worth).sum()
+    }
+
+    /// The exact bound that the present prices prove on whole levels within the limits.
+    pub fn bound(&self) -> i128 {
+        self.bounds_if_raised(&[]).0
+    }
+
+    /// The same, and what it would be if each of some columns alone had a higher limit.
+    pub fn bounds_if_raised(&self, raised: &[(usize, i64)]) -> (i128, Vec<i128>) {
+        let (program, mut certificate) = (self.program, Certificate::default());
+        certificate.set(program, &self.simplex.prices());
+        let levels = self.limits.iter().map(|&limit| Interval::new(0, limit));
+        let intervals: Vec<_> = levels.chain(program.intervals.iter().copied()).collect();
+        let (ceiling, grain) = (certificate.ceiling(program, &intervals), program.grain().into());
+        let whole = |ceiling| div_floor(certificate.whole(ceiling), grain) * grain;
+        let if_raised = |&(column, limit): &(usize, i64)| {
+            whole(
+                ceiling
+                    + certificate.margins[column].max(0)
+                        * i128::from((limit - self.limits[column]).max(0)),
+            )
+        };
+        (whole(ceiling), raised.iter().map(if_raised).collect())
+    }
+}
