@@ -69,13 +69,13 @@ fn term(coefficient: Money, variable: &str) -> String {
 
 fn balance(network: &Network, flows: &Flows, good: GoodId) -> String {
     let row = flows.of_good(good);
-    let largest = row.iter().map(|(_, flow)| flow.unsigned_abs()).max().unwrap_or(0);
+    let largest = row.clone().map(|(_, flow)| flow.unsigned_abs()).max().unwrap_or(0);
     let mut divisor = 1;
     while largest > LARGEST_COEFFICIENT * divisor {
         divisor *= 10;
     }
     let micros = i128::from(Money::SCALE) / i128::from(divisor);
-    let terms = row.iter().map(|&(agent, flow)| {
+    let terms = row.map(|(agent, flow)| {
         term(Money::from_wide_micros(i128::from(flow) * micros), &variable(network, agent))
     });
     let name = identifier('g', good.index(), network.good_name(good));
@@ -86,10 +86,10 @@ fn balance(network: &Network, flows: &Flows, good: GoodId) -> String {
 /// A trader of this good alone, whose level is whole whenever the others' are. A solver can drop it
 /// from the model only if it is not declared whole.
 fn slack(network: &Network, flows: &Flows, good: GoodId) -> Option<AgentId> {
-    let traders = flows.of_good(good).iter().filter(|_| !network.allows_surplus(good));
+    let traders = flows.of_good(good).filter(|_| !network.allows_surplus(good));
     let slacks =
-        traders.filter(|&&(agent, flow)| flow.abs() == 1 && flows.of_agent(agent).len() == 1);
-    slacks.map(|&(agent, _)| agent).next()
+        traders.filter(|&(agent, flow)| flow.abs() == 1 && flows.of_agent(agent).len() == 1);
+    slacks.map(|(agent, _)| agent).next()
 }
 
 /// Those who have no other seller for one of this agent's goods, and cannot use all that it makes.
@@ -97,11 +97,11 @@ fn slack(network: &Network, flows: &Flows, good: GoodId) -> Option<AgentId> {
 fn small_dependants(flows: &Flows, ceilings: &[u32], seller: AgentId) -> Vec<AgentId> {
     let most = |agent: AgentId, flow: i64| i128::from(flow) * i128::from(ceilings[agent.index()]);
     let mut dependants = Vec::new();
-    for &(good, made) in flows.of_agent(seller).iter().filter(|(_, flow)| *flow > 0) {
-        let others = flows.of_good(good).iter().filter(|(agent, _)| *agent != seller);
-        if others.clone().all(|(_, flow)| *flow < 0) {
-            let small = others.filter(|&&(buyer, flow)| most(buyer, -flow) < most(seller, made));
-            dependants.extend(small.map(|&(buyer, _)| buyer));
+    for (good, made) in flows.of_agent(seller).filter(|(_, flow)| *flow > 0) {
+        let others = flows.of_good(good).filter(|(agent, _)| *agent != seller);
+        if others.clone().all(|(_, flow)| flow < 0) {
+            let small = others.filter(|&(buyer, flow)| most(buyer, -flow) < most(seller, made));
+            dependants.extend(small.map(|(buyer, _)| buyer));
         }
     }
     dependants.sort_unstable();

@@ -32,8 +32,8 @@ pub(super) fn cfn(network: &Network) -> Result<String, String> {
     });
     let at_least_zero = |good: GoodId, side: &str, sign: i64| {
         let name = identifier('g', good.index(), network.good_name(good));
-        let scope = joined(flows.of_good(good).iter().map(|(agent, _)| agent.index()), ", ");
-        let weights = flows.of_good(good).iter().flat_map(|&(agent, units)| {
+        let scope = joined(flows.of_good(good).map(|(agent, _)| agent.index()), ", ");
+        let weights = flows.of_good(good).flat_map(|(agent, units)| {
             levels(agent).map(move |level| {
                 format!(
                     "[{}, {level}, {}]",
@@ -79,7 +79,7 @@ fn check_cfn_size(network: &Network, flows: &Flows, limits: &[u32]) -> Result<()
 
 /// A good outlives the last agent that traded it, if that agent was removed by a change.
 pub(super) fn traded_goods(network: &Network, flows: &Flows) -> impl Iterator<Item = GoodId> {
-    network.goods().filter(|&good| !flows.of_good(good).is_empty())
+    network.goods().filter(|&good| flows.of_good(good).len() > 0)
 }
 
 pub(super) fn variable(network: &Network, agent: AgentId) -> String {

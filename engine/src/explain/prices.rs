@@ -25,8 +25,7 @@ pub(super) fn prices(network: &Network, ceilings: &[u32], budget: &mut Budget<'_
     });
     let (mut builder, flows) = (ProgramBuilder::new(columns.collect()), Flows::of(network));
     let mut add_row = |good: &GoodId| {
-        let terms =
-            flows.of_good(*good).iter().map(|&(agent, flow)| Term::new(agent.index(), flow));
+        let terms = flows.of_good(*good).map(|(agent, flow)| Term::new(agent.index(), flow));
         builder.add_row(
             terms,
             Interval::new(0, if network.allows_surplus(*good) { Interval::FAR } else { 0 }),
@@ -43,7 +42,7 @@ pub(super) fn prices(network: &Network, ceilings: &[u32], budget: &mut Budget<'_
     for ((row, good), price) in goods.into_iter().enumerate().zip(simplex.prices()) {
         // The row counts in a unit of its own.
         let term = program.row(row)[0];
-        let own = flows.of_good(good).iter().find(|(agent, _)| agent.index() == term.index());
+        let own = flows.of_good(good).find(|(agent, _)| agent.index() == term.index());
         let unit = own.map_or(1, |(_, flow)| flow / term.amount) as f64 * flows.unit(good).to_f64();
         let price = if network.allows_surplus(good) { price.max(0.0) } else { price };
         prices[good.index()] = Money::from_wide_micros((price / unit).round() as i128);

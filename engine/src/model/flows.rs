@@ -5,20 +5,20 @@ use crate::model::{AgentId, GoodId};
 use crate::numbers::Amount;
 use crate::numbers::integers::gcd;
 use crate::numbers::lists::Lists;
+use crate::numbers::matrix::{Entry, Matrix};
 
 /// What each agent adds to each good per unit of its level: above 0 for what it makes, and below
 /// for what it uses. A good balances when flow x level adds up to 0, or to more where it
 /// [`allows_surplus`](Network::allows_surplus).
 pub struct Flows {
-    by_agent: Lists<(GoodId, i64)>,
-    by_good: Lists<(AgentId, i64)>,
+    matrix: Matrix<i64>,
     units: Vec<Amount>,
 }
 
 impl Flows {
     /// The flows of a network.
     pub fn of(network: &Network) -> Self {
-        let (mut entries, mut units) = (Vec::new(), Vec::with_capacity(network.good_count()));
+        let (mut rows, mut units) = (Lists::default(), Vec::with_capacity(network.good_count()));
         let mut row = Vec::new();
         for good in network.goods() {
             row.extend(network.seller_amounts(good).map(|(a, made)| (a, made.micros() as i64)));
@@ -32,28 +32,25 @@ impl Flows {
             row.retain(|&(_, flow)| flow != 0);
             let unit = row.iter().map(|&(_, flow)| flow.abs()).reduce(gcd);
             let unit = unit.unwrap_or(Amount::SCALE as i64);
-            entries.extend(row.drain(..).map(|(agent, flow)| (agent, good, flow / unit)));
+            rows.push(row.drain(..).map(|(agent, flow)| Entry::new(agent.index(), flow / unit)));
             units.push(Amount::from_micros(unit as u64));
         }
-        let by_agent = entries.iter().map(|&(agent, good, flow)| (agent.index(), (good, flow)));
-        let by_good = entries.iter().map(|&(agent, good, flow)| (good.index(), (agent, flow)));
-        Self {
-            by_agent: Lists::group(network.agent_count(), by_agent),
-            by_good: Lists::group(network.good_count(), by_good),
-            units,
-        }
+        Self { matrix: Matrix::from_rows(rows, network.agent_count()), units }
     }
 
     /// In order of good. No flow is 0.
     #[inline]
-    pub fn of_agent(&self, agent: AgentId) -> &[(GoodId, i64)] {
-        &self.by_agent[agent.index()]
+    pub fn of_agent(&self, agent: AgentId) -> impl ExactSizeIterator<Item = (GoodId, i64)> + Clone {
+        self.matrix
+            .column(agent.index())
+            .iter()
+            .map(|flow| (GoodId::new(flow.index()), flow.amount))
     }
 
     /// In agent order. No flow is 0, and together they have no common divisor.
     #[inline]
-    pub fn of_good(&self, good: GoodId) -> &[(AgentId, i64)] {
-        &self.by_good[good.index()]
+    pub fn of_good(&self, good: GoodId) -> impl ExactSizeIterator<Item = (AgentId, i64)> + Clone {
+        self.matrix.row(good.index()).iter().map(|flow| (AgentId::new(flow.index()), flow.amount))
     }
 
     /// The amount of the good that a flow of 1 stands for.

@@ -15,8 +15,7 @@ impl Program {
         });
         let (mut builder, flows) = (ProgramBuilder::new(columns.collect()), Flows::of(network));
         for &good in network.goods_upstream_first() {
-            let terms =
-                flows.of_good(good).iter().map(|&(agent, flow)| Term::new(agent.index(), flow));
+            let terms = flows.of_good(good).map(|(agent, flow)| Term::new(agent.index(), flow));
             builder.add_row(
                 terms,
                 Interval::new(0, if network.allows_surplus(good) { Interval::FAR } else { 0 }),

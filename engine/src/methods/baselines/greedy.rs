@@ -33,7 +33,7 @@ pub(crate) fn solve(
     };
     // A chain ends in a consumer, or in a producer whose outputs may all be left over.
     let ends_a_chain = |agent: AgentId| {
-        flows.of_agent(agent).iter().all(|&(good, flow)| flow < 0 || network.allows_surplus(good))
+        flows.of_agent(agent).all(|(good, flow)| flow < 0 || network.allows_surplus(good))
     };
     let mut affected: Vec<_> = network.agents().collect();
     let (mut ends, mut rounds) = (BinaryHeap::new(), 0);
@@ -122,7 +122,7 @@ impl Served<'_> {
         let rise = wanted.min((network.quantity(agent) - level).into()) as u32;
         self.levels[agent.index()] += rise;
         self.raises.push((agent, rise));
-        for &(good, flow) in self.flows.of_agent(agent) {
+        for (good, flow) in self.flows.of_agent(agent) {
             self.stocks[good.index()] += i128::from(flow) * i128::from(rise);
             if flow < 0 {
                 self.short.push((self.quotes.ranks[good.index()], good));
@@ -136,7 +136,7 @@ impl Served<'_> {
         self.short.clear();
         for (agent, rise) in self.raises.drain(..) {
             self.levels[agent.index()] -= rise;
-            for &(good, flow) in self.flows.of_agent(agent) {
+            for (good, flow) in self.flows.of_agent(agent) {
                 self.stocks[good.index()] -= i128::from(flow) * i128::from(rise);
             }
         }
@@ -144,6 +144,6 @@ impl Served<'_> {
 
     fn wastes_nothing(&self) -> bool {
         let mut goods = self.raises.iter().flat_map(|&(agent, _)| self.flows.of_agent(agent));
-        goods.all(|&(good, _)| self.stocks[good.index()] == 0 || self.network.allows_surplus(good))
+        goods.all(|(good, _)| self.stocks[good.index()] == 0 || self.network.allows_surplus(good))
     }
 }

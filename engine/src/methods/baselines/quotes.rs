@@ -60,14 +60,14 @@ impl<'a> Quotes<'a> {
     /// Ranks each good when it is the cheapest that can be made from those ranked so far.
     fn rank_cheapest_first(&mut self) {
         let (network, flows) = (self.network, self.flows);
-        let inputs = |agent| flows.of_agent(agent).iter().filter(|flow| flow.1 < 0).count();
+        let inputs = |agent| flows.of_agent(agent).filter(|flow| flow.1 < 0).count();
         let mut missing: Vec<_> = network.agents().map(inputs).collect();
         let mut ready: Vec<_> =
             network.agents().filter(|agent| missing[agent.index()] == 0).collect();
         let (mut offers, mut rank) = (BinaryHeap::new(), 0);
         loop {
             for agent in ready.drain(..) {
-                for &(good, flow) in flows.of_agent(agent).iter().filter(|flow| flow.1 > 0) {
+                for (good, flow) in flows.of_agent(agent).filter(|flow| flow.1 > 0) {
                     let cost = self.offer(agent, 0).map(|cost| cost / flow as f64);
                     let by_amount = cost.map(|cost| cost / flows.unit(good).micros() as f64);
                     offers.extend(
@@ -81,7 +81,7 @@ impl<'a> Quotes<'a> {
             if self.ranks[good.index()] == u32::MAX {
                 (self.ranks[good.index()], rank) = (rank, rank + 1);
                 self.sellers[good.index()] = vec![(cost, agent, flow)];
-                for &(buyer, _) in flows.of_good(good).iter().filter(|flow| flow.1 < 0) {
+                for (buyer, _) in flows.of_good(good).filter(|flow| flow.1 < 0) {
                     missing[buyer.index()] -= 1;
                     ready.extend((missing[buyer.index()] == 0).then_some(buyer));
                 }
@@ -101,18 +101,15 @@ impl<'a> Quotes<'a> {
         } else {
             0.0
         };
-        let mut inputs = self.flows.of_agent(agent).iter().filter(|flow| flow.1 < 0);
-        inputs.try_fold(
-            network.unit_cost(agent).micros() as f64 + opening,
-            |cost, &(good, flow)| {
-                Some(cost - flow as f64 * self.sellers[good.index()].first()?.0.0)
-            },
-        )
+        let mut inputs = self.flows.of_agent(agent).filter(|flow| flow.1 < 0);
+        inputs.try_fold(network.unit_cost(agent).micros() as f64 + opening, |cost, (good, flow)| {
+            Some(cost - flow as f64 * self.sellers[good.index()].first()?.0.0)
+        })
     }
 
     /// An agent's offer may have changed.
     pub fn touch(&mut self, agent: AgentId) {
-        for &(good, _) in self.flows.of_agent(agent).iter().filter(|flow| flow.1 > 0) {
+        for (good, _) in self.flows.of_agent(agent).filter(|flow| flow.1 > 0) {
             self.mark_stale(good);
         }
     }
@@ -130,19 +127,19 @@ impl<'a> Quotes<'a> {
         while let Some(Reverse((rank, good))) = self.stale.pop() {
             self.is_stale[good.index()] = false;
             let is_upstream =
-                |&(input, flow): &(GoodId, i64)| flow > 0 || self.ranks[input.index()] < rank;
-            let seller = |&(agent, flow): &(AgentId, i64)| {
-                (flow > 0 && flows.of_agent(agent).iter().all(is_upstream)).then_some(())?;
+                |(input, flow): (GoodId, i64)| flow > 0 || self.ranks[input.index()] < rank;
+            let seller = |(agent, flow): (AgentId, i64)| {
+                (flow > 0 && flows.of_agent(agent).all(is_upstream)).then_some(())?;
                 Some((Cost(self.offer(agent, levels[agent.index()])? / flow as f64), agent, flow))
             };
-            let mut sellers: Vec<_> = flows.of_good(good).iter().filter_map(seller).collect();
+            let mut sellers: Vec<_> = flows.of_good(good).filter_map(seller).collect();
             sellers.sort_unstable();
             let quote = |sellers: &[(Cost, AgentId, i64)]| sellers.first().map(|seller| seller.0);
             let has_changed = quote(&sellers) != quote(&self.sellers[good.index()]);
             self.sellers[good.index()] = sellers;
-            for &(buyer, _) in flows.of_good(good).iter().filter(|flow| has_changed && flow.1 < 0) {
+            for (buyer, _) in flows.of_good(good).filter(|flow| has_changed && flow.1 < 0) {
                 affected(buyer);
-                for &(output, flow) in flows.of_agent(buyer) {
+                for (output, flow) in flows.of_agent(buyer) {
                     if flow > 0 && self.ranks[output.index()] > rank {
                         self.mark_stale(output);
                     }

@@ -70,8 +70,8 @@ impl<'a> Bounds<'a> {
 
     /// The most of a good that can be made (`sign` 1) or used (`sign` -1).
     fn total(&self, good: GoodId, sign: i64) -> u128 {
-        let side = self.flows.of_good(good).iter().filter(|(_, flow)| flow.signum() == sign);
-        side.map(|&(agent, flow)| self.levels[agent.index()].saturating_mul(size(flow)))
+        let side = self.flows.of_good(good).filter(|(_, flow)| flow.signum() == sign);
+        side.map(|(agent, flow)| self.levels[agent.index()].saturating_mul(size(flow)))
             .fold(0, u128::saturating_add)
     }
 
@@ -85,7 +85,7 @@ impl<'a> Bounds<'a> {
 
     /// Lowers those on one side of a good to what the other side can match.
     fn match_side(&mut self, good: GoodId, sign: i64, other_side: u128) {
-        for &(agent, flow) in self.flows.of_good(good) {
+        for (agent, flow) in self.flows.of_good(good) {
             if flow.signum() == sign && other_side != OPEN {
                 self.lower(agent, other_side / size(flow));
             }
@@ -94,7 +94,7 @@ impl<'a> Bounds<'a> {
 
     fn propagate(&mut self) {
         let (network, flows) = (self.network, self.flows);
-        let outputs = |agent| flows.of_agent(agent).iter().filter(|(_, flow)| *flow > 0);
+        let outputs = |agent| flows.of_agent(agent).filter(|(_, flow)| *flow > 0);
         for _ in 0..MAX_PASSES {
             let before = self.levels.clone();
             for &good in network.goods_upstream_first() {
@@ -113,7 +113,7 @@ impl<'a> Bounds<'a> {
                 if !network.allows_surplus(good) {
                     self.match_side(good, 1, demand);
                 }
-                for &(seller, flow) in flows.of_good(good).iter().filter(|(_, flow)| *flow > 0) {
+                for (seller, flow) in flows.of_good(good).filter(|(_, flow)| *flow > 0) {
                     let (unseen, needed) = &mut needs[seller.index()];
                     let level = if demand == OPEN { OPEN } else { demand.div_ceil(size(flow)) };
                     (*unseen, *needed) = (*unseen - 1, level.max(*needed));
@@ -167,8 +167,8 @@ impl<'a> Bounds<'a> {
         let mut means = gains * &value.weight;
         for (variable, weight) in &value.terms {
             let Variable::Surplus(good) = *variable else { continue };
-            let worth = |&(agent, flow): &(_, i64)| Some(-flow * weight * limit(agent)?);
-            let worths = self.flows.of_good(good).iter().filter_map(worth);
+            let worth = |(agent, flow): (_, i64)| Some(-flow * weight * limit(agent)?);
+            let worths = self.flows.of_good(good).filter_map(worth);
             means += worths.filter(|worth| worth.sign() == Sign::Plus).sum::<BigInt>();
         }
         for (variable, margin) in &value.terms {

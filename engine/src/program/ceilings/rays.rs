@@ -54,7 +54,7 @@ pub(super) fn search(
     let mut gains = network.agents().map(|agent| (agent, -network.unit_cost(agent).wide_micros()));
     let mut value = equation(Variable::Value, &mut gains);
     let balance = |good| {
-        let mut terms = flows.of_good(good).iter().map(|&(agent, flow)| (agent, flow.into()));
+        let mut terms = flows.of_good(good).map(|(agent, flow)| (agent, flow.into()));
         Some(equation(Variable::Surplus(good), &mut terms)).filter(|row| !row.terms.is_empty())
     };
     let mut rows: Vec<_> = network.goods().filter_map(balance).collect();

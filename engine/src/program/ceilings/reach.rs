@@ -77,9 +77,10 @@ fn by_microlp(
     model.add_constraint(over_all(&|agent| -network.unit_cost(agent).to_f64()).geq(0));
     for good in network.goods() {
         let unit = flows.unit(good).to_f64();
-        let row = flows.of_good(good).iter();
-        let row: Vec<_> =
-            row.filter_map(|&(agent, flow)| term(agent, flow as f64 * unit)).collect();
+        let row: Vec<_> = flows
+            .of_good(good)
+            .filter_map(|(agent, flow)| term(agent, flow as f64 * unit))
+            .collect();
         if !row.is_empty() {
             let row: Expression = row.into_iter().sum();
             model.add_constraint(if network.allows_surplus(good) { row.geq(0) } else { row.eq(0) });
