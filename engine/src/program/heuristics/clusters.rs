@@ -78,13 +78,14 @@ struct Cluster {
 }
 
 impl Rounding<'_> {
-    pub(super) fn round_clusters(&mut self, budget: &mut Budget<'_>) {
+    /// Balances the lumpy rows, and if it `minds_others`, the tight rows around them as far as it can.
+    pub(super) fn round_clusters(&mut self, minds_others: bool, budget: &mut Budget<'_>) {
         let mut lumpy: Vec<_> = (0..self.sums.len()).filter(|&row| self.is_lumpy[row]).collect();
         // A row with few columns has little freedom of its own, and joins a larger cluster if it can.
         lumpy.sort_by_cached_key(|&row| Reverse(self.busy(row).count()));
         for row in lumpy {
             if self.busy(row).next().is_some() && !budget.is_spent() {
-                let mut cluster = self.cluster(row);
+                let mut cluster = self.cluster(row, minds_others);
                 let offsets = self.best_offsets(&cluster, budget).or_else(|| {
                     // The other rows can be given room.
                     cluster.rows.retain(|&(row, _)| self.is_lumpy[row]);
@@ -106,7 +107,7 @@ impl Rounding<'_> {
     }
 
     /// Grows from a lumpy row: through the lumpy rows of its columns, and then through tight rows.
-    fn cluster(&self, first: usize) -> Cluster {
+    fn cluster(&self, first: usize, minds_others: bool) -> Cluster {
         let (program, mut columns) = (self.program, Vec::new());
         let (mut waiting, mut seen, mut rows) = (VecDeque::from([first]), vec![first], Vec::new());
         while let Some(row) = waiting.pop_front() {
@@ -114,7 +115,13 @@ impl Rounding<'_> {
             let mut new =
                 if self.is_tight(row, allowed) { self.movers(row, &seen) } else { Vec::new() };
             new.retain(|column| !columns.contains(column));
-            let is_taken = columns.len() + new.len() <= MAX_COLUMNS;
+            // Left behind, a small lumpy row could be beyond the reach of its other columns.
+            let is_small = self.is_lumpy[row] && self.busy(row).count() <= FEW;
+            if is_small && columns.len() + new.len() > MAX_COLUMNS {
+                new.retain(|&column| self.is_busy(column));
+            }
+            let is_taken =
+                columns.len() + new.len() <= MAX_COLUMNS + FEW * FEW * usize::from(is_small);
             let is_own = is_taken
                 && (self.is_lumpy[row]
                     || self.busy(row).all(|term| {
@@ -129,7 +136,7 @@ impl Rounding<'_> {
                         seen.push(row);
                         if self.is_lumpy[row] {
                             waiting.push_front(row)
-                        } else {
+                        } else if minds_others {
                             waiting.push_back(row)
                         }
                     }

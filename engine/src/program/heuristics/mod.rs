@@ -7,7 +7,7 @@
 //! |---|---|
 //! | [`mixed`] | the relaxation, with some switches decided |
 //! | [`switches`] | deciding them |
-//! | [`rounding`], [`clusters`], [`lattice`] | whole levels |
+//! | [`rounding`], [`clusters`], [`lattice`], [`ratchet`] | whole levels |
 //! | [`outside`] | levels from HiGHS, if it is built in |
 //! | [`replan`] | all that again, for other limits |
 
@@ -15,6 +15,7 @@ mod clusters;
 mod lattice;
 mod mixed;
 mod outside;
+mod ratchet;
 mod replan;
 mod rounding;
 mod switches;

@@ -20,6 +20,9 @@ const MAX_TRIES: usize = 16;
 const ROOM: i128 = 2;
 /// It stops once it loses no more than this share.
 const NEGLIGIBLE: f64 = 2e-5;
+/// If so many tries have not kept this share, the [ratchet](super::ratchet) has a turn.
+const PATIENCE: usize = 3;
+const FAIR: f64 = 0.998;
 /// In a loop, sellers may have to match again.
 const MAX_PASSES: usize = 3;
 
@@ -44,14 +47,22 @@ impl Mixed<'_> {
         let enough = self.worth() * (1.0 - NEGLIGIBLE);
         let mut rooms = vec![0_i128; program.intervals.len()];
         let is_lumpy: Vec<_> = (0..rooms.len()).map(|row| is_lumpy(self, row)).collect();
-        for _ in 0..MAX_TRIES {
+        for tries in 1..=MAX_TRIES {
             let mut rounding = Rounding::new(program, &simplex, intervals, &is_lumpy);
-            rounding.round_clusters(budget);
+            rounding.round_clusters(true, budget);
             let lacks = rounding.match_buyers();
             let levels = if lacks.is_empty() { rounding.levels } else { rounding.mended() };
             budget.spend(40 * program.size());
             if program.value(&levels) > best.0 && program.allows(&levels) {
                 best = (program.value(&levels), levels);
+            }
+            if tries == PATIENCE
+                && float(best.0) < FAIR * self.worth()
+                && is_lumpy.contains(&true)
+                && let Some(held) = self.ratcheted(&is_lumpy, budget)
+            {
+                let levels = held.rounded(budget);
+                best = best.max((program.value(&levels), levels));
             }
             if lacks.is_empty() || float(best.0) >= enough || budget.is_spent() {
                 break;
@@ -80,7 +91,7 @@ impl Mixed<'_> {
 }
 
 impl<'a> Rounding<'a> {
-    fn new(
+    pub fn new(
         program: &'a Program,
         simplex: &'a Simplex,
         intervals: &'a [Interval],
@@ -133,7 +144,7 @@ impl<'a> Rounding<'a> {
     }
 
     /// Returns the rows that still fail, each with what it lacks.
-    fn match_buyers(&mut self) -> Vec<(usize, i128)> {
+    pub fn match_buyers(&mut self) -> Vec<(usize, i128)> {
         let rows = 0..self.sums.len();
         for _ in 0..MAX_PASSES {
             rows.clone().rev().for_each(|row| self.match_row(row));
@@ -170,7 +181,7 @@ impl<'a> Rounding<'a> {
     }
 
     /// Moves a column to add so many of its lots to a row, or as many as it can.
-    fn follow(&mut self, term: &Term, lots: i128) {
+    pub fn follow(&mut self, term: &Term, lots: i128) {
         let (column, Interval { low, high }) = (term.index(), self.intervals[term.index()]);
         let level = i128::from(self.levels[column]) + lots * i128::from(term.amount.signum());
         self.set(column, level.clamp(low, high) as i64);
