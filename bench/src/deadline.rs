@@ -36,19 +36,23 @@ impl Deadline {
             "the time limit came before the network was {step}; allow more time"
         ))
     }
+}
 
-    /// Reads a network on a thread that is left behind at the limit, since a read cannot be stopped.
-    pub fn read<T: Send + 'static>(
-        self,
-        read: impl FnOnce() -> Result<T, Error> + Send + 'static,
-    ) -> Result<T, Error> {
-        let Some(left) = self.left_with_grace() else { return read() };
-        let (sender, receiver) = mpsc::channel();
-        let reader = std::thread::Builder::new().spawn(move || drop(sender.send(read())));
-        reader.map_err(Error::failure)?;
-        receiver.recv_timeout(left).map_err(|cause| match cause {
-            RecvTimeoutError::Timeout => Self::missed("read"),
-            RecvTimeoutError::Disconnected => Error::failure("reading the network failed"),
-        })?
-    }
+/// Reads a network under a command's time limit, which is then lowered to what is left of it.
+/// A read cannot be stopped, so it goes on a thread that is left behind at the limit.
+pub fn read_within<T: Send + 'static>(
+    time_limit: &mut Option<Duration>,
+    read: impl FnOnce() -> Result<T, Error> + Send + 'static,
+) -> Result<T, Error> {
+    let deadline = Deadline::after(*time_limit);
+    let Some(left) = deadline.left_with_grace() else { return read() };
+    let (sender, receiver) = mpsc::channel();
+    let reader = std::thread::Builder::new().spawn(move || drop(sender.send(read())));
+    reader.map_err(Error::failure)?;
+    let network = receiver.recv_timeout(left).map_err(|cause| match cause {
+        RecvTimeoutError::Timeout => Deadline::missed("read"),
+        RecvTimeoutError::Disconnected => Error::failure("reading the network failed"),
+    })?;
+    *time_limit = deadline.left();
+    network
 }

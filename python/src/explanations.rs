@@ -31,12 +31,13 @@ pub fn explain(
     keywords: Keywords,
 ) -> PyResult<(String, String, String)> {
     let Keywords { without, set, seed, effort, time_limit, out, threads } = keywords;
-    let template = read(py, &network, bom.as_ref())?;
+    let time_limit = checked("time_limit", time_limit, tasks::values::seconds);
+    let mut time_limit = time_limit.map_err(|cause| job::raise(job::bad_input(cause)))?;
+    let template = read(py, network, bom, &mut time_limit)?;
     job::run(py, threads, None, |progress| {
         let mut options = ExplainOptions::default();
         (options.without, options.set, options.seed, options.effort) = (without, set, seed, effort);
-        let limit = checked("time_limit", time_limit, tasks::values::seconds);
-        options.time_limit = limit.map_err(job::bad_input)?;
+        options.time_limit = time_limit;
         let found =
             tasks::explain_to_file(&template, options, out.as_deref(), &|_, _| (), progress)?;
         Ok((explanation_json(&found), explanation::text(&found), explanation::page(&found)))

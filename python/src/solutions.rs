@@ -1,6 +1,7 @@
 //! One method on one network.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use chainsum::dataset::{Bom, Template};
 use chainsum::engine::{Kernel, Method, Rules, Settings, StopRule};
@@ -53,20 +54,26 @@ pub enum File {
     Bytes(Vec<u8>, String),
 }
 
-/// Reads a network with its bill of materials, and passes its warnings on.
-pub fn read(py: Python<'_>, network: &File, bom: Option<&File>) -> PyResult<Template> {
-    let template = py.detach(|| {
+/// Reads a network with its bill of materials, and passes its warnings on. Any time limit is
+/// lowered by the time that this takes.
+pub fn read(
+    py: Python<'_>,
+    network: File,
+    bom: Option<File>,
+    time_limit: &mut Option<Duration>,
+) -> PyResult<Template> {
+    let load = move || {
         let bom = bom.map(|bom| match bom {
-            File::Name(path) => Bom::read(Path::new(path)),
-            File::Bytes(bytes, label) => Bom::parse(bytes, label),
+            File::Name(path) => Bom::read(Path::new(&path)),
+            File::Bytes(bytes, label) => Bom::parse(&bytes, &label),
         });
         let bom = bom.transpose()?;
-        match network {
+        Ok(match &network {
             File::Name(name) => dataset::load_with_bom(name, Path::new("."), bom.as_ref()),
             File::Bytes(bytes, label) => dataset::parse_with_bom(bytes, label, bom.as_ref()),
-        }
-    });
-    let template = template.map_err(job::raise)?;
+        }?)
+    };
+    let template = py.detach(|| tasks::read_within(time_limit, load)).map_err(job::raise)?;
     template.warnings().iter().try_for_each(|warning| job::warn(py, warning))?;
     Ok(template)
 }
@@ -169,10 +176,10 @@ pub fn solve(
     keywords: Keywords,
     threads: Option<usize>,
 ) -> PyResult<Views> {
-    let options = keywords.options().map_err(|cause| job::raise(job::bad_input(cause)))?;
+    let mut options = keywords.options().map_err(|cause| job::raise(job::bad_input(cause)))?;
     let Keywords { trace, out, draw, save, .. } = keywords;
     let files = SolutionFiles { out, draw, save };
-    let template = read(py, &network, bom.as_ref())?;
+    let template = read(py, network, bom, &mut options.settings.time_limit)?;
     let is_small = template.network().agent_count() < MIN_AGENTS_FOR_THREADS;
     job::run(py, threads.or(is_small.then_some(1)), None, |progress| {
         let solution =

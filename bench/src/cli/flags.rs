@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 
 use crate::Error;
 use crate::console::warn;
-use crate::deadline::Deadline;
+use crate::deadline::read_within;
 use crate::plan::values::{self, choose};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -38,8 +38,8 @@ impl NetworkArgs {
 
     /// The same under a command's time limit, which is then lowered to what is left of it.
     pub fn load_within(&self, time_limit: &mut Option<Duration>) -> Result<Template, Error> {
-        let (deadline, input) = (Deadline::after(*time_limit), self.clone());
-        deadline.read(move || input.load()).inspect(|_| *time_limit = deadline.left())
+        let input = self.clone();
+        read_within(time_limit, move || input.load())
     }
 }
 

@@ -14,4 +14,5 @@ pub use solution_files::SolutionFiles;
 pub use solve::solve_to_files;
 pub(crate) use {output::OutputFile, solution_files::SolutionOutputs};
 
+pub use crate::deadline::read_within;
 pub use crate::plan::values;
