@@ -113,6 +113,9 @@ fn run(desk: &Desk, Example { line, shown }: &Example) {
         ["cargo", "run", "--release", "--example", name] => {
             succeed(example_program(name).current_dir(desk.path("")))
         }
+        ["cargo", "run", "--release", "--example", name, "--", ref arguments @ ..] => {
+            succeed(example_program(name).args(arguments).current_dir(desk.path("")))
+        }
         // These run the tests themselves, or take minutes.
         ["make", ref goal @ ..] => {
             succeed(Command::new("make").arg("--dry-run").args(goal).current_dir(repository()))

@@ -51,7 +51,7 @@ const MAX_EDGES: usize = 6_000_000;
 /// Enough for most networks, so that the arena is one allocation.
 const ARENA_BYTES_PER_EDGE: usize = 128;
 
-/// The best balanced allocation that the messages find, with a bound on the optimum.
+/// The best balanced allocation that its messages and its central search find, with a bound on the optimum.
 ///
 /// The last network always gets its opening round, whatever the limits on rounds and time.
 pub fn solve(

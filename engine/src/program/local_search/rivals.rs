@@ -1,8 +1,8 @@
 //! A walk among agents that are on or off and compete for single units, as bids in an auction do.
 //!
-//! Each good introduces its buyers to each other. An agent then always knows what it would gain by
-//! pushing out its rivals, so looking at a move costs next to nothing. The agent that gains most,
-//! or loses least, comes on, and those that it pushes out rest for a few moves (tabu search).
+//! Each good's buyers are listed as each other's rivals, at a cost of their number squared. What each
+//! would gain by pushing out its rivals is then kept up to date, so looking at a move is cheap. The
+//! best comes on, and those that it pushes out rest for a few moves (tabu search).
 
 use fearless_simd::{Level, dispatch};
 
