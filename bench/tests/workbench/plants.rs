@@ -86,3 +86,12 @@ fn the_worst_failure_is_not_left_out_for_being_cheap() {
     let text = desk_with(file).run(&format!("explain {file} --effort 0"));
     assert!(text.contains("The failure of North would cost most, 2392218.65."), "{text}");
 }
+
+#[test]
+fn wastes_that_leave_in_whole_tonnes_cost_little_even_where_stages_share_them() {
+    let plan = desk_with("whole-tonnes.json").json("solve whole-tonnes.json --gap 0.005");
+    assert!(number(&plan["value"]) > 0.995 * 10_380_442.0, "{}", plan["value"]);
+    // No rounding balances this one's rows once a capacity is lifted.
+    let found = desk_with("all-exact.json").json("explain all-exact.json --effort 0");
+    assert!(number(&found["value"]) > 0.0 && number(&found["bound"]) < 3567.0, "{found}");
+}

@@ -42,6 +42,10 @@ impl Mixed<'_> {
     /// The best allowed levels that rounding finds, once all switches are decided and the relaxation
     /// is solved.
     pub fn rounded(&self, budget: &mut Budget<'_>) -> Vec<i64> {
+        self.round(true, budget)
+    }
+
+    fn round(&self, may_ratchet: bool, budget: &mut Budget<'_>) -> Vec<i64> {
         let Self { program, intervals, .. } = self;
         let (mut simplex, mut best) = (Cow::Borrowed(&self.simplex), (0, vec![0; intervals.len()]));
         let enough = self.worth() * (1.0 - NEGLIGIBLE);
@@ -56,12 +60,13 @@ impl Mixed<'_> {
             if program.value(&levels) > best.0 && program.allows(&levels) {
                 best = (program.value(&levels), levels);
             }
-            if tries == PATIENCE
+            if may_ratchet
+                && tries == PATIENCE
                 && float(best.0) < FAIR * self.worth()
                 && is_lumpy.contains(&true)
                 && let Some(held) = self.ratcheted(&is_lumpy, budget)
             {
-                let levels = held.rounded(budget);
+                let levels = held.round(false, budget);
                 best = best.max((program.value(&levels), levels));
             }
             if lacks.is_empty() || float(best.0) >= enough || budget.is_spent() {
