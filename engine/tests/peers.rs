@@ -249,3 +249,28 @@ fn the_pull_lets_go_after_a_change() {
     let outcome = solve(Method::LbpR, &instance, &Settings::default()).unwrap();
     assert_eq!((outcome.ending, outcome.rounds, outcome.trades.len()), (Ending::Converged, 920, 0));
 }
+
+#[test]
+fn a_run_that_ends_before_its_last_change_has_no_trades() {
+    let mut instance = Instance::new(bakery());
+    instance
+        .add_change(50, Change::Cost { agent: "Mill".into(), to: "0.9".parse().unwrap() })
+        .unwrap();
+    for (limit, value) in [(40, "0"), (49, "0"), (80, "0.6")] {
+        let settings = Settings::default().with_max_rounds(limit);
+        let outcome = solve(Method::LbpR, &instance, &settings);
+        assert_eq!(solve_many(Method::LbpR, &[&instance; 9], &settings)[8], outcome);
+        assert_eq!(outcome.unwrap().value.to_string(), value, "{limit}");
+    }
+}
+
+#[test]
+fn a_lost_message_is_not_taken_for_a_settled_one() {
+    for (seed, loss) in (0..60).zip([0.3, 0.7, 0.9].into_iter().cycle()) {
+        let settings = Settings::default().with_loss(loss).with_stop(StopRule::Settled);
+        let instance = Instance::new(bakery()).with_seed(seed);
+        let outcome = solve(Method::Lbp, &instance, &settings).unwrap();
+        assert_eq!(solve_many(Method::Lbp, &[&instance; 9], &settings)[8], Ok(outcome.clone()));
+        assert_eq!((outcome.ending, outcome.value.to_string()), (Ending::Converged, "3.6".into()));
+    }
+}

@@ -121,7 +121,7 @@ pub(super) fn idle_axes(
 /// The warning for a method whose [scope](chainsum_engine::Scope::stops_early) calls for it.
 pub(crate) fn early_stop(method: &str, advice: &str) -> String {
     format!(
-        "with damping, {method} can stop while its messages are still moving, and then loses value \
-         even on a tree; {advice} to wait for them"
+        "with damping or loss, {method} can stop while its messages are still moving, and then loses \
+         value even on a tree; {advice} to wait for them"
     )
 }

@@ -155,6 +155,11 @@ impl SolveOptions {
                 "restart has no effect without changes",
             ),
             (
+                self.method == Method::Optimum
+                    && self.optimum_time_limit.is_some_and(|limit| limit != QUICK_TIME),
+                "the optimum's time limit has no effect on the method optimum; set the time limit",
+            ),
+            (
                 is_damped && template.network().beyond_paper().is_some(),
                 "damping has no effect on mediated beyond the paper's model",
             ),

@@ -1,5 +1,6 @@
 //! Plants with large quantities and thin margins: their plans, and their explanations.
 
+use calamine::{Reader, Xlsx, open_workbook};
 use serde_json::Value;
 
 use crate::{Desk, repository};
@@ -94,4 +95,14 @@ fn wastes_that_leave_in_whole_tonnes_cost_little_even_where_stages_share_them() 
     // No rounding balances this one's rows once a capacity is lifted.
     let found = desk_with("all-exact.json").json("explain all-exact.json --effort 0");
     assert!(number(&found["value"]) > 0.0 && number(&found["bound"]) < 3567.0, "{found}");
+}
+
+#[test]
+fn an_idle_limit_is_warned_of_and_a_workbook_gives_the_bound_of_an_open_plan() {
+    let desk = desk_with("bom-500.json");
+    let line = "solve examples/bakery.csv --method optimum --optimum-time-limit 3";
+    desk.says(0, line, &["has no effect on the method optimum"]);
+    desk.run("explain bom-500.json --effort 0 --time-limit 1 --out report.xlsx");
+    let mut workbook: Xlsx<_> = open_workbook(desk.path("report.xlsx")).unwrap();
+    assert!(workbook.worksheet_range("summary").unwrap().rows().any(|row| row[0] == "bound"));
 }

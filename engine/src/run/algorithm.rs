@@ -96,10 +96,11 @@ impl Scope {
         Self { settings, ..self }
     }
 
-    /// Whether these settings let it stop on choices that stand still while damped messages move.
+    /// Whether these settings let it stop on choices that stand still while messages are damped or lost.
     pub fn stops_early(self, settings: &Settings) -> bool {
         let is_damped = self.reads(Setting::Damping) && settings.damping.is_some_and(|d| d > 0.0);
-        is_damped && self.reads(Setting::Stop) && settings.stop != StopRule::Settled
+        let is_lossy = self.reads(Setting::Loss) && settings.loss > 0.0;
+        (is_damped || is_lossy) && self.reads(Setting::Stop) && settings.stop != StopRule::Settled
     }
 
     /// Whether it reads a setting.

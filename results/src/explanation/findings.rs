@@ -58,6 +58,8 @@ pub fn report_sheets(explanation: &Explanation) -> Vec<Sheet> {
         ["value".into(), outcome.value.into()],
         ["proven".into(), Datum::Flag(explanation.proven)],
     ];
+    let bound = outcome.bound.filter(|_| !explanation.proven);
+    summary.extend(bound.map(|bound| ["bound".into(), bound.into()]));
     if let Some(what_if) = what_if {
         summary.push(["what_if value".into(), what_if.value.into()]);
         summary.push(["what_if proven".into(), Datum::Flag(what_if.proven)]);

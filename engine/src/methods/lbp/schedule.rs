@@ -1,5 +1,7 @@
 //! When a run may stop (section IV-I), and the traffic that it has caused by then.
 
+use std::iter::successors;
+
 use super::damping::Damping;
 use super::state::State;
 use super::timeline::Moment;
@@ -19,6 +21,8 @@ const INFERRED_EXTRA_ROUNDS: u32 = 2;
 /// On a tree of diameter D, damped messages of any size settle within 2D + this many time
 /// constants of the damping.
 const SETTLING_TIME: u32 = 60;
+/// Under loss, messages count as settled once a new one had at most this chance of staying unheard.
+const UNHEARD: f64 = 1e-4;
 
 /// `lbp-r` has converged once its links' ends agree and no choice has changed for so many rounds.
 /// The root of its tree asks that often, ...
@@ -35,7 +39,7 @@ pub(super) fn is_polled(round: u32) -> bool {
     round >= FIRST_POLL && round.is_multiple_of(CALM_ROUNDS)
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Schedule {
     /// The first round after which the run may be found calm.
     first_check: u32,
@@ -47,8 +51,11 @@ pub(crate) struct Schedule {
     stop: StopRule,
     restarts: bool,
     is_reinforced: bool,
-    /// The last round after which a choice was seen to change.
+    /// Whether the limit comes before the last change, whose network then has no trades.
+    is_cut_short: bool,
+    /// The last round after which the run was seen not to be calm, and how many calm ones must follow.
     changed_in: u32,
+    calm_rounds: u32,
 }
 
 impl Schedule {
@@ -57,7 +64,12 @@ impl Schedule {
         if settings.is_reinforced {
             let start = last_change.next_multiple_of(CALM_ROUNDS);
             let limit = settings.max_rounds.unwrap_or(start + REINFORCED_LIMIT);
-            return Self::checking(start + FIRST_POLL, CALM_ROUNDS, limit, settings);
+            let schedule = Self::checking(start + FIRST_POLL, CALM_ROUNDS, limit, settings);
+            return Self {
+                is_cut_short: limit < last_change,
+                calm_rounds: CALM_ROUNDS,
+                ..schedule
+            };
         }
         let restarts = settings.restart && last_change > 0;
         let (start, network) =
@@ -76,31 +88,25 @@ impl Schedule {
         let first_check = earliest + delay;
         let limit = settings.max_rounds.unwrap_or_else(|| {
             let usual = if last_change == 0 { STATIC_LIMIT } else { CHANGING_LIMIT };
-            match Damping::new(settings).filter(|_| Self::watches_messages(settings)) {
-                Some(damping) => {
+            let damping = Damping::new(settings).map_or(1.0, Damping::time_constant);
+            match damping / (1.0 - settings.loss) {
+                slowness if slowness > 1.0 && Self::watches_messages(settings) => {
                     let undamped = f64::from(usual.max(2 * first_check + SETTLING_TIME));
-                    ((undamped * damping.time_constant()) as u32).min(MAX_ROUNDS).max(first_check)
+                    ((undamped * slowness) as u32).min(MAX_ROUNDS).max(first_check)
                 }
-                None => usual.max(first_check - 1 + SPARE_ROUNDS),
+                _ => usual.max(first_check - 1 + SPARE_ROUNDS),
             }
         });
-        Self { extra_rounds, restarts, ..Self::checking(first_check, period, limit, settings) }
+        let loss = if Self::watches_messages(settings) { settings.loss } else { 0.0 };
+        let chances = successors(Some(1.0), |chance| Some(chance * loss)).take(MAX_ROUNDS as usize);
+        let calm_rounds = chances.take_while(|&chance| chance > UNHEARD).count() as u32;
+        let schedule = Self::checking(first_check, period, limit, settings);
+        Self { extra_rounds, restarts, calm_rounds, changed_in: first_check - 1, ..schedule }
     }
 
     fn checking(first_check: u32, period: u32, limit: u32, settings: &Settings) -> Self {
         let Settings { stop, is_reinforced, .. } = *settings;
-        let (extra_rounds, calm_at, restarts, changed_in) = Default::default();
-        Self {
-            first_check,
-            period,
-            limit,
-            extra_rounds,
-            calm_at,
-            stop,
-            restarts,
-            is_reinforced,
-            changed_in,
-        }
+        Self { first_check, period, limit, stop, is_reinforced, ..Self::default() }
     }
 
     /// Whether a run is calm only once it [is settled](Self::is_settled) too.
@@ -127,7 +133,7 @@ impl Schedule {
 
     /// Whether a run that ends so has trades.
     pub fn allocates(&self, ending: Ending) -> bool {
-        ending == Ending::Converged || self.is_reinforced
+        ending == Ending::Converged || (self.is_reinforced && !self.is_cut_short)
     }
 
     /// No choices are needed after any round before the one before this.
@@ -172,14 +178,13 @@ impl Schedule {
         choices_stand: bool,
         messages_stand: impl FnOnce() -> bool,
     ) -> Option<Ending> {
-        if !choices_stand {
-            self.changed_in = round;
+        let (is_checked, waits) = (self.checks(round), self.stop == StopRule::Settled);
+        let is_moving =
+            is_checked && choices_stand && (waits || self.is_reinforced) && !messages_stand();
+        if !choices_stand || (is_moving && !self.is_reinforced) {
+            self.changed_in = self.changed_in.max(round);
         }
-        let calm_rounds = if self.is_reinforced { CALM_ROUNDS } else { 1 };
-        if self.checks(round)
-            && round >= self.changed_in + calm_rounds
-            && ((self.stop != StopRule::Settled && !self.is_reinforced) || messages_stand())
-        {
+        if is_checked && !is_moving && round >= self.changed_in + self.calm_rounds {
             self.calm_at = Some(round);
         }
         if self.calm_at.is_some_and(|calm_at| round == calm_at + self.extra_rounds) {
