@@ -19,7 +19,7 @@ from hard import Case, given
 from plant_networks import PLANTS, SIZES
 from program import run, run_peer
 
-GAPS = (["--gap=0.01"], [])
+GAPS: tuple[list[str], ...] = (["--gap=0.01"], [])
 
 
 def generated(folder: Path, seed: int) -> Iterator[Case]:

@@ -21,6 +21,9 @@ def test_an_explanation_is_the_command_lines(cli, root):
     assert found.to_dict() == printed
     assert f"{found}\n" == cli("explain", plant, *flags).decode()
     assert found.to_html() == Path("report.html").read_text()
+    # The rows keep their released length, so their ranges stand beside them.
+    for name, ranges in ("bottlenecks", found.gain_ranges), ("failures", found.loss_ranges):
+        assert ranges == {row["agent"]: (row.pop("low"), row.pop("high")) for row in printed[name]}
     for name in ("unserved", "bottlenecks", "failures", "prices"):
         assert pd.DataFrame(getattr(found, name)).to_dict("records") == printed[name]
     assert found.what_if.value == printed["what_if"]["value"] < found.value

@@ -175,3 +175,18 @@ def test_names_and_version_are_the_command_lines(cli):
     listed = [line.split()[0].rstrip("*") for line in cli("networks").decode().splitlines()[1:9]]
     assert chainsum.networks() == listed
     assert cli("--version").decode().split() == ["chainsum", chainsum.__version__]
+
+
+def test_with_no_method_the_best_plan_comes_back_and_a_gap_ends_the_search(root):
+    plant = root / "bench/tests/plants/refinery-500.json"
+    with pytest.warns(UserWarning, match="not proven"):
+        plan = chainsum.solve(plant, gap=0.001)
+    assert (plan.method, plan.ending) == ("optimum", "within-gap")
+    assert 0.999 * plan.bound <= plan.value < plan.bound
+
+
+def test_lbp_r_loses_the_command_lines_messages(cli):
+    flags = ["--seed=3", "--method=lbp-r", "--format=json"]
+    lossy = chainsum.solve("huge", seed=3, method="lbp-r", loss=0.6).to_dict()
+    assert lossy == json.loads(cli("solve", "huge", *flags, "--loss=0.6"))
+    assert lossy != json.loads(cli("solve", "huge", *flags))
