@@ -87,3 +87,16 @@ fn the_time_limit_covers_reading() {
         assert_eq!(output.status.code(), Some(1));
     }
 }
+
+#[test]
+fn mediated_keeps_the_rounds_and_bounds_that_archives_hold_for_free_loops() {
+    for (file, rounds, bound) in [
+        ("free-loop-1.json", 239, 9.75),
+        ("free-loop-2.json", 172, 72_000_008.0),
+        ("free-loop-3.json", 7169, 835_167_422.35),
+    ] {
+        let line = format!("solve {file} --method mediated --effort 0 --no-optimum");
+        let plan = desk_with(file).json(&line);
+        assert!(plan["rounds"] == rounds && plan["bound"] == bound, "{file}: {plan}");
+    }
+}

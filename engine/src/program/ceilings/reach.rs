@@ -44,16 +44,17 @@ pub(super) fn ceiling(
     let program = builder.finish();
     let simplex = Simplex::new(&program, None);
     let relaxed = Relaxed::solve(program, simplex, budget);
-    (relaxed.is_solved && relaxed.held_back(&capped).is_none()).then_some(())?;
-
     let proven = Money::from_wide_micros(relaxed.ceiling()).to_f64();
-    // Archives pin `mediated`'s results under ceilings that have microlp's rounding in them, so
-    // its figure stands wherever ours confirms it. The room to spare is theirs too.
+    // Archives pin `mediated`'s results under microlp's ceilings, or its lack of one. So its figure,
+    // with the same room to spare, stands wherever ours confirms it for the plans that can be counted.
     let with_room = |reach: f64| 2.0 * reach + 2.0;
-    let is_asked = network.agent_count() <= MAX_MICROLP_AGENTS && !budget.is_spent();
-    let pinned = is_asked.then(|| by_microlp(network, flows, limits, counts)).flatten();
-    Some(pinned.map(with_room).filter(|&pinned| pinned > proven).unwrap_or(with_room(proven))
-        as u128)
+    if network.agent_count() <= MAX_MICROLP_AGENTS && !budget.is_spent() {
+        let pinned = with_room(by_microlp(network, flows, limits, counts)?);
+        if pinned > proven {
+            return Some(pinned as u128);
+        }
+    }
+    relaxed.perhaps_held_back(&capped).is_none().then_some(with_room(proven) as u128)
 }
 
 fn by_microlp(

@@ -58,12 +58,17 @@ impl Relaxed {
 
     /// A capped agent that still has a margin one level past its cap.
     pub(super) fn held_back(&self, capped: &[AgentId]) -> Option<AgentId> {
+        self.perhaps_held_back(capped).filter(|_| self.is_solved)
+    }
+
+    /// The same, or if it is not solved, any with a margin. With none, the bound needs no caps.
+    pub(super) fn perhaps_held_back(&self, capped: &[AgentId]) -> Option<AgentId> {
         let Self { program, certificate, .. } = self;
-        capped.iter().copied().filter(|_| self.is_solved).find(|agent| {
+        capped.iter().copied().find(|agent| {
             let (column, limit) = (agent.index(), program.columns[agent.index()].limit as f64);
             let margin = certificate.millionths(certificate.margins[column]);
             (margin - spread_cost(program, column)) * limit > NOISE_SHARE * certificate.noise()
-                && self.simplex.value(column) > limit - 1.0
+                && (!self.is_solved || self.simplex.value(column) > limit - 1.0)
         })
     }
 

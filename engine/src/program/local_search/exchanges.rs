@@ -121,10 +121,9 @@ impl Exchanges {
     /// How the next chain begins, if it does, and the share of the temperature that it gets.
     fn draw_opening(&self, temperature: f64, random: &mut Random) -> Option<(Opening, f64)> {
         if self.books.score.upset > 0 && random.uniform() < COMPLAINTS {
-            return Some((
-                Opening::Complaint(self.troubled[random.index(self.troubled.len())]),
-                1.0,
-            ));
+            // Sums past 2^53 are rounded, so the count can be off while no good is listed.
+            let good = *self.troubled.get(random.index(self.troubled.len()))?;
+            return Some((Opening::Complaint(good), 1.0));
         }
         let index = *self.lottery.get(random.index(self.lottery.len()))? as usize;
         let agent = &self.books.agents[index];
