@@ -2,18 +2,10 @@
 
 use std::process::Stdio;
 
-use serde_json::Value;
-
-use crate::{Desk, repository};
+use crate::{Desk, number};
 
 fn desk_with(file: &str) -> Desk {
-    let desk = Desk::new();
-    std::fs::copy(repository().join("bench/tests/limits").join(file), desk.path(file)).unwrap();
-    desk
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
+    Desk::with_copy("bench/tests/limits", file)
 }
 
 #[test]

@@ -80,6 +80,13 @@ impl Desk {
         serde_json::from_str(&self.run(&format!("{line} --format json"))).unwrap()
     }
 
+    /// A desk with a copy of one of the repository's files.
+    fn with_copy(folder: &str, file: &str) -> Self {
+        let desk = Self::new();
+        std::fs::copy(repository().join(folder).join(file), desk.path(file)).unwrap();
+        desk
+    }
+
     /// Checks a command's status, and that its standard error has all these parts.
     fn says(&self, status: i32, line: &str, parts: &[&str]) {
         let message = String::from_utf8(self.exits(status, line).stderr).unwrap();
@@ -90,4 +97,8 @@ impl Desk {
         let lines = self.run(&format!("export {archive} --format jsonl"));
         lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
+}
+
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
 }

@@ -3,16 +3,10 @@
 use calamine::{Reader, Xlsx, open_workbook};
 use serde_json::Value;
 
-use crate::{Desk, repository};
+use crate::{Desk, number};
 
 fn desk_with(file: &str) -> Desk {
-    let desk = Desk::new();
-    std::fs::copy(repository().join("bench/tests/plants").join(file), desk.path(file)).unwrap();
-    desk
-}
-
-fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap()
+    Desk::with_copy("bench/tests/plants", file)
 }
 
 fn row<'a>(list: &'a Value, agent: &str) -> &'a Value {
