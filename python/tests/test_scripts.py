@@ -37,6 +37,12 @@ def test_hard_networks_beside_both_peers(script, cli, root):
     assert rows[-1] == ["1.0000 (1.000)"] * 3
 
 
+def test_plants_beside_highs(script, cli, root):
+    table = script("compare/plants.py", cli.path, root / "python/tests/hard")
+    [cells] = [line.strip("| ").split(" | ") for line in table.splitlines()[2:]]
+    assert cells[5] == cells[7] == "1.0000" and float(cells[2]) >= 0.99
+
+
 def test_the_peers_model_has_our_optimum(script, cli):
     depot = {"name": "Depot", "output": "stock", "cost": 1, "capacity": 9, "fixed_cost": 7}
     lane = {"inputs": {"stock": 2}, "cost": 1, "capacity": 3}
