@@ -40,7 +40,8 @@ def test_hard_networks_beside_both_peers(script, cli, root):
 def test_plants_beside_highs(script, cli, root):
     table = script("compare/plants.py", cli.path, root / "python/tests/hard")
     [cells] = [line.strip("| ").split(" | ") for line in table.splitlines()[2:]]
-    assert cells[5] == cells[7] == "1.0000" and float(cells[2]) >= 0.99
+    assert cells[5] == cells[7] == "1.0000"
+    assert float(cells[2]) >= 0.99
 
 
 def test_the_peers_model_has_our_optimum(script, cli):
