@@ -26,6 +26,8 @@ pub struct Audit {
     /// Why equation 5 has no meaning for this plan, if it has none. Payments and utilities are
     /// then 0, and `individually_rational` and `budget_balanced` are false.
     pub no_payments: Option<String>,
+    /// What the levels miss of the [required](Network::required) ones, in all.
+    pub shortfall: u64,
 }
 
 /// Checks that the trades are possible and are worth what the outcome claims.
@@ -35,7 +37,7 @@ pub struct Audit {
 /// minimum, a sale without its inputs, a surplus that is not allowed, a wrong value, or a value
 /// above the outcome's own bound.
 pub fn check(network: &Network, outcome: &Outcome) -> Result<Audit, Violation> {
-    let Ledger { levels, gains, dead_ends, surplus } = Ledger::of(network, outcome)?;
+    let Ledger { levels, gains, dead_ends, surplus, shortfall } = Ledger::of(network, outcome)?;
     let no_payments = payments::why_none(network, outcome, &levels);
     let mut utilities = vec![Money::ZERO; levels.len()];
     let mut budget_balanced = false;
@@ -56,5 +58,6 @@ pub fn check(network: &Network, outcome: &Outcome) -> Result<Audit, Violation> {
         budget_balanced,
         surplus,
         no_payments,
+        shortfall,
     })
 }

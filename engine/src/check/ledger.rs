@@ -39,6 +39,7 @@ pub(super) struct Ledger {
     pub gains: Vec<Money>,
     pub dead_ends: Vec<DeadEnd>,
     pub surplus: Vec<Surplus>,
+    pub shortfall: u64,
 }
 
 /// What the trades add up to, for each offer and for each input slot.
@@ -55,7 +56,8 @@ impl Ledger {
             Some(_) => return Err(Violation("there is not a level for each agent".to_owned())),
             None => totals.levels(network),
         };
-        let mut ledger = Self { levels, gains: vec![], dead_ends: vec![], surplus: vec![] };
+        let mut ledger =
+            Self { levels, gains: vec![], dead_ends: vec![], surplus: vec![], shortfall: 0 };
         ledger.gains.reserve_exact(network.agent_count());
         for agent in network.agents() {
             ledger.enter_agent(network, agent, &totals)?;
@@ -69,6 +71,12 @@ impl Ledger {
         }
         if let Some(bound) = outcome.bound.filter(|&bound| bound < value) {
             return Err(Violation(format!("the value {value} is above the bound {bound}")));
+        }
+        if let Some(least) = outcome.least_shortfall.filter(|&least| least > ledger.shortfall) {
+            return Err(Violation(format!(
+                "the shortfall {} is below its bound {least}",
+                ledger.shortfall
+            )));
         }
         Ok(ledger)
     }
@@ -87,6 +95,7 @@ impl Ledger {
         } else if level > 0 && level < least {
             return refuse(format!("trades {level} units, below its minimum of {least}"));
         }
+        self.shortfall += u64::from(network.required(agent).saturating_sub(level));
         let may_waste = network.is_papers() && network.is_producer(agent);
         for (slot, (good, amount)) in
             network.structure.input_slots(agent).zip(network.input_amounts(agent))

@@ -62,12 +62,13 @@ const LBP: Scope = Scope::ANY.without_production().reading(&[
 ]);
 const LBP_R: Scope =
     LBP.reading(&[Setting::MaxRounds, Setting::Damping, Setting::Kernel, Setting::Loss]);
-const SINGLE_UNITS: Scope = Scope::ANY.without_changes().without_ratios();
+const FOR_GAIN: Scope = Scope::ANY.without_required();
+const SINGLE_UNITS: Scope = FOR_GAIN.without_changes().without_ratios();
 const AUCTION: Scope = SINGLE_UNITS.without_production().reading(&[Setting::Step]);
 
 methods! {
     /// Prices and max-sum with a mediator per good, then a central search. Always feasible, with a bound.
-    Mediated, "mediated", Scope::ANY.reading(&[Setting::MaxRounds, Setting::Damping, Setting::Effort])
+    Mediated, "mediated", FOR_GAIN.reading(&[Setting::MaxRounds, Setting::Damping, Setting::Effort])
         => mediated::solve;
     /// The paper's max-sum between sellers and buyers.
     Lbp, "lbp", LBP => |instance, settings, tracer| lbp::solve(instance, settings, Stand, tracer);
@@ -81,7 +82,7 @@ methods! {
     /// The best possible allocation, found centrally.
     Optimum, "optimum", Scope::ANY.reading(&[Setting::Effort, Setting::Gap]) => optimum::solve;
     /// Serves the most profitable chain that has capacity left, again and again.
-    Greedy, "greedy", Scope::ANY => baselines::greedy::solve;
+    Greedy, "greedy", FOR_GAIN => baselines::greedy::solve;
     /// CHAINME: max-sum between single-unit copies and a mediator per good.
     Chainme, "chainme", SINGLE_UNITS.reading(ROUNDS) => baselines::chainme::solve;
     /// RB-LBP: max-sum between single-unit copies, over a binary choice per link.
@@ -121,7 +122,17 @@ impl Method {
             })
         };
         let others = if is_papers(instance) { "lbp or mediated" } else { "mediated" };
-        let cause = if !scope.production && !is_papers(instance) {
+        let required = |network: &Network| {
+            let mut agents = network.agents().take_while(|_| network.has_required());
+            agents
+                .find(|&agent| network.required(agent) > 0)
+                .map(|agent| network.agent_name(agent).to_owned())
+        };
+        let cause = if !scope.required
+            && let Some(agent) = instance.networks().find_map(required)
+        {
+            format!("cannot take required levels, and {agent} has one; use the method optimum")
+        } else if !scope.production && !is_papers(instance) {
             let feature = instance.networks().find_map(Network::beyond_paper).unwrap_or_default();
             format!("cannot take this network: {feature}; use the method mediated or optimum")
         } else if !scope.changes && !instance.changes().is_empty() {

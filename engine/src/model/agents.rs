@@ -29,6 +29,9 @@ pub struct Producer {
     pub fixed_cost: Money,
     /// Its level is 0 or at least this.
     pub minimum: u32,
+    /// The least level that a plan must give it if it can. [`UNLIMITED`](crate::limits::UNLIMITED)
+    /// stands for its whole capacity.
+    pub required: u32,
 }
 
 /// A good that an agent needs.
@@ -75,6 +78,9 @@ pub struct Consumer {
     pub fixed_cost: Money,
     /// Its level is 0 or at least this.
     pub minimum: u32,
+    /// The least level that a plan must give it if it can. [`UNLIMITED`](crate::limits::UNLIMITED)
+    /// stands for its whole demand.
+    pub required: u32,
 }
 
 /// The goods that must balance exactly, even where a surplus would be allowed.
@@ -108,6 +114,7 @@ crate::builders!(Producer {
     with_output_amount(output_amount: Amount),
     with_fixed_cost(fixed_cost: Money),
     with_minimum(minimum: u32),
+    with_required(required: u32),
 });
 
 impl Producer {
@@ -128,6 +135,7 @@ impl Producer {
             by_products: Vec::new(),
             fixed_cost: Money::ZERO,
             minimum: 0,
+            required: 0,
         }
     }
 
@@ -156,6 +164,7 @@ crate::builders!(Consumer {
     with_amount(amount: Amount),
     with_fixed_cost(fixed_cost: Money),
     with_minimum(minimum: u32),
+    with_required(required: u32),
 });
 
 impl Consumer {
@@ -175,6 +184,7 @@ impl Consumer {
             other_inputs: Vec::new(),
             fixed_cost: Money::ZERO,
             minimum: 0,
+            required: 0,
         }
     }
 
@@ -195,6 +205,7 @@ pub(crate) struct Recipe<'a> {
     pub quantity: u32,
     pub fixed_cost: Money,
     pub minimum: u32,
+    pub required: u32,
 }
 
 impl<'a> From<&'a Producer> for Recipe<'a> {
@@ -210,6 +221,7 @@ impl<'a> From<&'a Producer> for Recipe<'a> {
             quantity: producer.capacity,
             fixed_cost: producer.fixed_cost,
             minimum: producer.minimum,
+            required: producer.required,
         }
     }
 }
@@ -225,6 +237,7 @@ impl<'a> From<&'a Consumer> for Recipe<'a> {
             quantity: consumer.demand,
             fixed_cost: consumer.fixed_cost,
             minimum: consumer.minimum,
+            required: consumer.required,
         }
     }
 }

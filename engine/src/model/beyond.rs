@@ -40,6 +40,9 @@ pub(super) fn describe(structure: &Structure, terms: &Terms) -> Option<String> {
         .find_map(|agent| feature(structure, terms, agent))
         .or_else(|| a_loop(structure))
         .or_else(|| numbers(structure, terms).map(|excess| excess.describe(structure, terms)))
+        .or_else(|| {
+            structure.founders.surplus.as_ref().map(|_| "it has places or periods".to_owned())
+        })
 }
 
 fn feature(structure: &Structure, terms: &Terms, agent: AgentId) -> Option<String> {
@@ -63,6 +66,8 @@ fn feature(structure: &Structure, terms: &Terms, agent: AgentId) -> Option<Strin
         format!("{name} has a fixed cost (fixed_cost {})", extra.fixed_cost)
     } else if extra.minimum > 1 {
         format!("{name} has a minimum of {}", extra.minimum)
+    } else if extra.required > 0 {
+        format!("{name} has a required level")
     } else {
         return None;
     })

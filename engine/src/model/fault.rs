@@ -24,6 +24,8 @@ pub enum Field {
     FixedCost,
     /// The minimum.
     Minimum,
+    /// The required level.
+    Required,
 }
 
 /// One thing that is wrong with a network.

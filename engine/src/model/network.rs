@@ -8,6 +8,7 @@ use super::fault::{Fault, InvalidNetwork};
 use super::structure::{Founders, Structure};
 use super::terms::Terms;
 use super::{beyond, validate};
+use crate::model::limits::UNLIMITED;
 use crate::model::{AgentId, GoodId};
 use crate::numbers::{Amount, Money};
 
@@ -76,6 +77,16 @@ impl Network {
         let mut structure = self.structure.copy();
         Arc::make_mut(&mut structure.founders).no_surplus = no_surplus;
         Self::assemble(structure, self.terms.clone(), faults)
+    }
+
+    /// The same network, in which just these goods may be left over, whoever makes or uses them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_surplus(&self, is_allowed: impl Fn(GoodId) -> bool) -> Self {
+        let mut structure = self.structure.copy();
+        Arc::make_mut(&mut structure.founders).surplus =
+            Some(self.goods().map(is_allowed).collect());
+        Self::assemble(structure, self.terms.clone(), Vec::new()).expect("its numbers are the same")
     }
 
     /// The same agents and goods with other prices, quantities and ratios.
@@ -230,7 +241,7 @@ impl Network {
         if self.is_producer(agent) { self.price(agent) } else { -self.price(agent) }
     }
 
-    /// A producer's capacity or a consumer's demand, or [`UNLIMITED`](crate::limits::UNLIMITED).
+    /// A producer's capacity or a consumer's demand, or [`UNLIMITED`].
     #[inline]
     pub fn quantity(&self, agent: AgentId) -> u32 {
         self.terms.quantities[agent.index()]
@@ -248,6 +259,35 @@ impl Network {
         self.structure.extra(agent).map_or(0, |extra| extra.minimum)
     }
 
+    /// The least level that a plan must give the agent. What a plan misses of these levels is its
+    /// **shortfall**, and a best plan has the least before it has the greatest value.
+    #[inline]
+    pub fn required(&self, agent: AgentId) -> u32 {
+        match self.stated_required(agent) {
+            UNLIMITED if self.quantity(agent) == UNLIMITED => 0,
+            UNLIMITED => self.quantity(agent),
+            level => level,
+        }
+    }
+
+    /// The same as it was given: [`UNLIMITED`] stands for the agent's whole quantity.
+    #[inline]
+    pub fn stated_required(&self, agent: AgentId) -> u32 {
+        self.structure.extra(agent).map_or(0, |extra| extra.required)
+    }
+
+    /// Whether any agent has a required level.
+    #[inline]
+    pub fn has_required(&self) -> bool {
+        self.structure.has_required
+    }
+
+    /// Whether it has required levels, or stands for a network with places or periods.
+    #[inline]
+    pub(crate) fn is_planned(&self) -> bool {
+        self.has_required() || self.structure.founders.surplus.is_some()
+    }
+
     /// Whether the good may be left over, at no cost. That is so if somebody makes it in an amount
     /// other than 1, beside another output or with a minimum above 1, or uses a fraction of it,
     /// unless it is in [`no_surplus`](Self::no_surplus).
@@ -258,7 +298,8 @@ impl Network {
 
     /// The goods that may be left over on an agent's account, unless they were told to balance.
     pub(crate) fn goods_in_lots(&self, agent: AgentId) -> impl Iterator<Item = GoodId> {
-        self.structure.agents[agent.index()].goods_in_lots(&self.structure.input_goods)
+        let goods = self.structure.agents[agent.index()].goods_in_lots(&self.structure.input_goods);
+        goods.filter(|_| self.structure.founders.surplus.is_none())
     }
 
     /// The goods that were told to balance exactly.
@@ -349,7 +390,8 @@ impl Network {
             let producer = Producer::new(name, self.good_name(output), cost, self.quantity(agent))
                 .with_output_amount(amount)
                 .with_fixed_cost(self.fixed_cost(agent))
-                .with_minimum(self.minimum(agent));
+                .with_minimum(self.minimum(agent))
+                .with_required(self.stated_required(agent));
             let producer = outputs.fold(producer, |producer, (good, amount)| {
                 producer.with_by_product(self.good_name(good), amount)
             });
@@ -369,7 +411,8 @@ impl Network {
             let consumer = Consumer::new(name, self.good_name(good), value, self.quantity(agent))
                 .with_amount(amount)
                 .with_fixed_cost(self.fixed_cost(agent))
-                .with_minimum(self.minimum(agent));
+                .with_minimum(self.minimum(agent))
+                .with_required(self.stated_required(agent));
             Some(inputs.fold(consumer, |consumer, (good, amount)| {
                 consumer.with_input_amount(self.good_name(good), amount)
             }))

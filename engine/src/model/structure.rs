@@ -20,6 +20,8 @@ pub(crate) struct Founders {
     pub network: Box<str>,
     pub names: Vec<Box<str>>,
     pub no_surplus: NoSurplus,
+    /// For each good, whether it may be left over, if that is said outright.
+    pub surplus: Option<Vec<bool>>,
 }
 
 #[derive(Clone, Debug)]
@@ -41,6 +43,7 @@ pub(crate) struct Extra {
     pub fractions: Vec<Amount>,
     pub fixed_cost: Money,
     pub minimum: u32,
+    pub required: u32,
 }
 
 impl Extra {
@@ -52,6 +55,7 @@ impl Extra {
             fractions: vec![Amount::ZERO; inputs],
             fixed_cost: Money::ZERO,
             minimum: 0,
+            required: 0,
         }
     }
 
@@ -62,6 +66,7 @@ impl Extra {
             || self.fractions.iter().any(|&fraction| fraction != Amount::ZERO)
             || self.fixed_cost != Money::ZERO
             || self.minimum > 1
+            || self.required > 0
     }
 }
 
@@ -106,6 +111,7 @@ pub(crate) struct Structure {
     pub order: Order,
     /// Whether the paper's model has all that is here.
     pub is_plain: bool,
+    pub has_required: bool,
     /// For each offer, input slot and good. They are empty if no agent has an [`Extra`].
     pub offer_amounts: Vec<Amount>,
     pub fractions: Vec<Amount>,
@@ -129,6 +135,7 @@ impl Structure {
             buyers: Lists::default(),
             order: Order::default(),
             is_plain: false,
+            has_required: false,
             offer_amounts: Vec::new(),
             fractions: Vec::new(),
             allows_surplus: Vec::new(),
@@ -193,13 +200,14 @@ impl Structure {
         let by_products: Vec<_> = outputs.collect();
         let output_amount = first.map_or(Amount::ONE, |(_, amount)| amount);
         let fractions = recipe.inputs.iter().map(|(_, amount)| amount.split().1);
-        let Recipe { fixed_cost, minimum, .. } = *recipe;
-        let is_usual = (output_amount, fixed_cost, minimum) == (Amount::ONE, Money::ZERO, 0)
+        let Recipe { fixed_cost, minimum, required, .. } = *recipe;
+        let is_usual = (output_amount, fixed_cost) == (Amount::ONE, Money::ZERO)
+            && (minimum, required) == (0, 0)
             && by_products.is_empty()
             && fractions.clone().all(|fraction| fraction == Amount::ZERO);
         let extra = (!is_usual).then(|| {
             let fractions = fractions.collect();
-            Arc::new(Extra { output_amount, by_products, fractions, fixed_cost, minimum })
+            Arc::new(Extra { output_amount, by_products, fractions, fixed_cost, minimum, required })
         });
         let start = self.input_goods.len() as u32;
         self.input_goods.extend(recipe.inputs.iter().map(|&(good, _)| intern(good)));
@@ -246,7 +254,8 @@ impl Structure {
                  {MAX_AGENTS} and {MAX_INPUTS}, so split it into parts"
             ))];
         }
-        let has_extras = extras().any(Extra::matters);
+        let has_extras = extras().any(Extra::matters) || self.founders.surplus.is_some();
+        self.has_required = extras().any(|extra| extra.required > 0);
         let (members, good_count) = (&*self.agents, self.goods.len());
         let agents = (0..agent_count).map(AgentId::new).zip(members);
         let offers = agents.clone().flat_map(|(agent, member)| {
@@ -285,6 +294,10 @@ impl Structure {
             for (slot, &fraction) in member.input_slots.clone().zip(&extra.fractions) {
                 self.fractions[slot as usize] = fraction;
             }
+        }
+        if let Some(surplus) = &self.founders.surplus {
+            self.allows_surplus[..surplus.len()].copy_from_slice(surplus);
+            return;
         }
         for member in &self.agents {
             member

@@ -34,7 +34,7 @@ pub(super) fn no_surplus(no_surplus: &NoSurplus, goods: &[Arc<str>]) -> Vec<Faul
 
 /// Checks all of an agent that is not in its [`Terms`].
 pub(super) fn recipe(recipe: &Recipe<'_>, agent: AgentId, faults: &mut Vec<Fault>) {
-    let Recipe { name, fixed_cost, minimum, .. } = *recipe;
+    let Recipe { name, fixed_cost, minimum, required, .. } = *recipe;
     let mut refuse = |field, message| faults.push(Fault::at(agent, field, message));
     if name.trim().is_empty() {
         refuse(Field::Name, format!("agent number {} has an empty name", agent.index() + 1));
@@ -69,6 +69,13 @@ pub(super) fn recipe(recipe: &Recipe<'_>, agent: AgentId, faults: &mut Vec<Fault
     }
     if minimum > MAX_QUANTITY {
         refuse(Field::Minimum, format!("{name}'s minimum {minimum} {}", too_large()));
+    }
+    if required == UNLIMITED && recipe.quantity == UNLIMITED {
+        let cause = "has no limit, so not all of it can be required; give a number";
+        let key = if recipe.outputs.is_empty() { "demand" } else { "capacity" };
+        refuse(Field::Required, format!("{name}'s {key} {cause}"));
+    } else if required > MAX_QUANTITY && required != UNLIMITED {
+        refuse(Field::Required, format!("{name}'s required level {required} {}", too_large()));
     }
 }
 

@@ -58,6 +58,8 @@ pub struct Scope {
     pub ratios: bool,
     /// Networks [beyond the paper's](crate::Network::beyond_paper), or at least some.
     pub production: bool,
+    /// [Required levels](crate::Network::required).
+    pub required: bool,
     /// The settings that it reads.
     pub settings: &'static [Setting],
 }
@@ -70,7 +72,8 @@ impl Default for Scope {
 
 impl Scope {
     /// Every instance, and no setting.
-    pub const ANY: Self = Self { changes: true, ratios: true, production: true, settings: &[] };
+    pub const ANY: Self =
+        Self { changes: true, ratios: true, production: true, required: true, settings: &[] };
 
     /// The same, less changes during a run.
     #[must_use]
@@ -87,7 +90,13 @@ impl Scope {
     /// The same, for the paper's model alone.
     #[must_use]
     pub const fn without_production(self) -> Self {
-        Self { production: false, ..self }
+        Self { production: false, required: false, ..self }
+    }
+
+    /// The same, less required levels.
+    #[must_use]
+    pub const fn without_required(self) -> Self {
+        Self { required: false, ..self }
     }
 
     /// The same, reading these settings.

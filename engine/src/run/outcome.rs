@@ -108,8 +108,11 @@ pub struct Outcome {
     pub control_messages: u64,
     /// The bids among the auctions' messages.
     pub bids: Option<u64>,
-    /// A value that no allocation can exceed, if the method proves one.
+    /// A value that no allocation can exceed, unless it has more shortfall, if the method proves one.
     pub bound: Option<Money>,
+    /// A shortfall that no allocation can go below, if the method proves one and the network has
+    /// [required levels](crate::Network::required).
+    pub least_shortfall: Option<u64>,
     /// Each agent's level, unless the trades tell it, as they do in the paper's model.
     /// [`Audit::levels`](crate::Audit::levels) has them either way.
     pub levels: Option<Box<[u32]>>,

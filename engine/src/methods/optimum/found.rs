@@ -9,8 +9,12 @@ use crate::run::Ending;
 pub struct Optimum {
     /// The allocation's value.
     pub value: Money,
-    /// No allocation is worth more. It equals the value if that is proven.
+    /// No allocation is worth more, unless it has more shortfall. It equals the value if that is proven.
     pub bound: Money,
+    /// What the allocation misses of the [required levels](crate::Network::required).
+    pub shortfall: u64,
+    /// No allocation misses less. It equals the shortfall if that is proven.
+    pub least_shortfall: u64,
     /// [`Ending::Converged`] if the value is proven, and otherwise the gap or the limit that came first.
     pub ending: Ending,
     /// Empty if nobody trades, which is how most draws of a sweep end.

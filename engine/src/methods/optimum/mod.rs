@@ -83,7 +83,7 @@ impl Optimum {
 
     /// The value, if it is proven to be the greatest.
     pub fn proven(&self) -> Option<Money> {
-        (self.value == self.bound).then_some(self.value)
+        (self.value == self.bound && self.shortfall == self.least_shortfall).then_some(self.value)
     }
 
     /// The allocation's trades in the network that was searched, with the bound unless it is proven.
@@ -91,7 +91,13 @@ impl Optimum {
         let mut levels = self.levels.clone();
         levels.resize(network.agent_count(), 0);
         let bound = (self.bound > self.value).then_some(self.bound);
-        Outcome { ending: self.ending, bound, ..Outcome::from_levels(network, &levels) }
+        let least_shortfall = network.has_required().then_some(self.least_shortfall);
+        Outcome {
+            ending: self.ending,
+            bound,
+            least_shortfall,
+            ..Outcome::from_levels(network, &levels)
+        }
     }
 
     #[inline]
@@ -124,6 +130,7 @@ impl Optimum {
             ending,
             levels: levels.unwrap_or_default().into(),
             work: work.get(),
+            ..Self::default()
         })
     }
 
@@ -143,7 +150,7 @@ impl Optimum {
         let Some(candidates) = Candidates::of(network) else { return Self::default() };
         let (search::Found { levels, value }, is_settled) = search::run(network, &candidates, goal);
         if is_settled {
-            return Self { value, bound: value, ending: Ending::Converged, levels, work: 0 };
+            return Self { value, bound: value, levels, ..Self::default() };
         }
         // Some optimum is within the candidates' limits, but the start need not be.
         let mut limits = candidates.limits;

@@ -95,7 +95,14 @@ impl<'a> Stages<'a> {
             _ => Ending::WithinGap,
         };
         let [value, bound] = [value, self.bound].map(Money::from_wide_micros);
-        Optimum { value, bound, ending, levels, work: self.budget.spent + budget.spent }
+        Optimum {
+            value,
+            bound,
+            ending,
+            levels,
+            work: self.budget.spent + budget.spent,
+            ..Optimum::default()
+        }
     }
 
     fn search(&mut self, limit: u64) {
