@@ -7,19 +7,26 @@
 
 mod factor;
 mod matrix;
+mod peeling;
 mod pivot;
+mod placing;
+mod scores;
+mod sparse;
 
 use std::sync::Arc;
 
 use factor::Factor;
 use matrix::ScaledMatrix;
+use scores::Scores;
 
 use crate::numbers::integers::float;
 use crate::program::{Interval, Program};
 use crate::run::budget::Budget;
 
-/// The basis is factored afresh after this many pivots.
-const MAX_UPDATES: usize = 48;
+/// The basis is factored afresh after at least and at most so many updates, and in between once they
+/// have cost so many times what that does.
+const UPDATES: (usize, usize) = (48, 300);
+const UPDATE_COST: usize = 2;
 
 /// Where a variable stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,22 +52,25 @@ pub(crate) enum Stop {
 pub(crate) struct Simplex {
     matrix: Arc<ScaledMatrix>,
     factor: Factor,
+    /// Since the last factoring: how many, and the steps that they have added to solves.
     updates: usize,
-    /// The basic variable of each row.
+    update_steps: usize,
+    /// The basic variable of each row, and the row of each basic variable.
     basis: Vec<usize>,
+    rows: Vec<u32>,
     places: Vec<Place>,
     /// Each variable's least and greatest value.
     ends: Vec<(f64, f64)>,
     values: Vec<f64>,
     gains: Vec<f64>,
     margins: Vec<f64>,
-    /// Whether a basic variable's gain has changed since the margins were worked out.
-    is_stale: bool,
+    /// The variables whose ends or margins have changed since the last solve, unless all may have.
+    touched: Option<Vec<u32>>,
     /// For each basic variable, the squared length of its row of the inverse.
     weights: Vec<f64>,
     objective: f64,
-    /// The direction in which prices last moved.
-    direction: Vec<f64>,
+    /// How far each row's variable is out of its interval, for the length of its edge.
+    scores: Scores,
     scratch: pivot::Scratch,
 }
 
@@ -78,10 +88,12 @@ impl Simplex {
         let gains = program.columns.iter().map(|column| column.gain as f64).chain(vec![0.0; rows]);
         let mut simplex = Self {
             gains: gains.zip(&matrix.units).map(|(gain, unit)| gain * unit).collect(),
-            is_stale: false,
+            touched: None,
             matrix,
             factor: Factor::default(),
             updates: 0,
+            update_steps: 0,
+            rows: vec![0; count],
             basis: basics(&places),
             places,
             ends: vec![(0.0, 0.0); count],
@@ -89,7 +101,7 @@ impl Simplex {
             margins: vec![0.0; count],
             weights: vec![1.0; count],
             objective: 0.0,
-            direction: vec![0.0; rows],
+            scores: Scores::new(rows),
             scratch: pivot::Scratch::new(rows, count),
         };
         simplex.refactor();
@@ -98,7 +110,10 @@ impl Simplex {
 
     pub fn set_interval(&mut self, variable: usize, interval: Interval) {
         let unit = self.matrix.units[variable];
-        self.ends[variable] = (float(interval.low) / unit, float(interval.high) / unit);
+        let ends = (float(interval.low) / unit, float(interval.high) / unit);
+        if std::mem::replace(&mut self.ends[variable], ends) != ends {
+            self.touch(variable);
+        }
     }
 
     /// Those of the columns, and then of the rows.
@@ -111,8 +126,11 @@ impl Simplex {
     pub fn set_gain(&mut self, column: usize, gain: f64) {
         let gain = gain * self.matrix.units[column];
         let rise = gain - std::mem::replace(&mut self.gains[column], gain);
-        self.margins[column] += rise;
-        self.is_stale |= rise != 0.0 && self.places[column] == Place::Basic;
+        if rise != 0.0 {
+            self.margins[column] += rise;
+            self.objective += rise * self.values[column];
+            self.touch(column);
+        }
     }
 
     /// [`solve`](Self::solve) to the end, unless it seems to go round in circles.
@@ -122,15 +140,12 @@ impl Simplex {
 
     /// Pivots until the levels are within their intervals, or their value is below `cutoff`.
     pub fn solve(&mut self, cutoff: f64, max_pivots: usize, budget: &mut Budget<'_>) -> Stop {
-        if self.is_stale {
-            budget.spend(self.price_all());
-        }
-        budget.spend(self.place_all());
+        budget.spend(self.catch_up());
         for _ in 0..max_pivots {
-            if self.updates >= MAX_UPDATES {
+            if self.is_worn() {
                 budget.spend(self.refactor() + self.place_all());
             }
-            let Some(row) = self.worst_row() else { return Stop::Optimal };
+            let Some(row) = self.scores.highest() else { return Stop::Optimal };
             if self.objective < cutoff {
                 return Stop::Beaten;
             } else if budget.is_spent() {
@@ -142,75 +157,27 @@ impl Simplex {
         Stop::Unfinished
     }
 
+    fn is_worn(&self) -> bool {
+        let are_dear = self.update_steps > UPDATE_COST * 6 * self.matrix.size();
+        self.updates
+            >= if are_dear { UPDATES.0 } else { UPDATES.1.min(UPDATES.0 + self.basis.len() / 16) }
+    }
+
     /// Factors the basis and works out the margins afresh. Returns the steps taken.
     fn refactor(&mut self) -> usize {
         self.basis.iter().for_each(|&variable| self.places[variable] = Place::Low);
         let steps = self.factor.rebuild(&self.matrix, &mut self.basis);
-        self.basis.iter().for_each(|&variable| self.places[variable] = Place::Basic);
-        self.updates = 0;
-        self.price_all();
-        steps
-    }
-
-    /// Returns the steps taken.
-    fn price_all(&mut self) -> usize {
-        self.is_stale = false;
-        let prices = self.cancelling(|variable| self.gains[variable]);
-        for (variable, margin) in self.margins.iter_mut().enumerate() {
-            let entries = self.matrix.column(variable).iter();
-            let receipts: f64 = entries.map(|&(row, entry)| entry * prices[row as usize]).sum();
-            *margin = self.gains[variable] + receipts;
+        for (row, &variable) in (0..).zip(&self.basis) {
+            (self.places[variable], self.rows[variable]) = (Place::Basic, row);
         }
-        2 * self.matrix.size() + self.factor.size()
-    }
-
-    /// Puts each other variable at the end that its margin favours, and works out the basic ones.
-    /// Returns the steps taken.
-    fn place_all(&mut self) -> usize {
-        let sums = &mut self.scratch.column;
-        sums.fill(0.0);
-        for (variable, place) in self.places.iter_mut().enumerate() {
-            if *place == Place::Basic {
-                continue;
-            }
-            let ((low, high), margin) = (self.ends[variable], self.margins[variable]);
-            // Rounding must not move a tied variable, or each solve would undo the last.
-            if margin.abs() * (high - low) > 1e-4 {
-                *place = if margin > 0.0 { Place::High } else { Place::Low };
-            }
-            let value = if *place == Place::High { high } else { low };
-            self.values[variable] = value;
-            if value != 0.0 {
-                for &(row, entry) in self.matrix.column(variable) {
-                    sums[row as usize] -= entry * value;
-                }
-            }
-        }
-        self.factor.solve(sums);
-        self.basis.iter().zip(sums).for_each(|(&variable, sum)| self.values[variable] = *sum);
-        self.objective = self.gains.iter().zip(&self.values).map(|(g, v)| g * v).sum();
-        2 * self.matrix.size() + self.factor.size()
-    }
-
-    /// The row whose variable is furthest out of its interval, for the length of its edge.
-    fn worst_row(&self) -> Option<usize> {
-        let (mut worst, mut worst_score) = (None, 0.0);
-        for (row, &variable) in self.basis.iter().enumerate() {
-            let ((low, high), value) = (self.ends[variable], self.values[variable]);
-            let excess = (low - value).max(value - high);
-            if excess > self.matrix.tolerances[variable]
-                && excess * excess > worst_score * self.weights[variable]
-            {
-                (worst, worst_score) = (Some(row), excess * excess / self.weights[variable]);
-            }
-        }
-        worst
+        (self.updates, self.update_steps) = (0, 0);
+        steps + self.price_all()
     }
 
     /// The scaled prices that cancel these scaled margins of the basic variables.
     fn cancelling(&self, margin: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut prices: Vec<_> = self.basis.iter().map(|&variable| -margin(variable)).collect();
-        self.factor.solve_transposed(&mut prices);
+        self.factor.solve_dense_transposed(&mut prices);
         prices
     }
 
@@ -232,19 +199,25 @@ impl Simplex {
 
     /// After [`Stop::Infeasible`], a direction of prices in which the bound falls without end.
     pub fn ray(&self) -> Vec<f64> {
-        self.unscaled(self.direction.clone())
+        self.unscaled(self.scratch.direction.values.clone())
     }
 
-    /// Replaces the margins with more precise ones.
+    /// Replaces the margins of the variables that are not basic with more precise ones.
     pub fn set_margins(&mut self, margin: impl Fn(usize) -> f64) {
         for (variable, unit) in self.matrix.units.iter().enumerate() {
-            self.margins[variable] = margin(variable) * unit;
+            let is_basic = self.places[variable] == Place::Basic;
+            self.margins[variable] = if is_basic { 0.0 } else { margin(variable) * unit };
         }
+        self.touched = None;
     }
 
     #[inline]
     pub fn value(&self, variable: usize) -> f64 {
         self.values[variable] * self.matrix.units[variable]
+    }
+
+    pub fn gain(&self, variable: usize) -> f64 {
+        self.gains[variable] / self.matrix.units[variable]
     }
 
     /// What one more unit of a variable would add to the value.

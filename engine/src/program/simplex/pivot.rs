@@ -1,7 +1,8 @@
 //! One step of the dual simplex method.
 
 use super::factor::TINY;
-use super::{MAX_UPDATES, Place, Simplex};
+use super::sparse::Sparse;
+use super::{Place, Simplex, UPDATES};
 use crate::run::budget::Budget;
 
 /// A pivot must be at least this share of those that the step passes over.
@@ -10,6 +11,8 @@ const PIVOT_SHARE: f64 = 1e-4;
 const LEAST_SLOPE: f64 = 1e-11;
 /// Steps that differ by less than this share are tied.
 const TIE: f64 = 1e-11;
+/// As good as zero, and large enough that no product with it is subnormal, which would be slow.
+const CANCELLED: f64 = 1e-100;
 
 /// The length of step at which a variable's margin changes sign.
 #[derive(Clone, Copy)]
@@ -20,11 +23,13 @@ struct Turn {
 
 #[derive(Clone)]
 pub(super) struct Scratch {
-    pub column: Vec<f64>,
-    edge: Vec<f64>,
+    pub column: Sparse,
+    /// The direction in which prices last moved.
+    pub direction: Sparse,
+    edge: Sparse,
     /// How fast each variable's margin moves with the step. Zero between steps.
-    slopes: Vec<f64>,
-    sloping: Vec<usize>,
+    pub slopes: Vec<f64>,
+    pub sloping: Vec<usize>,
     turns: Vec<Turn>,
     passed: Vec<Turn>,
 }
@@ -32,8 +37,9 @@ pub(super) struct Scratch {
 impl Scratch {
     pub fn new(rows: usize, variables: usize) -> Self {
         Self {
-            column: vec![0.0; rows],
-            edge: vec![0.0; rows],
+            column: Sparse::new(rows),
+            direction: Sparse::new(rows),
+            edge: Sparse::new(rows),
             slopes: vec![0.0; variables],
             sloping: Vec::new(),
             turns: Vec::new(),
@@ -50,55 +56,59 @@ impl Simplex {
         let ((low, high), value) = (self.ends[leaving], self.values[leaving]);
         let (place, end, sign) =
             if value < low { (Place::Low, low, -1.0) } else { (Place::High, high, 1.0) };
-        self.direction.fill(0.0);
-        self.direction[row] = sign;
-        self.factor.solve_transposed(&mut self.direction);
-        let steps = self.find_slopes();
-        budget
-            .spend(steps + 6 * self.scratch.sloping.len() + 2 * self.size() + 6 * self.basis.len());
+        self.scratch.direction.clear();
+        self.scratch.direction.add(row, sign);
+        let mut steps = self.factor.solve_transposed(&mut self.scratch.direction);
+        let (slope_steps, largest) = self.find_slopes();
+        budget.spend(slope_steps + 6 * self.scratch.sloping.len() + 100);
+        self.update_steps += 2 * self.factor.update_size();
 
-        let turn = self.choose_turn((value - end).abs(), self.matrix.tolerances[leaving]);
+        let turn = self.choose_turn((value - end).abs(), self.matrix.tolerances[leaving], largest);
         let Scratch { slopes, sloping, .. } = &mut self.scratch;
         let (step, slope) = turn.map_or((0.0, 0.0), |turn| (turn.step, slopes[turn.variable]));
         for variable in sloping.drain(..) {
             self.margins[variable] += step * std::mem::take(&mut slopes[variable]);
         }
         let Some(Turn { variable: entering, .. }) = turn else { return false };
-        self.flip_passed();
+        steps += self.flip_passed();
 
         let column = &mut self.scratch.column;
-        column.fill(0.0);
-        self.matrix.column(entering).iter().for_each(|&(row, entry)| column[row as usize] = entry);
-        self.factor.solve(column);
+        column.clear();
+        column.add_times(self.matrix.column(entering), 1.0);
+        steps += self.factor.solve(column);
         // The pivot has now been worked out both ways. If they disagree, errors have built up.
-        let pivot = column[row];
+        let pivot = column.values[row];
         let is_sound = (pivot * sign - slope).abs() <= 1e-6 * slope.abs();
         if !is_sound && (self.updates > 0 || pivot.abs() < TINY) {
-            self.updates = MAX_UPDATES;
+            self.updates = UPDATES.1;
             return true;
         }
         let rise = (self.values[leaving] - end) / pivot;
-        self.shift_basics(rise);
+        steps += self.update_weights(row, entering, sign) + self.shift_basics(rise);
         self.values[entering] += rise;
         self.objective += self.gains[entering] * rise;
-        self.update_weights(row, entering, sign);
         self.factor.replace(row, &self.scratch.column);
         self.updates += 1;
-        (self.basis[row], self.places[entering], self.margins[entering]) =
-            (entering, Place::Basic, 0.0);
+        (self.basis[row], self.rows[entering]) = (entering, row as u32);
+        (self.places[entering], self.margins[entering]) = (Place::Basic, 0.0);
         (self.places[leaving], self.values[leaving], self.margins[leaving]) =
             (place, end, sign * step);
+        self.rescore(row);
+        budget
+            .spend((3 * steps + self.basis.len() / 4).min(2 * self.size() + 6 * self.basis.len()));
         true
     }
 
-    /// Works out what the direction does to each margin. Returns the steps taken.
-    fn find_slopes(&mut self) -> usize {
-        let Scratch { slopes, sloping, .. } = &mut self.scratch;
-        let mut steps = 0;
-        for (row, &rise) in self.direction.iter().enumerate().filter(|(_, rise)| rise.abs() > TINY)
-        {
-            let own = ((self.matrix.columns + row) as u32, 1.0);
-            for &(variable, entry) in self.matrix.row(row).iter().chain([&own]) {
+    /// Works out what the direction does to the margin of each variable that is not basic. Returns
+    /// the steps taken, and the direction's largest entry.
+    pub(super) fn find_slopes(&mut self) -> (usize, f64) {
+        let Scratch { direction, slopes, sloping, .. } = &mut self.scratch;
+        let (matrix, places, mut steps, mut largest) = (&*self.matrix, &*self.places, 0, 0.0);
+        direction.for_each(|row, rise| {
+            let mut add = |&(variable, entry): &(u32, f64)| {
+                if places[variable as usize] == Place::Basic {
+                    return;
+                }
                 let slope = &mut slopes[variable as usize];
                 if *slope == 0.0 {
                     sloping.push(variable as usize);
@@ -106,18 +116,20 @@ impl Simplex {
                 // A slope that cancels stays off zero, so that it is listed only once.
                 *slope += rise * entry;
                 if *slope == 0.0 {
-                    *slope = f64::MIN_POSITIVE;
+                    *slope = CANCELLED;
                 }
-            }
-            steps += 2 * self.matrix.row(row).len();
-        }
-        steps
+            };
+            matrix.row(row).iter().for_each(&mut add);
+            add(&((matrix.columns + row) as u32, 1.0));
+            (steps, largest) = (steps + 2 * matrix.row(row).len(), rise.abs().max(largest));
+        });
+        (steps, largest)
     }
 
     /// Goes past variables, which then jump to their other ends, while that leaves some `excess`.
-    fn choose_turn(&mut self, mut excess: f64, tolerance: f64) -> Option<Turn> {
+    fn choose_turn(&mut self, mut excess: f64, tolerance: f64, largest: f64) -> Option<Turn> {
         let Scratch { slopes, sloping, turns, passed, .. } = &mut self.scratch;
-        let least = LEAST_SLOPE * self.direction.iter().fold(0.0, |most, d| d.abs().max(most));
+        let least = LEAST_SLOPE * largest;
         turns.clear();
         passed.clear();
         for &variable in sloping.iter() {
@@ -159,51 +171,35 @@ impl Simplex {
         tied.max_by(|a, b| size(a).total_cmp(&size(b)).then(b.variable.cmp(&a.variable))).copied()
     }
 
-    fn flip_passed(&mut self) {
-        let Scratch { column, passed, .. } = &mut self.scratch;
-        if passed.is_empty() {
-            return;
+    /// Returns the steps taken.
+    fn flip_passed(&mut self) -> usize {
+        if self.scratch.passed.is_empty() {
+            return 0;
         }
-        column.fill(0.0);
-        for &Turn { variable, .. } in passed.iter() {
-            let (low, high) = self.ends[variable];
-            let (place, value) = match self.places[variable] {
-                Place::Low => (Place::High, high),
-                _ => (Place::Low, low),
-            };
-            let rise = value - self.values[variable];
-            (self.places[variable], self.values[variable]) = (place, value);
-            self.objective += self.gains[variable] * rise;
-            for &(row, entry) in self.matrix.column(variable) {
-                column[row as usize] += entry * rise;
-            }
+        self.scratch.column.clear();
+        while let Some(Turn { variable, .. }) = self.scratch.passed.pop() {
+            let is_low = self.places[variable] == Place::Low;
+            self.shift(variable, if is_low { Place::High } else { Place::Low });
         }
-        self.factor.solve(column);
-        self.shift_basics(1.0);
+        self.factor.solve(&mut self.scratch.column) + self.shift_basics(1.0)
     }
 
-    /// The basic variables make up for `rise` units of the solved column.
-    fn shift_basics(&mut self, rise: f64) {
-        for (&variable, &entry) in self.basis.iter().zip(&self.scratch.column) {
-            if entry != 0.0 {
-                self.values[variable] -= rise * entry;
-                self.objective -= self.gains[variable] * rise * entry;
-            }
-        }
-    }
-
-    fn update_weights(&mut self, row: usize, entering: usize, sign: f64) {
-        let Scratch { column, edge, .. } = &mut self.scratch;
-        let weight: f64 = self.direction.iter().map(|entry| entry * entry).sum();
-        edge.copy_from_slice(&self.direction);
-        self.factor.solve(edge);
-        for ((&variable, &entry), &edge) in self.basis.iter().zip(&*column).zip(&*edge) {
-            if entry != 0.0 {
-                let (ratio, old) = (entry / column[row], self.weights[variable]);
-                let new = old + ratio * (ratio * weight - 2.0 * sign * edge);
-                self.weights[variable] = new.clamp(1e-6, 1e30);
-            }
-        }
-        self.weights[entering] = (weight / (column[row] * column[row])).clamp(1e-6, 1e30);
+    /// Returns the steps taken.
+    fn update_weights(&mut self, row: usize, entering: usize, sign: f64) -> usize {
+        let Scratch { column, direction, edge, .. } = &mut self.scratch;
+        let mut weight = 0.0;
+        edge.clear();
+        direction.for_each(|row, entry| {
+            weight += entry * entry;
+            edge.add(row, entry);
+        });
+        let (steps, pivot) = (self.factor.solve(edge), column.values[row]);
+        column.for_each(|row, entry| {
+            let (ratio, old) = (entry / pivot, &mut self.weights[self.basis[row]]);
+            *old =
+                (*old + ratio * (ratio * weight - 2.0 * sign * edge.values[row])).clamp(1e-6, 1e30);
+        });
+        self.weights[entering] = (weight / (pivot * pivot)).clamp(1e-6, 1e30);
+        steps
     }
 }
