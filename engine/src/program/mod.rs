@@ -6,6 +6,7 @@
 //! | Module | Its job |
 //! |---|---|
 //! | [`network`], [`candidates`] | from a network, less those who cannot gain |
+//! | [`planning`], [`set_ups`] | from one with required levels, places or periods |
 //! | [`ceilings`] | finite limits for unlimited agents |
 //! | [`reduce`], [`parts`] | smaller programs with the same best levels |
 //! | [`mend`], [`tidy`], [`regions`] | from any levels to allowed ones, and to better ones |
@@ -26,13 +27,16 @@ pub mod local_search;
 pub mod mend;
 pub mod network;
 mod parts;
+pub mod planning;
 pub mod primal_dual;
 pub mod propagation;
 mod reduce;
 pub mod regions;
+mod set_ups;
 pub mod simplex;
 mod tidy;
 
+use self::planning::Rewards;
 use crate::numbers::integers::{div_ceil, div_floor, gcd};
 use crate::numbers::lists::Lists;
 use crate::numbers::matrix::{Entry, Matrix};
@@ -182,7 +186,8 @@ impl ProgramBuilder {
             terms.map(|term| term.amount.abs() as f64 * columns[term.index()].limit as f64).sum()
         };
         let volumes = (0..intervals.len()).map(volume).collect();
-        Program { matrix: Matrix::from_rows(rows, columns.len()), columns, intervals, volumes }
+        let matrix = Matrix::from_rows(rows, columns.len());
+        Program { matrix, columns, intervals, volumes, rewards: Rewards::default() }
     }
 }
 
@@ -201,6 +206,7 @@ pub(crate) struct Program {
     pub intervals: Vec<Interval>,
     /// Each row's sum of |amount| x limit.
     pub volumes: Vec<f64>,
+    pub rewards: Rewards,
     matrix: Matrix<i64>,
 }
 
@@ -244,6 +250,11 @@ impl Program {
 
     pub fn value(&self, levels: &[i64]) -> i128 {
         self.columns.iter().zip(levels).map(|(column, &level)| column.value(level)).sum()
+    }
+
+    /// The value if each column did what suits it alone.
+    pub fn plain_bound(&self) -> i128 {
+        self.columns.iter().map(|column| column.value(column.limit).max(0)).sum()
     }
 
     /// Whether the levels break no rule.

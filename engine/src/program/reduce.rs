@@ -312,12 +312,16 @@ fn bind(pair: [Column; 2], proportion: [i128; 2]) -> Option<(Column, [i64; 2])> 
 impl Program {
     /// The same columns and allowed levels, under limits that are as low as the rows show.
     pub fn tightened(&self) -> Self {
-        let mut columns = self.columns.clone();
-        tighten(self, &mut columns);
-        let mut builder = ProgramBuilder::new(columns);
+        let mut builder = ProgramBuilder::new(self.tightened_columns());
         self.rows()
             .for_each(|(terms, interval)| _ = builder.add_row(terms.iter().copied(), interval));
-        builder.finish()
+        Self { rewards: self.rewards.clone(), ..builder.finish() }
+    }
+
+    pub(super) fn tightened_columns(&self) -> Vec<Column> {
+        let mut columns = self.columns.clone();
+        tighten(self, &mut columns);
+        columns
     }
 }
 

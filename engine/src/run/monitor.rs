@@ -26,7 +26,8 @@ pub struct Standing {
     pub value: Money,
     /// No allocation is worth more.
     pub bound: Money,
-    /// How far the best allocation so far is below the bound, as a share of the bound.
+    /// How far the best allocation so far is below the bound, as a share of the bound, or of its loss if
+    /// that is larger.
     pub gap: f64,
     /// The share of the allowed work that is done, from 0 to 1. A run may end before it is all done.
     pub done: f64,
@@ -52,11 +53,11 @@ impl Monitor {
         self.0.scale_digits.store(scale.ilog10(), Ordering::Relaxed);
     }
 
-    pub(crate) fn report(&self, value: i64, bound: i64, done: f64) {
-        let gap = (bound - value) as f64 / bound.max(1) as f64;
+    pub(crate) fn report(&self, value: impl Into<i128>, bound: impl Into<i128>, done: f64) {
+        let (value, bound) = (value.into(), bound.into());
+        let gap = (bound - value) as f64 / bound.max(-value).max(1) as f64;
         let scale = 10_i128.pow(self.0.scale_digits.load(Ordering::Relaxed));
-        let [value, bound] =
-            [value, bound].map(|amount| Money::from_wide_micros(i128::from(amount) * scale));
+        let [value, bound] = [value, bound].map(|amount| Money::from_wide_micros(amount * scale));
         *self.0.standing.lock().unwrap_or_else(PoisonError::into_inner) =
             Some(Standing { value, bound, gap, done });
     }

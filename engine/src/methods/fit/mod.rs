@@ -130,13 +130,8 @@ pub(crate) fn solve(
             // A free loop may run at any level, and means nothing by it.
             let is_telling = |a: &AgentId| has_price(a) || network.input_amounts(*a).len() == 0;
             if let Some(agent) = last.pressing(&levels).find(is_telling) {
-                return Err(SolveError::Refused(format!(
-                    "the best plan found has {} at the level {}, near the {} that can be counted; \
-                     state its limit, or count in larger lots",
-                    network.agent_name(agent),
-                    levels[agent.index()],
-                    network.quantity(agent)
-                )));
+                let (level, cap) = (levels[agent.index()], network.quantity(agent));
+                return Err(ceilings::beyond_counting(network, agent, level, cap));
             }
         }
         _ => {}

@@ -2,9 +2,11 @@
 //!
 //! Steps of rising cost each settle what they can. [`Candidates`] rules out the agents that cannot
 //! gain, and [`search`] settles small networks of the paper's model. For the rest, [`stages`] shares
-//! the work between `mediated` and [branch and cut](crate::program::branch_and_cut).
+//! the work between `mediated` and [branch and cut](crate::program::branch_and_cut). [`planned`] goes
+//! through those stages for networks with required levels, places or periods.
 
 mod found;
+mod planned;
 mod search;
 mod stages;
 
@@ -12,12 +14,13 @@ pub use found::Optimum;
 use std::cell::Cell;
 
 use search::Goal;
-use stages::Stages;
+use stages::{Found, Stages};
 
 use crate::methods::fit;
 use crate::model::{Instance, Network};
 use crate::numbers::Money;
 use crate::program::candidates::Candidates;
+use crate::program::network::widened;
 use crate::program::{LARGE, Program};
 use crate::run::{Ending, Outcome, Settings, SolveError, Tracer};
 
@@ -27,7 +30,7 @@ const MAX_SMALL_AGENTS: usize = 200;
 impl Optimum {
     /// Searches until the value is proven or a limit in `settings` is reached: that on work, that
     /// on time, or its monitor. Unless its gap or its time ends it first, the result is never worse than
-    /// `mediated`'s at the same effort.
+    /// `mediated`'s at the same effort, which it does not ask about places and periods.
     ///
     /// # Errors
     /// If the value has no limit, or a best plan needs a level too large to count.
@@ -107,7 +110,9 @@ impl Optimum {
         goal: Goal,
         settings: &Settings,
     ) -> Result<Self, SolveError> {
-        if fit::fits(network) {
+        if network.is_planned() {
+            return planned::find(network, start, goal, settings);
+        } else if fit::fits(network) {
             return Ok(Self::of_fitted(network, start, goal, settings));
         }
         let work = Cell::new(0);
@@ -142,7 +147,12 @@ impl Optimum {
         settings: &Settings,
     ) -> Self {
         let in_stages = |limits: &[u32], levels: &[u32]| {
-            Stages::new(network, &Program::of(network, limits), levels, goal, settings).run(start)
+            let program = Program::of(network, limits);
+            let stages = Stages::new(Some(network), &program, widened(levels), goal, settings);
+            let Found { levels, bound, ending, work } = stages.run(start.map(widened));
+            let [value, bound] = [program.value(&levels), bound].map(Money::from_wide_micros);
+            let levels = levels.into_iter().map(|level| level as u32).collect();
+            Self { value, bound, ending, levels, work, ..Self::default() }
         };
         if !network.is_papers() {
             return in_stages(&network.terms().quantities, &vec![0; network.agent_count()]);

@@ -24,6 +24,8 @@ pub(super) enum Goal {
     AnyGain,
     /// The best, from a start that the heuristics have already had a hand in.
     Proof,
+    /// The best of a program that counts required units.
+    LeastShortfall,
 }
 
 /// Levels at which every good balances.

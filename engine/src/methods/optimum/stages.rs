@@ -1,18 +1,16 @@
 //! A search in stages: a short try at branch and cut, levels from the relaxation and from
 //! `mediated`, and then the rest of the proof.
 
-use super::found::Optimum;
 use super::search::Goal;
 use crate::methods::mediated;
 use crate::model::Network;
-use crate::numbers::Money;
 use crate::numbers::integers::{div_floor, float};
 use crate::program::heuristics::{self, Incumbent};
 use crate::program::mend::mend;
 use crate::program::network::widened;
 use crate::program::{Program, branch_and_cut};
 use crate::run::budget::{Alarm, Budget};
-use crate::run::{Ending, Settings};
+use crate::run::{Ending, Monitor, Settings};
 
 /// Most networks are proven in less work than this, which is then cheaper than the heuristics.
 const FIRST_TRY: u64 = 20_000_000;
@@ -23,8 +21,17 @@ const HEURISTIC_WORK: (u64, u64) = (200_000, 600_000_000);
 /// ... but no more than this many times the proof's. If that has no limit, they get as many times theirs.
 const HEURISTIC_FACTOR: u64 = 10;
 
+/// Allowed levels of a program, with work that serves nobody left out.
+pub(super) struct Found {
+    pub levels: Vec<i64>,
+    pub bound: i128,
+    pub ending: Ending,
+    pub work: u64,
+}
+
 pub(super) struct Stages<'a> {
-    network: &'a Network,
+    /// The program's, if `mediated` may be asked about it.
+    network: Option<&'a Network>,
     settings: &'a Settings,
     program: &'a Program,
     goal: Goal,
@@ -36,14 +43,13 @@ pub(super) struct Stages<'a> {
 
 impl<'a> Stages<'a> {
     pub fn new(
-        network: &'a Network,
+        network: Option<&'a Network>,
         program: &'a Program,
-        levels: &[u32],
+        levels: Vec<i64>,
         goal: Goal,
         settings: &'a Settings,
     ) -> Self {
-        let (budget, levels) = (Budget::new(0, Alarm::new(settings)), widened(levels));
-        let bound = program.columns.iter().map(|column| column.value(column.limit).max(0)).sum();
+        let (budget, bound) = (Budget::new(0, Alarm::new(settings)), program.plain_bound());
         Self {
             network,
             settings,
@@ -56,10 +62,11 @@ impl<'a> Stages<'a> {
         }
     }
 
-    pub fn run(mut self, start: Option<&[u32]>) -> Optimum {
+    pub fn run(mut self, start: Option<Vec<i64>>) -> Found {
         let (program, limit) = (self.program, self.settings.work_limit.unwrap_or(u64::MAX));
+        let has_start = start.is_some();
         if let Some(levels) = start {
-            self.offer(widened(levels));
+            self.offer(levels);
         }
         if program.size() <= FIRST_TRY_SIZE {
             self.search(limit.min(FIRST_TRY));
@@ -80,41 +87,34 @@ impl<'a> Stages<'a> {
             let (gap, mut budget) = (self.settings.gap, Budget::new(work, self.budget.alarm));
             heuristics::ask_highs(program, &mut self, gap, &mut budget);
         }
-        if self.is_open() && start.is_none() {
-            self.ask_mediated();
+        if let Some(network) = self.network.filter(|_| self.is_open() && !has_start) {
+            self.ask_mediated(network);
         }
         self.search(limit);
         // Floats guide and integers decide, so this can only fail through a fault of ours.
         assert!(program.allows(&self.levels), "the optimum's levels do not balance");
         let is_open = self.is_open();
-        let levels = program.tidied(self.levels);
-        let value = program.value(&widened(&levels));
+        let levels = widened(&program.tidied(self.levels));
+        let value = program.value(&levels);
         let ending = match self.budget.ending() {
             _ if value == self.bound => Ending::Converged,
             Some(limit) if is_open => limit,
             _ => Ending::WithinGap,
         };
-        let [value, bound] = [value, self.bound].map(Money::from_wide_micros);
-        Optimum {
-            value,
-            bound,
-            ending,
-            levels,
-            work: self.budget.spent + budget.spent,
-            ..Optimum::default()
-        }
+        Found { levels, bound: self.bound, ending, work: self.budget.spent + budget.spent }
     }
 
     fn search(&mut self, limit: u64) {
         self.budget.limit = limit;
         if self.is_open() && !self.budget.is_spent() {
-            // The best value can only rise, so a gap that is small beside this one is small enough.
-            let tolerance = (self.settings.gap * float(self.value)) as i128;
-            let (monitor, value, bound) = (self.budget.alarm.monitor, self.value, self.bound);
+            let earned = self.program.rewards.earned(&self.levels);
+            let (monitor, value, bound) =
+                (self.monitor(), self.value - earned, self.bound - earned);
+            // The best value lies between these two, so a gap that is small beside both is small enough.
+            let tolerance = (self.settings.gap * float(value.max(-bound).max(0))) as i128;
             let report = |gained: i128, left: Option<i128>| {
                 let bound = left.map_or(bound, |left| bound.min(value + gained + left));
-                monitor
-                    .inspect(|monitor| monitor.report((value + gained) as i64, bound as i64, 0.0));
+                monitor.inspect(|monitor| monitor.report(value + gained, bound, 0.0));
             };
             let aim = branch_and_cut::Aim { tolerance, report: &report };
             let gap =
@@ -124,21 +124,27 @@ impl<'a> Stages<'a> {
         }
     }
 
-    fn ask_mediated(&mut self) {
+    fn ask_mediated(&mut self, network: &Network) {
         let effort = if self.goal == Goal::Best { self.settings.effort } else { 0 };
         let settings =
             Settings { effort, monitor: self.settings.monitor.clone(), ..Settings::default() };
         if let Some((levels, bound)) =
-            mediated::best_levels(self.network, &self.budget.alarm.within(&settings))
+            mediated::best_levels(network, &self.budget.alarm.within(&settings))
         {
             self.offer(widened(&levels));
             self.lower_bound(bound.into());
         }
     }
 
+    /// Nobody is told of a search that counts no money.
+    fn monitor(&self) -> Option<&'a Monitor> {
+        self.budget.alarm.monitor.filter(|_| self.goal != Goal::LeastShortfall)
+    }
+
     fn report(&self) {
-        if let Some(monitor) = self.budget.alarm.monitor {
-            monitor.report(self.value as i64, self.bound as i64, 0.0);
+        if let Some(monitor) = self.monitor() {
+            let earned = self.program.rewards.earned(&self.levels);
+            monitor.report(self.value - earned, self.bound - earned, 0.0);
         }
     }
 }
@@ -166,7 +172,8 @@ impl Incumbent for Stages<'_> {
     }
 
     fn is_open(&self) -> bool {
-        float(self.bound - self.value) > self.settings.gap * float(self.bound)
+        let stake = (self.bound - self.program.rewards.earned(&self.levels)).abs();
+        float(self.bound - self.value) > self.settings.gap * float(stake)
             && (self.goal != Goal::AnyGain || self.value == 0)
     }
 }

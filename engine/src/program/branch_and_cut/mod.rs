@@ -80,19 +80,28 @@ fn with_switches(program: Program, levels: &mut Vec<i64>) -> Program {
         return program;
     }
     let plain = program.columns.iter().map(|column| Column::plain(column.gain, column.limit));
-    let switches = switched.iter().map(|&c| Column::plain(-program.columns[c].fixed_cost, 1));
-    let mut builder = ProgramBuilder::new(plain.chain(switches).collect());
+    let mut columns: Vec<_> = plain.collect();
+    let mut switch_of = |column: usize| {
+        let switch = program.set_up(column).unwrap_or_else(|| {
+            columns.push(Column::plain(0, 1));
+            levels.push(levels[column].min(1));
+            columns.len() - 1
+        });
+        columns[switch].gain -= program.columns[column].fixed_cost;
+        (column, switch)
+    };
+    let switched: Vec<_> = switched.into_iter().map(&mut switch_of).collect();
+    let mut builder = ProgramBuilder::new(columns);
     for (terms, interval) in program.rows() {
         builder.add_row(terms.iter().copied(), interval);
     }
-    for column in switched {
+    for (column, switch) in switched {
         let Column { minimum, limit, .. } = program.columns[column];
-        let excess_over = |level: i64| [Term::new(column, 1), Term::new(levels.len(), -level)];
+        let excess_over = |level: i64| [Term::new(column, 1), Term::new(switch, -level)];
         builder.add_row(excess_over(limit), Interval::new(-Interval::FAR, 0));
         if minimum > 1 {
             builder.add_row(excess_over(minimum), Interval::new(0, Interval::FAR));
         }
-        levels.push(levels[column].min(1));
     }
     builder.finish()
 }

@@ -18,14 +18,17 @@ use crate::run::budget::Budget;
 pub(super) const OPEN: u128 = u128::MAX;
 /// One pass down and up settles a network without loops. In a loop, ceilings can shrink for long.
 const MAX_PASSES: usize = 8;
+/// Each turn of the movers settles one more stage of production whose goods travel in loops.
+const MAX_STAGES: usize = 64;
 /// With more agents, none is asked how far it can reach only because it is beyond counting.
 const MAX_UNCOUNTABLE_AGENTS: usize = 2_000;
 
 /// Who loses nothing by a lower level: it has no gain of its own, and the inputs that it frees can
-/// be left over, or made less of, unit by unit, by others of whom the same holds.
-fn can_cut_back(network: &Network, flows: &Flows) -> Vec<bool> {
-    let mut can: Vec<_> =
-        network.agents().map(|agent| network.unit_cost(agent) >= Money::ZERO).collect();
+/// be left over, or made less of, unit by unit, by others of whom the same holds. Also gives the
+/// goods of which that is not so.
+fn can_cut_back(network: &Network, flows: &Flows) -> (Vec<bool>, Vec<bool>) {
+    let is_free = |agent| network.unit_cost(agent) >= Money::ZERO && network.required(agent) == 0;
+    let mut can: Vec<_> = network.agents().map(is_free).collect();
     let is_lumpy = |good: GoodId| {
         let in_lots = |(seller, amount): (AgentId, Amount)| {
             amount != Amount::ONE
@@ -37,9 +40,9 @@ fn can_cut_back(network: &Network, flows: &Flows) -> Vec<bool> {
             || network.seller_amounts(good).any(in_lots)
     };
     let mut stuck: Vec<_> = network.goods().filter(|&good| is_lumpy(good)).collect();
-    let mut is_seen = vec![false; network.good_count()];
+    let mut is_stuck = vec![false; network.good_count()];
     while let Some(good) = stuck.pop() {
-        if network.allows_surplus(good) || std::mem::replace(&mut is_seen[good.index()], true) {
+        if network.allows_surplus(good) || std::mem::replace(&mut is_stuck[good.index()], true) {
             continue;
         }
         for (buyer, _) in network.buyers(good) {
@@ -48,13 +51,14 @@ fn can_cut_back(network: &Network, flows: &Flows) -> Vec<bool> {
             }
         }
     }
-    can
+    (can, is_stuck)
 }
 
 pub(super) struct Bounds<'a> {
-    network: &'a Network,
+    pub network: &'a Network,
     flows: &'a Flows,
-    can_cut_back: Vec<bool>,
+    pub can_cut_back: Vec<bool>,
+    pub is_stuck: Vec<bool>,
     pub levels: Vec<u128>,
 }
 
@@ -62,9 +66,20 @@ impl<'a> Bounds<'a> {
     pub fn new(network: &'a Network, flows: &'a Flows) -> Self {
         let stated = |&quantity: &u32| if quantity == UNLIMITED { OPEN } else { quantity.into() };
         let levels = network.terms().quantities.iter().map(stated).collect();
-        let mut bounds =
-            Self { network, flows, can_cut_back: can_cut_back(network, flows), levels };
+        let (can_cut_back, is_stuck) = can_cut_back(network, flows);
+        let mut bounds = Self { network, flows, can_cut_back, is_stuck, levels };
         bounds.propagate();
+        // Archives pin `mediated`'s results under the ceilings that other networks have without this.
+        let mut open = if network.is_planned() { usize::MAX } else { 0 };
+        for _ in 0..MAX_STAGES {
+            if open == 0 {
+                break;
+            }
+            bounds.limit_movers();
+            bounds.propagate();
+            let left = bounds.levels.iter().filter(|&&level| level == OPEN).count();
+            open = if left < open { left } else { 0 };
+        }
         bounds
     }
 
@@ -75,7 +90,7 @@ impl<'a> Bounds<'a> {
             .fold(0, u128::saturating_add)
     }
 
-    fn lower(&mut self, agent: AgentId, level: u128) {
+    pub fn lower(&mut self, agent: AgentId, level: u128) {
         let known = &mut self.levels[agent.index()];
         *known = level.min(*known);
         if *known < self.network.minimum(agent).into() {
@@ -148,6 +163,7 @@ impl<'a> Bounds<'a> {
         budget.limit = limit;
         match finding {
             Finding::Ray(agents) => return Err(agents),
+            _ if self.network.is_planned() => {}
             Finding::NoRay(value) if self.network.agent_count() > reach::MAX_AGENTS => {
                 self.limit_by_margins(&value);
             }

@@ -7,11 +7,13 @@
 //! | Module | Its job |
 //! |---|---|
 //! | [`bounds`] | ceilings from what can be made, used and paid for |
+//! | [`movers`] | ceilings for lanes and stocks |
 //! | [`rays`] | whether unlimited agents can gain without end, in exact arithmetic |
 //! | [`reach`] | ceilings from a linear program, once integers have confirmed them |
 //! | [`relaxed`] | the best fractional levels within the caps |
 
 mod bounds;
+mod movers;
 mod rays;
 mod reach;
 mod relaxed;
@@ -21,8 +23,8 @@ pub(crate) use self::relaxed::Relaxed;
 use crate::model::limits::{MAX_FLOW, MAX_QUANTITY};
 use crate::model::{AgentId, Flows, GoodId, Network};
 use crate::numbers::Amount;
-use crate::run::Settings;
 use crate::run::budget::{Alarm, Budget};
+use crate::run::{Settings, SolveError};
 
 /// The most work for one network: a few seconds.
 const WORK: u64 = 2_000_000_000;
@@ -46,7 +48,7 @@ pub(crate) enum Unbounded {
 pub(crate) struct Ceilings {
     pub levels: Vec<u32>,
     pub capped: Vec<AgentId>,
-    /// Solved if anybody is capped.
+    /// Solved if anybody is capped, unless the network has required levels, places or periods.
     pub relaxed: Option<Relaxed>,
 }
 
@@ -61,6 +63,11 @@ impl Ceilings {
         let flows = Flows::of(network);
         let mut bounds = Bounds::new(network, &flows);
         bounds.limit_gainers(budget).map_err(|agents| Unbounded::Value(names(network, &agents)))?;
+        if network.is_planned() {
+            // The rest takes a best plan to be worth at least nothing, which required levels may undo.
+            let (levels, capped) = capped(network, &bounds.levels);
+            return Ok(Self { levels, capped, relaxed: None });
+        }
         bounds.limit_by_cost();
         bounds.limit_uncountable(budget);
 
@@ -87,6 +94,20 @@ pub fn level_ceilings(network: &Network) -> Result<Vec<u32>, String> {
     let settings = Settings::default();
     let ceilings = Ceilings::of(network, &mut budget(&settings, Alarm::new(&settings)));
     ceilings.map(|ceilings| ceilings.levels).map_err(|cause| cause.to_string())
+}
+
+/// The refusal of a plan that takes a capped agent near its cap.
+pub(crate) fn beyond_counting(
+    network: &Network,
+    agent: AgentId,
+    level: u32,
+    cap: u32,
+) -> SolveError {
+    SolveError::Refused(format!(
+        "the best plan found has {} at the level {level}, near the {cap} that can be counted; \
+         state its limit, or count in larger lots",
+        network.agent_name(agent)
+    ))
 }
 
 /// Each agent's highest level that can be counted.

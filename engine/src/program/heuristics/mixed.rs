@@ -1,6 +1,6 @@
 //! The relaxation in which levels are fractions, and each **switch** is off, on or still free.
 //!
-//! A switch is a column with a fixed cost or a minimum. While it is free, it pays its fixed cost as
+//! A switch is a column with a fixed cost, a minimum or a set-up. While it is free, it pays its fixed cost as
 //! a **slope**: so much for each unit of its level.
 
 use crate::numbers::integers::div_floor;
@@ -11,6 +11,9 @@ use crate::run::budget::Budget;
 
 /// A level below this is taken for 0.
 pub(super) const IDLE: f64 = 1e-4;
+/// Lanes and periods tie in thousands, and the simplex would wander among them. So each unit of a
+/// planned network is **nudged** by a cost near this share of the least step in value, or this much.
+const NUDGE: (f64, f64) = (1e-5, 1e-3);
 
 #[derive(Clone)]
 pub(crate) struct Mixed<'a> {
@@ -20,6 +23,7 @@ pub(crate) struct Mixed<'a> {
     pub limits: Vec<i64>,
     /// The levels that each column may have now.
     pub intervals: Vec<Interval>,
+    nudge: f64,
 }
 
 impl<'a> Mixed<'a> {
@@ -27,7 +31,12 @@ impl<'a> Mixed<'a> {
     pub fn new(program: &'a Program, limits: &[i64]) -> Self {
         let (simplex, intervals) =
             (Simplex::new(program, None), vec![Interval::default(); limits.len()]);
-        let mut mixed = Self { program, simplex, limits: limits.to_vec(), intervals };
+        let nudge = if program.rewards.each > 0 {
+            NUDGE.1.max(NUDGE.0 * program.grain() as f64)
+        } else {
+            0.0
+        };
+        let mut mixed = Self { program, simplex, limits: limits.to_vec(), intervals, nudge };
         mixed.simplex.set_intervals(program.all_intervals());
         (0..limits.len()).for_each(|column| mixed.free(column, limits[column] as f64));
         mixed
@@ -44,23 +53,44 @@ impl<'a> Mixed<'a> {
     pub fn free(&mut self, column: usize, level: f64) {
         let slope = self.program.columns[column].fixed_cost as f64 / level.max(1.0);
         self.set(column, Interval::new(0, self.limits[column]), slope);
+        self.set_up(column, Interval::new(0, 1));
     }
 
     /// Decides a switch, whose fixed cost is then sunk or saved.
     pub fn turn(&mut self, column: usize, is_on: bool) {
         let (minimum, limit) = (self.program.columns[column].minimum, self.limits[column]);
         let on = Interval::new(if minimum > 1 { minimum } else { 0 }, limit);
-        self.set(column, if is_on && minimum <= limit { on } else { Interval::default() }, 0.0);
+        let is_on = is_on && minimum <= limit;
+        self.set(column, if is_on { on } else { Interval::default() }, 0.0);
+        self.set_up(column, Interval::new(is_on, is_on));
     }
 
     pub fn hold(&mut self, column: usize, level: i64) {
         self.set(column, Interval::new(level, level), 0.0);
     }
 
-    fn set(&mut self, column: usize, interval: Interval, slope: f64) {
+    pub fn confine(&mut self, column: usize, interval: Interval) {
         self.intervals[column] = interval;
         self.simplex.set_interval(column, interval);
-        self.simplex.set_gain(column, self.program.columns[column].gain as f64 - slope);
+    }
+
+    fn set(&mut self, column: usize, interval: Interval, slope: f64) {
+        self.confine(column, interval);
+        let gain = self.program.columns[column].gain as f64;
+        self.simplex.set_gain(column, gain - slope - self.nudge(column));
+    }
+
+    fn set_up(&mut self, column: usize, interval: Interval) {
+        if let Some(set_up) = self.program.set_up(column) {
+            self.confine(set_up, interval);
+        }
+    }
+
+    fn nudge(&self, variable: usize) -> f64 {
+        // The golden ratio spreads the columns evenly from 1 to 2.
+        let spread = (variable as u32).wrapping_mul(0x9E37_79B9);
+        let spread = 1.0 + f64::from(spread ^ spread >> 15) / f64::from(u32::MAX);
+        if variable < self.limits.len() { self.nudge * spread } else { 0.0 }
     }
 
     /// Whether the best fractional levels are found.
@@ -88,6 +118,13 @@ impl<'a> Mixed<'a> {
         self.program.columns.iter().enumerate().map(worth).sum()
     }
 
+    /// The size of that without the rewards, against which a loss is measured.
+    pub fn stake(&self) -> f64 {
+        let rewards = &self.program.rewards;
+        let met: f64 = rewards.columns.iter().map(|&column| self.level(column)).sum();
+        (self.worth() - met * rewards.each as f64).abs()
+    }
+
     /// The exact bound that the present prices prove on whole levels within the limits.
     pub fn bound(&self) -> i128 {
         self.bounds_if_raised(&[]).0
@@ -96,7 +133,8 @@ impl<'a> Mixed<'a> {
     /// The same, and what it would be if each of some columns alone had a higher limit.
     pub fn bounds_if_raised(&self, raised: &[(usize, i64)]) -> (i128, Vec<i128>) {
         let (program, mut certificate) = (self.program, Certificate::default());
-        certificate.set(program, &self.simplex.prices());
+        let gain = |variable| self.simplex.gain(variable) + self.nudge(variable);
+        certificate.set(program, &self.simplex.prices_against(gain));
         let levels = self.limits.iter().map(|&limit| Interval::new(0, limit));
         let intervals: Vec<_> = levels.chain(program.intervals.iter().copied()).collect();
         let (ceiling, grain) = (certificate.ceiling(program, &intervals), program.grain().into());

@@ -7,11 +7,12 @@
 //! |---|---|
 //! | [`mixed`] | the relaxation, with some switches decided |
 //! | [`switches`] | deciding them |
-//! | [`rounding`], [`clusters`], [`lattice`], [`ratchet`] | whole levels |
+//! | [`rounding`], [`clusters`], [`lattice`], [`ratchet`], [`descent`] | whole levels |
 //! | [`outside`] | levels from HiGHS, if it is built in |
 //! | [`replan`] | all that again, for other limits |
 
 mod clusters;
+mod descent;
 mod lattice;
 mod mixed;
 mod outside;
@@ -91,7 +92,7 @@ pub(crate) fn improve(
         budget.limit = limit - reserve;
         switches.anneal(&mut best, moves, budget);
         budget.limit = limit;
-        if best.worth() > worth + 1e-9 * worth.abs() {
+        if best.worth() > worth + 1e-9 * best.stake() {
             incumbent.offer(best.rounded(budget));
             (worth, idle) = (best.worth(), 0);
         } else {

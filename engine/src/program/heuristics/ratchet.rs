@@ -1,5 +1,4 @@
-//! A rounding that is sure to end near the relaxation, for when lumpy rows are so entwined that
-//! giving room to one row upsets the next.
+//! A rounding for when lumpy rows are so entwined that giving room to one row upsets the next.
 //!
 //! The columns of lumpy rows get **caps**, which only fall. Each lumpy row is balanced below them, on
 //! its own. A buyer that is then short gets a lower cap, until none is.

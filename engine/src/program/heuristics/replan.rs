@@ -60,7 +60,7 @@ impl<'a> Replanner<'a> {
     ) -> Option<Vec<i64>> {
         let mut mixed = self.decided.clone()?;
         for column in mixed.take_limits(limits) {
-            let is_on = self.plan[column] > 0 || mixed.program.columns[column].is_plain();
+            let is_on = self.plan[column] > 0 || !mixed.program.is_switch(column);
             mixed.turn(column, is_on);
         }
         let mut switches = Switches::new(&mixed);

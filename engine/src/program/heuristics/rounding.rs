@@ -42,13 +42,22 @@ impl Mixed<'_> {
     /// The best allowed levels that rounding finds, once all switches are decided and the relaxation
     /// is solved.
     pub fn rounded(&self, budget: &mut Budget<'_>) -> Vec<i64> {
-        self.round(true, budget)
+        let program = self.program;
+        let descended = (program.rewards.each > 0).then(|| self.descended(budget)).flatten();
+        let Some(descended) = descended.filter(|levels| program.allows(levels)) else {
+            return self.round(true, budget);
+        };
+        if float(program.value(&descended)) >= self.worth() - (1.0 - FAIR) * self.stake() {
+            return descended;
+        }
+        std::cmp::max_by_key(self.round(true, budget), descended, |levels| program.value(levels))
     }
 
     fn round(&self, may_ratchet: bool, budget: &mut Budget<'_>) -> Vec<i64> {
         let Self { program, intervals, .. } = self;
         let (mut simplex, mut best) = (Cow::Borrowed(&self.simplex), (0, vec![0; intervals.len()]));
-        let enough = self.worth() * (1.0 - NEGLIGIBLE);
+        let (worth, stake) = (self.worth(), self.stake());
+        let (enough, fair) = (worth - NEGLIGIBLE * stake, worth - (1.0 - FAIR) * stake);
         let mut rooms = vec![0_i128; program.intervals.len()];
         let is_lumpy: Vec<_> = (0..rooms.len()).map(|row| is_lumpy(self, row)).collect();
         for tries in 1..=MAX_TRIES {
@@ -62,7 +71,7 @@ impl Mixed<'_> {
             }
             if may_ratchet
                 && tries == PATIENCE
-                && float(best.0) < FAIR * self.worth()
+                && float(best.0) < fair
                 && is_lumpy.contains(&true)
                 && let Some(held) = self.ratcheted(&is_lumpy, budget)
             {

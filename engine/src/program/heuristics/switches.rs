@@ -35,8 +35,8 @@ pub(super) struct Switches {
 
 impl Switches {
     pub fn new(mixed: &Mixed<'_>) -> Self {
-        let (columns, limits) = (&mixed.program.columns, &mixed.limits);
-        let all = (0..columns.len()).filter(|&at| !columns[at].is_plain() && limits[at] > 0);
+        let limits = &mixed.limits;
+        let all = (0..limits.len()).filter(|&at| mixed.program.is_switch(at) && limits[at] > 0);
         let usual = limits.iter().map(|&limit| limit as f64).collect();
         Self { all: all.collect(), usual, random: Random::new(&[0]) }
     }
