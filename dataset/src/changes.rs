@@ -150,6 +150,12 @@ fn newcomer(node: &Node<'_>, role: Role, problems: &mut Problems) -> Option<Draf
     let keys = [&["round", "kind"], document::keys(role)].concat();
     let agent = document::agent(node, role, &keys, problems)?;
     let fields = node.unchecked_fields("a change", problems)?;
+    if agent.situation.as_ref().is_some_and(|situation| situation.terms.is_some()) {
+        problems.add(
+            node.place,
+            format_args!("each of {}'s terms must be a number, not a list", agent.name),
+        );
+    }
     let required: &[_] = if role == Role::Producer { &["cost", "capacity"] } else { &["demand"] };
     for key in required {
         fields.require(key, &agent.name, problems);

@@ -6,10 +6,13 @@ use std::path::Path;
 
 use chainsum_engine::{Amount, Consumer, Money, Network, NoSurplus, Producer};
 
+use crate::Expansion;
 use crate::origin::{AgentPlaces, Notes, Origin};
 use crate::source::{Place, Problems, ReadError, nearest};
 use crate::stated::Role;
 use crate::template::{OpenTerms, Template};
+use crate::written::draft::{Layout, Situation};
+use crate::written::{PeriodTerms, Series};
 
 /// Each problem of an agent repeats its name, so a vast name could turn a small file into gigabytes.
 const MAX_NAME_BYTES: usize = 1000;
@@ -63,6 +66,8 @@ pub(crate) struct DraftAgent {
     pub quantity: Option<u32>,
     pub fixed_cost: Option<Money>,
     pub minimum: Option<u32>,
+    pub required: Option<u32>,
+    pub situation: Option<Box<Situation>>,
     /// Those of the items are filled in last.
     pub places: AgentPlaces,
 }
@@ -75,7 +80,8 @@ impl DraftAgent {
         let producer = Producer::new(&self.name, &first.good, cost, capacity)
             .with_output_amount(first.amount_or_one())
             .with_fixed_cost(self.fixed_cost.unwrap_or_default())
-            .with_minimum(self.minimum.unwrap_or(0));
+            .with_minimum(self.minimum.unwrap_or(0))
+            .with_required(self.required.unwrap_or(0));
         let makes = |producer: Producer, item: &Item| {
             producer.with_by_product(&item.good, item.amount_or_one())
         };
@@ -92,10 +98,22 @@ impl DraftAgent {
         let consumer = Consumer::new(&self.name, &first.good, value, demand)
             .with_amount(first.amount_or_one())
             .with_fixed_cost(self.fixed_cost.unwrap_or_default())
-            .with_minimum(self.minimum.unwrap_or(0));
+            .with_minimum(self.minimum.unwrap_or(0))
+            .with_required(self.required.unwrap_or(0));
         Some(others.iter().fold(consumer, |consumer, item| {
             consumer.with_input_amount(&item.good, item.amount_or_one())
         }))
+    }
+
+    /// Its numbers, the same in every period.
+    pub fn terms(&self) -> PeriodTerms {
+        PeriodTerms {
+            price: Series::Same(self.price.unwrap_or_default()),
+            quantity: Series::Same(self.quantity.unwrap_or(1)),
+            fixed_cost: Series::Same(self.fixed_cost.unwrap_or_default()),
+            minimum: Series::Same(self.minimum.unwrap_or(0)),
+            required: Series::Same(self.required.unwrap_or(0)),
+        }
     }
 
     /// Makes one input of those that name the same good.
@@ -128,6 +146,7 @@ impl DraftAgent {
 pub(crate) struct Draft {
     pub name: Option<String>,
     pub agents: Vec<DraftAgent>,
+    pub layout: Layout,
     pub no_surplus: NoSurplus,
     pub no_surplus_at: Place,
     /// The names that a table has for several goods, each with the first agent made of it.
@@ -163,6 +182,8 @@ impl Draft {
             self.notes.add(Place::default(), warning);
         }
         self.agents.sort_by_key(|agent| agent.role == Role::Consumer);
+        let name = self.name.take().unwrap_or_else(|| file_stem(&label));
+        let written = self.needs_expanding().then(|| self.written(name.clone(), &mut problems));
         let (mut producers, mut consumers) = (Vec::new(), Vec::new());
         let (mut open, mut places) = (OpenTerms::default(), Vec::with_capacity(self.agents.len()));
         for mut agent in self.agents {
@@ -189,18 +210,27 @@ impl Draft {
             places.push(agent.places);
         }
 
-        let name = self.name.unwrap_or_else(|| file_stem(&label));
         let origin = Origin { label, bom_label, places, notes: self.notes.into_list() };
         let network = match Network::new(&name, &producers, &consumers) {
             Ok(network) => network,
             Err(invalid) => {
                 for fault in invalid.faults {
                     let place = fault.place.map(|(agent, field)| origin.place(agent, field));
-                    problems.add(place.unwrap_or_default(), fault.message);
+                    let place = place.unwrap_or_default();
+                    // The numbers of each period have been checked already.
+                    if written.is_none() || !problems.has_one_at(place) {
+                        problems.add(place, fault.message);
+                    }
                 }
                 return Err(problems.into_error());
             }
         };
+        if let Some(written) = written {
+            problems.finish()?;
+            let expansion =
+                Expansion::new(written).map_err(|it| ReadError::new(&origin.label, it))?;
+            return Ok(Template::expanded(expansion.into(), origin));
+        }
         let network = with_no_surplus(network, self.no_surplus, self.no_surplus_at, &mut problems);
         problems.finish().map(|()| Template::new(network, open, origin))
     }

@@ -25,6 +25,7 @@ mod built_in;
 mod changes;
 mod draft;
 pub mod draw;
+mod expand;
 mod format;
 mod generate;
 mod origin;
@@ -38,6 +39,8 @@ mod table;
 mod template;
 mod what_if;
 mod write;
+#[doc(hidden)]
+pub mod written;
 
 pub use bom::Bom;
 pub use built_in::BUILT_IN_NAMES;
@@ -53,5 +56,10 @@ pub use write::{WriteError, to_bytes, write};
 // For chainsum's other crates.
 #[doc(hidden)]
 pub use {
-    generate::generate_within, origin::SourceFiles, what_if::edited, write::file, write::xlsx,
+    expand::{Expansion, Part},
+    generate::generate_within,
+    origin::SourceFiles,
+    what_if::edited,
+    write::file,
+    write::xlsx,
 };

@@ -66,6 +66,7 @@ pub(crate) struct AgentPlaces {
     pub quantity: Place,
     pub fixed_cost: Place,
     pub minimum: Place,
+    pub required: Place,
     pub outputs: Vec<Place>,
     pub inputs: Vec<Place>,
 }
@@ -78,6 +79,7 @@ impl AgentPlaces {
             Field::Quantity => self.quantity,
             Field::FixedCost => self.fixed_cost,
             Field::Minimum => self.minimum,
+            Field::Required => self.required,
             Field::Output(position) => self.outputs.get(position).copied().unwrap_or(self.good),
             Field::Input(position) => self.inputs.get(position).copied().unwrap_or(self.good),
             _ => self.name,

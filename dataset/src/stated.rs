@@ -3,6 +3,8 @@
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{AgentId, Amount, Consumer, Money, Network, Producer};
 
+use crate::written::{Agent, Written};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     Producer,
@@ -37,6 +39,8 @@ pub(crate) struct StatedAgent<'a> {
     pub quantity: Option<u32>,
     pub fixed_cost: Money,
     pub minimum: u32,
+    /// [`UNLIMITED`] for the whole quantity.
+    pub required: u32,
 }
 
 impl<'a> StatedAgent<'a> {
@@ -53,6 +57,7 @@ impl<'a> StatedAgent<'a> {
             quantity: Some(network.quantity(agent)),
             fixed_cost: network.fixed_cost(agent),
             minimum: network.minimum(agent),
+            required: network.stated_required(agent),
         }
     }
 
@@ -75,6 +80,31 @@ impl<'a> StatedAgent<'a> {
     }
 }
 
+impl Agent {
+    pub(crate) fn role(&self) -> Role {
+        if self.is_producer() { Role::Producer } else { Role::Consumer }
+    }
+}
+
+impl Written {
+    /// What an agent has of the flat model in a period.
+    pub(crate) fn stated<'a>(&'a self, agent: &'a Agent, period: usize) -> StatedAgent<'a> {
+        let named = |&(good, amount): &(usize, Amount)| (&*self.goods[good], amount);
+        let inputs = agent.inputs.iter().map(named);
+        StatedAgent {
+            role: agent.role(),
+            name: &agent.name,
+            outputs: agent.outputs.iter().map(named).collect(),
+            inputs: inputs.map(|(good, amount)| (good, Some(amount))).collect(),
+            price: Some(agent.terms.price.at(period)),
+            quantity: Some(agent.terms.quantity.at(period)),
+            fixed_cost: agent.terms.fixed_cost.at(period),
+            minimum: agent.terms.minimum.at(period),
+            required: agent.terms.required.at(period),
+        }
+    }
+}
+
 impl<'a> From<&'a Producer> for StatedAgent<'a> {
     fn from(producer: &'a Producer) -> Self {
         let by_products = producer.by_products.iter().map(|output| (&*output.good, output.amount));
@@ -89,6 +119,7 @@ impl<'a> From<&'a Producer> for StatedAgent<'a> {
             quantity: Some(producer.capacity),
             fixed_cost: producer.fixed_cost,
             minimum: producer.minimum,
+            required: producer.required,
         }
     }
 }
@@ -106,6 +137,7 @@ impl<'a> From<&'a Consumer> for StatedAgent<'a> {
             quantity: Some(consumer.demand),
             fixed_cost: consumer.fixed_cost,
             minimum: consumer.minimum,
+            required: consumer.required,
         }
     }
 }

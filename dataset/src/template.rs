@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use chainsum_engine::{Field, Network};
 
+use crate::Expansion;
 use crate::origin::{Origin, SourceFiles};
 use crate::orphans::orphans;
-use crate::source::{Place, Problems, ReadError};
+use crate::source::{Place, Problems, ReadError, Syntax};
 use crate::stated::StatedAgent;
-use crate::write::document;
+use crate::write::{document, layout};
 
 /// A validated network in which costs, capacities, demands and ratios may be left out.
 ///
@@ -19,6 +20,7 @@ pub struct Template {
     open: OpenTerms,
     origin: Arc<Origin>,
     is_stand_in: bool,
+    expansion: Option<Arc<Expansion>>,
     pub(crate) files: SourceFiles,
 }
 
@@ -41,8 +43,20 @@ impl Template {
             open,
             origin: Arc::new(origin),
             is_stand_in: false,
+            expansion: None,
             files: SourceFiles::default(),
         }
+    }
+
+    pub(crate) fn expanded(expansion: Arc<Expansion>, origin: Origin) -> Self {
+        let flat = Self::from(expansion.network().clone());
+        Self { origin: Arc::new(origin), expansion: Some(expansion), ..flat }
+    }
+
+    /// How the network was written, if it has places, periods or set-ups.
+    #[doc(hidden)]
+    pub fn expansion(&self) -> Option<&Arc<Expansion>> {
+        self.expansion.as_ref()
     }
 
     pub(crate) fn marked_as_stand_in(self, is_stand_in: bool) -> Self {
@@ -50,6 +64,8 @@ impl Template {
     }
 
     /// The network, with a placeholder for each number left out: cost 0, quantity 1 and ratio 1.
+    ///
+    /// Places, periods and set-ups are expanded into flat agents and goods.
     pub fn network(&self) -> &Network {
         &self.network
     }
@@ -107,7 +123,10 @@ impl Template {
     /// What is legal but may be a mistake: goods that nobody makes or uses, columns that are not
     /// read, minimums that cannot be met, and a guessed encoding.
     pub fn warnings(&self) -> Vec<String> {
-        let others = [orphans(&self.network, &self.origin), self.idle_agents()].concat();
+        let others = match self.expansion {
+            Some(_) => Vec::new(),
+            None => [orphans(&self.network, &self.origin), self.idle_agents()].concat(),
+        };
         let warnings = self.origin.notes.iter().chain(&others);
         warnings.map(|(place, cause)| self.origin.describe(*place, cause)).collect()
     }
@@ -130,7 +149,14 @@ impl Template {
 
     /// Canonical JSON, which [`parse`](crate::parse) reads back with nothing lost.
     pub fn to_json(&self) -> String {
-        document::json(&self.network, self.stated_agents())
+        self.to_document(Syntax::Json)
+    }
+
+    pub(crate) fn to_document(&self, syntax: Syntax) -> String {
+        match &self.expansion {
+            Some(expansion) => layout::document(expansion.written(), syntax),
+            None => document::flat(&self.network, self.stated_agents(), syntax),
+        }
     }
 
     pub(crate) fn stated_agents(&self) -> impl Iterator<Item = StatedAgent<'_>> {
@@ -158,5 +184,13 @@ impl From<Network> for Template {
         };
         let label = network.name().to_owned();
         Self::new(network, open, Origin { label, ..Origin::default() })
+    }
+}
+
+#[doc(hidden)]
+impl From<Arc<Expansion>> for Template {
+    fn from(expansion: Arc<Expansion>) -> Self {
+        let label = expansion.written().name.clone();
+        Self::expanded(expansion, Origin { label, ..Origin::default() })
     }
 }

@@ -45,7 +45,7 @@ pub fn edited(network: &Network, without: &[String], set: &[String]) -> Result<N
 }
 
 fn draft(network: &Network, agent: AgentId) -> DraftAgent {
-    let StatedAgent { role, name, outputs, inputs, price, quantity, fixed_cost, minimum } =
+    let StatedAgent { role, name, outputs, inputs, price, quantity, fixed_cost, minimum, required } =
         StatedAgent::of(network, agent);
     let item = |good: &str, amount| Item::new(good, amount, Place::default());
     DraftAgent {
@@ -57,6 +57,8 @@ fn draft(network: &Network, agent: AgentId) -> DraftAgent {
         quantity,
         fixed_cost: Some(fixed_cost),
         minimum: Some(minimum),
+        required: Some(required),
+        situation: None,
         places: AgentPlaces::default(),
     }
 }

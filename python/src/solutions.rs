@@ -110,12 +110,9 @@ impl Keywords {
         if self.ratio.is_some() && self.seed.is_none() {
             return Err("ratio is a range to draw from, so it needs a seed".to_owned());
         }
-        let mut options = SolveOptions::default();
         let method = choice("method", &self.method, Method::ALL, Method::name)?;
-        options.method = method.unwrap_or(options.method);
-        let is_set = self.effort.is_some() || self.max_rounds.is_some() || self.damping.is_some();
-        options.takes_best = method.is_none() && !is_set;
-        options.settings = self.settings()?;
+        let mut options =
+            SolveOptions::default().with_settings(self.settings()?).asking_for(method, self.effort);
         options.ratios = checked("ratio", self.ratio.as_deref(), values::ratio)?;
         (options.seed, options.changes) = (self.seed, self.changes.clone());
         let limit = checked("optimum_time_limit", self.optimum_time_limit, values::seconds)?;
@@ -139,7 +136,6 @@ impl Keywords {
             .with_kernel(kernel.unwrap_or(usual.kernel))
             .with_loss(self.loss.unwrap_or(usual.loss))
             .with_step(step.unwrap_or(usual.step))
-            .with_effort(self.effort.unwrap_or(usual.effort))
             .with_gap(self.gap.unwrap_or(usual.gap))
             .with_restart(self.restart);
         (settings.max_rounds, settings.damping) = (self.max_rounds, self.damping);

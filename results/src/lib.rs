@@ -19,6 +19,8 @@ pub mod archive;
 mod design;
 pub mod explanation;
 mod export;
+#[doc(hidden)]
+pub mod folded;
 mod page;
 pub mod picture;
 mod plot;

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use chainsum_engine::Method;
+use chainsum_engine::{Method, Money};
 use comfy_table::{CellAlignment, Table, presets};
 
 use crate::Estimate;
@@ -61,6 +61,12 @@ pub fn table(rows: &[Vec<String>], text_columns: usize) -> String {
         }
     }
     table.lines().map(|line| line.trim_end().to_owned() + "\n").collect()
+}
+
+/// A gap as a share, rounded up so that only none reads 0%.
+pub fn percent_above(gap: Money, scale: Money) -> String {
+    let share = gap.wide_micros() as f64 / scale.wide_micros().max(1) as f64;
+    format!("{}%", (share * 10_000.0).ceil() / 100.0)
 }
 
 /// `0.951 [0.930, 0.972]`.

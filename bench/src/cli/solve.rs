@@ -96,7 +96,6 @@ impl SolveArgs {
 
     fn options(&self) -> SolveOptions {
         let mut settings = Settings::default()
-            .with_effort(self.effort.unwrap_or(1))
             .with_gap(self.gap)
             .with_loss(self.loss)
             .with_step(self.step)
@@ -106,22 +105,9 @@ impl SolveArgs {
             .with_kernel(self.kernel);
         (settings.max_rounds, settings.damping) = (self.max_rounds, self.damping);
         settings.time_limit = self.time_limit;
-        let (method, seed, ratios) =
-            (self.method.unwrap_or(Method::Mediated), self.seed, self.ratio);
-        let is_named = self.method.is_some()
-            || self.effort.is_some()
-            || self.max_rounds.is_some()
-            || self.damping.is_some();
-        let (changes, takes_best) = (self.changes.clone(), !is_named);
-        let options = SolveOptions {
-            method,
-            settings,
-            seed,
-            ratios,
-            changes,
-            takes_best,
-            ..Default::default()
-        };
+        let (seed, ratios, changes) = (self.seed, self.ratio, self.changes.clone());
+        let options = SolveOptions { settings, seed, ratios, changes, ..Default::default() }
+            .asking_for(self.method, self.effort);
         match self.optimum_time_limit {
             _ if self.no_optimum => options.without_optimum(),
             Some(limit) => options.with_optimum_time_limit(limit),

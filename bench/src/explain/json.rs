@@ -7,7 +7,7 @@ use serde::{Serialize, Serializer};
 
 use crate::solution::{Exact, Units};
 
-struct RowsJson<'a>(&'a Sheet);
+pub(crate) struct RowsJson<'a>(pub &'a Sheet);
 struct RowJson<'a>(&'a [&'a str], &'a [Datum]);
 struct CellJson<'a>(&'a Datum);
 

@@ -1,6 +1,6 @@
 //! An analyst's questions about one network.
 
-mod json;
+pub(crate) mod json;
 mod options;
 
 use chainsum_dataset::Template;

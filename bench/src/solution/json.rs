@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::Solution;
+use crate::explain::json::RowsJson;
 
 pub(crate) struct Exact(pub Money);
 
@@ -52,17 +53,19 @@ struct SolutionJson<'a> {
     trades: Vec<TradeJson<'a>>,
     dead_ends: Vec<DeadEndJson<'a>>,
     agents: Vec<AgentJson<'a>>,
-    surplus: Vec<SurplusJson<'a>>,
+    surplus: RowsJson<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     no_payments: Option<&'a str>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     no_plan: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct SurplusJson<'a> {
-    good: &'a str,
-    units: Units,
+    cost: Exact,
+    shortfall: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    least_shortfall: Option<u64>,
+    unmet: RowsJson<'a>,
+    schedule: RowsJson<'a>,
+    shipments: RowsJson<'a>,
+    stock: RowsJson<'a>,
 }
 
 #[derive(Serialize)]
@@ -84,7 +87,8 @@ struct DeadEndJson<'a> {
 #[derive(Serialize)]
 struct AgentJson<'a> {
     name: &'a str,
-    level: u32,
+    /// Over all periods.
+    level: u64,
     utility: Option<Exact>,
 }
 
@@ -92,32 +96,36 @@ impl Solution {
     /// What `solve --format json` prints.
     pub fn to_json(&self) -> String {
         let (network, outcome, audit) = (self.instance.last(), &self.outcome, &self.audit);
-        let is_paid = audit.no_payments.is_none();
-        let trades = outcome.trades.iter().map(|trade| TradeJson {
+        let (plan, is_paid) = (self.plan(), self.no_payments().is_none());
+        // The trades of an expansion are between agents that nobody wrote.
+        let (trades, dead_ends) = match self.is_expanded() {
+            true => (&[][..], &[][..]),
+            false => (&*outcome.trades, &*audit.dead_ends),
+        };
+        let trades = trades.iter().map(|trade| TradeJson {
             seller: network.agent_name(trade.seller),
             buyer: network.agent_name(trade.buyer),
             good: network.good_name(trade.good),
             units: Units(trade.amount()),
             payment: is_paid.then_some(Exact(trade.payment)),
         });
-        let dead_ends = audit.dead_ends.iter().map(|dead_end| DeadEndJson {
+        let dead_ends = dead_ends.iter().map(|dead_end| DeadEndJson {
             agent: network.agent_name(dead_end.agent),
             good: network.good_name(dead_end.good),
             units: dead_end.units,
         });
-        let agents = network.agents().map(|agent| AgentJson {
-            name: network.agent_name(agent),
-            level: audit.levels[agent.index()],
-            utility: is_paid.then_some(Exact(audit.utilities[agent.index()])),
+        let agents = plan.written.agents.iter().enumerate().map(|(index, agent)| AgentJson {
+            name: &agent.name,
+            level: plan.decisions.levels[index].iter().copied().map(u64::from).sum(),
+            utility: is_paid.then(|| Exact(audit.utilities[index])),
         });
-        let surplus = audit.surplus.iter().map(|left| SurplusJson {
-            good: network.good_name(left.good),
-            units: Units(left.amount),
-        });
+        let (surplus, unmet) = (plan.surplus_sheet(), plan.unmet_sheet(usize::MAX));
+        let (schedule, shipments, stock) =
+            (plan.schedule_sheet(), plan.shipments_sheet(), plan.stock_sheet());
         let json = SolutionJson {
             network: network.name(),
             method: self.method_name(),
-            value: Exact(outcome.value),
+            value: Exact(if self.is_expanded() { plan.accounts.value } else { outcome.value }),
             optimum: self.optimum.map(Exact),
             efficiency: self.efficiency(),
             bound: outcome.bound.map(Exact),
@@ -142,9 +150,16 @@ impl Solution {
             trades: trades.collect(),
             dead_ends: dead_ends.collect(),
             agents: agents.collect(),
-            surplus: surplus.collect(),
-            no_payments: audit.no_payments.as_deref(),
+            surplus: RowsJson(&surplus),
+            no_payments: self.no_payments(),
             no_plan: self.why_no_plan(),
+            cost: Exact(plan.accounts.cost),
+            shortfall: plan.accounts.shortfall,
+            least_shortfall: outcome.least_shortfall,
+            unmet: RowsJson(&unmet),
+            schedule: RowsJson(&schedule),
+            shipments: RowsJson(&shipments),
+            stock: RowsJson(&stock),
         };
         serde_json::to_string_pretty(&json).expect("a solution is plain data") + "\n"
     }

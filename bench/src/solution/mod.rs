@@ -1,18 +1,22 @@
 //! One method on one network, checked and set beside the optimum.
 
+mod folded_text;
 mod json;
 mod options;
 mod replay;
 mod text;
 
+use std::borrow::Cow;
+use std::sync::Arc;
 use std::time::Duration;
 
 use chainsum_dataset::draw::{Range, Ranges};
-use chainsum_dataset::{Template, read_changes};
+use chainsum_dataset::{Expansion, Template, read_changes};
 use chainsum_engine::{
     self as engine, Algorithm as _, Audit, Ending, Instance, Method, Money, Monitor, Network,
     Optimum, Outcome, Random, Settings, Tracer, check,
 };
+use chainsum_results::folded::FoldedPlan;
 pub(crate) use json::{Exact, Units, trace_line};
 pub use options::SolveOptions;
 pub(crate) use replay::instance_of;
@@ -52,6 +56,8 @@ pub struct Solution {
     pub better: Option<Money>,
     /// Whether the network is a stand-in for one of the paper's.
     pub stand_in: bool,
+    /// How the network was written and the plan in those terms, if `instance` is an expansion.
+    folded: Option<(Arc<Expansion>, FoldedPlan)>,
 }
 
 /// Solves a network, drawing what it leaves out if there is a seed.
@@ -64,9 +70,16 @@ pub fn solve(
     options: &SolveOptions,
     tracer: Tracer<'_>,
 ) -> Result<Solution, Error> {
+    let options = &options.chosen_for(template);
     let deadline = Deadline::after(options.settings.time_limit);
     let network = complete(template, options)?;
     let instance = match &options.changes {
+        Some(_) if template.expansion().is_some() => {
+            return Err(Error::bad_input(
+                "--changes takes no network with places, periods or fixed inputs; give its numbers \
+                 period by period, or ask explain --set",
+            ));
+        }
         Some(path) => read_changes(path, network)?,
         None => Instance::new(network),
     };
@@ -85,7 +98,7 @@ pub fn solve(
             return Err(above_optimum(method, network, &solution.outcome, optimum).into());
         }
     }
-    Ok(solution)
+    solution.folded_by(template.expansion())
 }
 
 pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Network, Error> {
@@ -148,7 +161,48 @@ impl Solution {
             own_method: None,
             reported: None,
             stand_in: false,
+            folded: None,
         })
+    }
+
+    /// The same with its plan folded back and audited again, if its network is this expansion.
+    pub(crate) fn folded_by(self, expansion: Option<&Arc<Expansion>>) -> Result<Self, Error> {
+        let Some(expansion) = expansion else { return Ok(self) };
+        let plan =
+            FoldedPlan::new(expansion, &self.audit, self.outcome.value).map_err(|cause| {
+                Error::failure(format!("{} gave a wrong answer: {cause}", self.method_name()))
+            })?;
+        Ok(Self { folded: Some((expansion.clone(), plan)), ..self })
+    }
+
+    /// The plan in the terms in which its network was written.
+    #[doc(hidden)]
+    pub fn plan(&self) -> Cow<'_, FoldedPlan> {
+        match &self.folded {
+            Some((_, plan)) => Cow::Borrowed(plan),
+            None => Cow::Owned(FoldedPlan::of_flat(self.instance.last(), &self.audit)),
+        }
+    }
+
+    /// Whether `instance` is the expansion of a network with places, periods or fixed inputs.
+    pub(crate) fn is_expanded(&self) -> bool {
+        self.folded.is_some()
+    }
+
+    /// One of the instance's networks, in the form in which it was written.
+    #[doc(hidden)]
+    pub fn as_written(&self, network: &Network) -> Template {
+        self.folded.as_ref().map_or_else(|| network.clone().into(), |(it, _)| it.clone().into())
+    }
+
+    /// All that the plan spends.
+    pub fn cost(&self) -> Money {
+        self.plan().accounts.cost
+    }
+
+    /// The required units that the plan does not meet.
+    pub fn shortfall(&self) -> u64 {
+        self.plan().accounts.shortfall
     }
 
     /// The name of the method that found it.

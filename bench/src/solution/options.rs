@@ -73,6 +73,33 @@ impl SolveOptions {
         Self { optimum_time_limit: Some(limit), optimum_work_limit: None, ..self }
     }
 
+    /// The same with the method that a user has named, if any. With none, and with none of
+    /// `mediated`'s own settings, it [takes the best](Self::takes_best).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn asking_for(self, method: Option<Method>, effort: Option<u32>) -> Self {
+        let Settings { max_rounds, damping, .. } = self.settings;
+        let takes_best = method.is_none() && effort.or(max_rounds).is_none() && damping.is_none();
+        let settings = self.settings.with_effort(effort.unwrap_or(1));
+        Self { method: method.unwrap_or(Method::Mediated), settings, takes_best, ..self }
+    }
+
+    /// The options for one network. Where it has required levels, places or periods, the best plan is
+    /// left to `optimum` alone, with the limits that it would have had after `mediated`.
+    pub(super) fn chosen_for(&self, template: &Template) -> Self {
+        let network = template.network();
+        let is_planned = template.expansion().is_some() || network.has_required();
+        let settings = self.optimum_settings(network, self.settings.time_limit);
+        match settings.filter(|_| is_planned && self.seeks_best()) {
+            Some(mut settings) => {
+                settings.time_limit =
+                    settings.time_limit.into_iter().chain(self.settings.time_limit).min();
+                Self { method: Method::Optimum, settings: settings.with_effort(1), ..self.clone() }
+            }
+            None => self.clone(),
+        }
+    }
+
     /// The same, with no optimum for comparison.
     #[must_use]
     pub fn without_optimum(self) -> Self {

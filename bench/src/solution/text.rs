@@ -1,9 +1,9 @@
 //! A solution for people.
 
 use chainsum_engine::{Ending, Method, Money, why_no_plan};
-use chainsum_results::text::{STAND_IN_NOTE, marked, printable, table};
+use chainsum_results::text::{STAND_IN_NOTE, marked, percent_above, printable, table};
 
-use super::Solution;
+use super::{Solution, folded_text};
 
 fn row<const N: usize>(cells: [&dyn ToString; N]) -> Vec<String> {
     cells.map(ToString::to_string).to_vec()
@@ -12,11 +12,26 @@ fn row<const N: usize>(cells: [&dyn ToString; N]) -> Vec<String> {
 impl Solution {
     /// What `solve` prints. The verdict comes last, where a long list leaves it on the screen.
     pub fn to_text(&self) -> String {
-        let mut sections =
-            vec![self.trades(), self.dead_ends(), self.surplus(), self.utilities(), self.verdict()];
+        let mut sections = match self.is_expanded() {
+            true => folded_text::tables(&self.plan()),
+            false => vec![self.trades(), self.dead_ends(), self.surplus(), self.utilities()],
+        };
+        sections.extend(self.is_planned().then(|| self.unmet_text(&self.plan())));
+        sections.push(self.verdict());
         sections.extend(self.stand_in.then(|| format!("{STAND_IN_NOTE}\n")));
         sections.retain(|section| !section.is_empty());
         sections.join("\n")
+    }
+
+    /// Whether the network has required levels, places or periods.
+    fn is_planned(&self) -> bool {
+        self.is_expanded() || self.instance.last().has_required()
+    }
+
+    /// Why there are no payments, if there are none.
+    pub(super) fn no_payments(&self) -> Option<&str> {
+        let unpaid = "equation 5 has no meaning with places, periods or fixed inputs";
+        self.is_expanded().then_some(unpaid).or(self.audit.no_payments.as_deref())
     }
 
     fn trades(&self) -> String {
@@ -41,7 +56,11 @@ impl Solution {
     /// What stops the consumers, if it is proven that nothing can be gained.
     pub(super) fn why_no_plan(&self) -> Vec<String> {
         let is_hopeless = [self.optimum, self.outcome.bound].contains(&Some(Money::ZERO));
-        if is_hopeless { why_no_plan(self.instance.last()) } else { Vec::new() }
+        if is_hopeless && !self.is_planned() {
+            why_no_plan(self.instance.last())
+        } else {
+            Vec::new()
+        }
     }
 
     /// The last column is left out if there are no payments.
@@ -88,9 +107,34 @@ impl Solution {
     }
 
     fn verdict(&self) -> String {
-        let (outcome, audit) = (&self.outcome, &self.audit);
         let name = marked(&printable(self.instance.last().name()), self.stand_in);
         let mut lines = vec![format!("{} on {name}: {}", self.method_name(), self.effort())];
+        lines.extend(if self.is_planned() { self.headlines(&self.plan()) } else { self.worth() });
+        match (self.better, self.optimum) {
+            (Some(value), None) => lines.push(format!(
+                "a better plan exists, worth {value}: solve gives it if no method or effort is named"
+            )),
+            (Some(_), Some(_)) if self.method == Method::Mediated => {
+                lines.push("a better plan exists: --method optimum gives it".to_owned());
+            }
+            _ => {}
+        }
+        let answer = |holds| if holds { "yes" } else { "no" };
+        lines.extend(match self.no_payments() {
+            Some(_) if self.is_expanded() => None,
+            Some(reason) => Some(format!("no payments or utilities: {}", printable(reason))),
+            None => Some(format!(
+                "individually rational: {}; budget balanced: {}",
+                answer(self.audit.individually_rational),
+                answer(self.audit.budget_balanced)
+            )),
+        });
+        lines.join("\n") + "\n"
+    }
+
+    /// The value, beside the optimum and the bound.
+    pub(crate) fn worth(&self) -> Vec<String> {
+        let (outcome, mut lines) = (&self.outcome, Vec::new());
         lines.push(match (self.optimum, self.efficiency(), &self.unproven) {
             (Some(optimum), Some(share), _) => {
                 // Rounded down, so that only the optimum reads 100%.
@@ -106,30 +150,10 @@ impl Solution {
             (None, _, None) => format!("value {}", outcome.value),
         });
         if let Some(bound) = outcome.bound {
-            let gap =
-                (bound - outcome.value).wide_micros() as f64 / bound.wide_micros().max(1) as f64;
-            let percent = (gap * 10_000.0).ceil() / 100.0;
-            lines.push(format!("within {percent}% of the best possible, by the bound {bound}"));
+            let gap = percent_above(bound - outcome.value, bound);
+            lines.push(format!("within {gap} of the best possible, by the bound {bound}"));
         }
-        match (self.better, self.optimum) {
-            (Some(value), None) => lines.push(format!(
-                "a better plan exists, worth {value}: solve gives it if no method or effort is named"
-            )),
-            (Some(_), Some(_)) if self.method == Method::Mediated => {
-                lines.push("a better plan exists: --method optimum gives it".to_owned());
-            }
-            _ => {}
-        }
-        let answer = |holds| if holds { "yes" } else { "no" };
-        lines.push(match &audit.no_payments {
-            Some(reason) => format!("no payments or utilities: {}", printable(reason)),
-            None => format!(
-                "individually rational: {}; budget balanced: {}",
-                answer(audit.individually_rational),
-                answer(audit.budget_balanced)
-            ),
-        });
-        lines.join("\n") + "\n"
+        lines
     }
 
     fn effort(&self) -> String {

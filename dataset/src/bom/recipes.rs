@@ -9,6 +9,7 @@ use crate::draft::{DraftAgent, Item};
 use crate::origin::{AgentPlaces, Notes};
 use crate::source::{Place, Problems};
 use crate::stated::Role;
+use crate::written::draft::Situation;
 
 /// All the lines of one parent.
 #[derive(Clone, Debug)]
@@ -79,6 +80,7 @@ impl Parent {
         let (name, place) = (&self.name, self.place);
         let any = Item::new(format!("{name} recipe of {}", agent.name), Some(Amount::ONE), place);
         agent.inputs.push(any.clone());
+        let there = agent.situation.as_ref().and_then(|situation| situation.place.clone());
         let choice = |recipe: &Recipe| {
             let mut choice = DraftAgent {
                 role: Role::Producer,
@@ -89,6 +91,9 @@ impl Parent {
                 quantity: Some(UNLIMITED),
                 fixed_cost: None,
                 minimum: None,
+                required: None,
+                situation: Situation { place: there.clone(), ..Situation::default() }
+                    .unless_plain(),
                 places: AgentPlaces { name: place, good: place, ..AgentPlaces::default() },
             };
             choice.add_up_inputs();

@@ -9,6 +9,7 @@ use chainsum_engine::{
 };
 
 use super::range::Range;
+use crate::written::Written;
 
 /// Variations of an instance. By default there are none.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -53,10 +54,68 @@ fn times(number: i128, factor: Money) -> i128 {
     (number * factor.wide_micros() + scale / 2).div_euclid(scale)
 }
 
+fn scaled_price(price: Money, factor: Option<Money>) -> Money {
+    factor.map_or(price, |factor| Money::from_wide_micros(times(price.wide_micros(), factor)))
+}
+
+fn scaled_quantity(quantity: u32, factor: Option<Money>) -> u32 {
+    let Some(factor) = factor.filter(|_| quantity != UNLIMITED) else { return quantity };
+    // Too large a number must stay one, and be refused.
+    times(quantity.into(), factor).min((UNLIMITED - 1).into()) as u32
+}
+
 impl Variations {
     /// Whether the true instance differs from the drawn one, for any seed.
     pub fn change_the_truth(&self) -> bool {
         Self { markup: None, ..*self } != Self::default()
+    }
+
+    fn fails(&self, seed: u64, producer: &str) -> bool {
+        (stream(seed, Kind::Failure, producer).below(1 << 53) as f64)
+            < self.failure * (1_u64 << 53) as f64
+    }
+
+    /// The factors on an agent's price and on its quantity.
+    fn factors(&self, seed: u64, agent: &str, is_producer: bool) -> [Option<Money>; 2] {
+        let scales = match is_producer {
+            true => [(self.cost_scale, Kind::Cost), (self.capacity_scale, Kind::Capacity)],
+            false => [(self.value_scale, Kind::Value), (self.demand_scale, Kind::Demand)],
+        };
+        scales.map(|(range, kind)| Some(range?.draw(&mut stream(seed, kind, agent))))
+    }
+
+    /// The factor on the cost that a producer reports, unless all tell the truth.
+    fn markups(&self, seed: u64) -> Option<impl Fn(&str) -> Money> {
+        let markup = self.markup.filter(|&markup| markup != Range::only(Money::ZERO))?;
+        Some(move |agent: &str| {
+            Money::from_micros(Money::SCALE) + markup.draw(&mut stream(seed, Kind::Markup, agent))
+        })
+    }
+
+    /// A network with places and periods after its failures and scales, to be expanded again. An
+    /// agent has one draw for all periods.
+    #[doc(hidden)]
+    pub fn varied(&self, written: &Written, seed: u64) -> Written {
+        let mut varied = written.clone();
+        varied.agents.retain(|agent| !(agent.is_producer() && self.fails(seed, &agent.name)));
+        for agent in &mut varied.agents {
+            let [on_price, on_quantity] = self.factors(seed, &agent.name, agent.is_producer());
+            let terms = &mut agent.terms;
+            terms.price = terms.price.map(|price| scaled_price(price, on_price));
+            terms.quantity = terms.quantity.map(|limit| scaled_quantity(limit, on_quantity));
+        }
+        varied
+    }
+
+    /// [`reported`](Self::reported), for a network with places and periods.
+    #[doc(hidden)]
+    pub fn marked_up(&self, written: &Written, seed: u64) -> Option<Written> {
+        let (markup, mut reported) = (self.markups(seed)?, written.clone());
+        for agent in reported.agents.iter_mut().filter(|agent| agent.is_producer()) {
+            let factor = Some(markup(&agent.name));
+            agent.terms.price = agent.terms.price.map(|cost| scaled_price(cost, factor));
+        }
+        Some(reported)
     }
 
     /// The network without the producers that fail.
@@ -64,10 +123,7 @@ impl Variations {
     /// # Errors
     /// If what is left is no valid network.
     pub fn survivors(&self, network: Network, seed: u64) -> Result<Network, InvalidNetwork> {
-        let fails = |name: &str| {
-            (stream(seed, Kind::Failure, name).below(1 << 53) as f64)
-                < self.failure * (1_u64 << 53) as f64
-        };
+        let fails = |name: &str| self.fails(seed, name);
         let mut producers = network.agents().take(network.producer_count());
         if self.failure == 0.0 || !producers.any(|agent| fails(network.agent_name(agent))) {
             return Ok(network);
@@ -91,19 +147,7 @@ impl Variations {
         if scales.iter().all(Option::is_none) {
             return Ok(instance);
         }
-        let factor = |range: Option<Range<Money>>, kind, agent: &str| {
-            Some(range?.draw(&mut stream(instance.seed(), kind, agent)))
-        };
-        rescaled(&instance, |agent, is_producer| match is_producer {
-            true => [
-                factor(self.cost_scale, Kind::Cost, agent),
-                factor(self.capacity_scale, Kind::Capacity, agent),
-            ],
-            false => [
-                factor(self.value_scale, Kind::Value, agent),
-                factor(self.demand_scale, Kind::Demand, agent),
-            ],
-        })
+        rescaled(&instance, |agent, is_producer| self.factors(instance.seed(), agent, is_producer))
     }
 
     /// The instance as the producers report it, unless they all tell the truth.
@@ -111,13 +155,7 @@ impl Variations {
     /// # Errors
     /// As [`scaled`](Self::scaled).
     pub fn reported(&self, instance: &Instance) -> Result<Option<Instance>, ChangeError> {
-        let Some(markup) = self.markup.filter(|&markup| markup != Range::only(Money::ZERO)) else {
-            return Ok(None);
-        };
-        let factor = |agent: &str| {
-            Money::from_micros(Money::SCALE)
-                + markup.draw(&mut stream(instance.seed(), Kind::Markup, agent))
-        };
+        let Some(factor) = self.markups(instance.seed()) else { return Ok(None) };
         rescaled(instance, |agent, is_producer| [is_producer.then(|| factor(agent)), None])
             .map(Some)
     }
@@ -130,13 +168,8 @@ fn rescaled(
 ) -> Result<Instance, ChangeError> {
     let scale = |agent: &str, is_producer, price: &mut Money, quantity: &mut u32| {
         let [on_price, on_quantity] = factors(agent, is_producer);
-        if let Some(factor) = on_price {
-            *price = Money::from_wide_micros(times(price.wide_micros(), factor));
-        }
-        if let Some(factor) = on_quantity.filter(|_| *quantity != UNLIMITED) {
-            // Too large a number must stay one, and be refused.
-            *quantity = times((*quantity).into(), factor).min((UNLIMITED - 1).into()) as u32;
-        }
+        (*price, *quantity) =
+            (scaled_price(*price, on_price), scaled_quantity(*quantity, on_quantity));
     };
     let (first, mut terms) = (instance.first(), instance.first().terms().clone());
     for (agent, (price, quantity)) in

@@ -1,13 +1,26 @@
 //! Networks in TOML and JSON.
 
-use chainsum_engine::{Amount, NoSurplus};
+use chainsum_engine::{Amount, Money, NoSurplus};
 
+use super::layout::{self, Numbers};
 use crate::draft::{Draft, DraftAgent, Item, name_fits};
 use crate::origin::AgentPlaces;
 use crate::source::{Fields, Node, Problems, Value};
 use crate::stated::Role;
+use crate::written::draft::Situation;
+use crate::written::{PeriodTerms, Series};
 
-pub(super) const KEYS: [&str; 4] = ["name", "producers", "consumers", "no_surplus"];
+pub(super) const KEYS: [&str; 9] = [
+    "name",
+    "producers",
+    "consumers",
+    "no_surplus",
+    "periods",
+    "lanes",
+    "stocks",
+    "places",
+    "resources",
+];
 
 pub(super) fn read(root: &Node<'_>, problems: &mut Problems) -> Draft {
     let mut draft = Draft::default();
@@ -18,14 +31,13 @@ pub(super) fn read(root: &Node<'_>, problems: &mut Problems) -> Draft {
     draft.name = name.map(str::to_owned);
     for (key, role) in [("producers", Role::Producer), ("consumers", Role::Consumer)] {
         let nodes = fields.get(key).and_then(|list| list.list(key, problems)).unwrap_or_default();
-        draft
-            .agents
-            .extend(nodes.iter().filter_map(|node| agent(node, role, keys(role), problems)));
+        let keys = [keys(role), planning_keys(role)].concat();
+        draft.agents.extend(nodes.iter().filter_map(|node| agent(node, role, &keys, problems)));
     }
     if let Some(node) = fields.get("no_surplus") {
         (draft.no_surplus, draft.no_surplus_at) = (no_surplus(node, problems), node.place);
     }
-    draft
+    Draft { layout: layout::read(fields, problems), ..draft }
 }
 
 fn no_surplus(node: &Node<'_>, problems: &mut Problems) -> NoSurplus {
@@ -47,6 +59,12 @@ pub(crate) fn keys(role: Role) -> &'static [&'static str] {
         }
         Role::Consumer => &["name", "good", "inputs", "value", "demand", "fixed_cost", "minimum"],
     }
+}
+
+/// The further keys, which an agent that joins during a run does not have.
+fn planning_keys(role: Role) -> &'static [&'static str] {
+    let keys = &["required", "place", "fixed_inputs", "time"];
+    if role == Role::Producer { keys } else { &keys[..3] }
 }
 
 /// Reads an agent from a node that may have these `keys`.
@@ -79,19 +97,36 @@ pub(crate) fn agent(
             (Some(Vec::new()), own_goods(fields, [good_key, "inputs"], who, problems))
         }
     };
-    let price = match role {
-        Role::Producer => fields.get(price_key),
-        Role::Consumer => fields.require(price_key, who, problems),
+    let fixed_inputs =
+        fields.get("fixed_inputs").map(|it| items(it, who, "fixed_inputs", problems));
+    let mut numbers = Numbers { fields, who, problems };
+    let (mut price, quantity) = (numbers.money(price_key), numbers.quantity(quantity_key));
+    let (fixed_cost, minimum) = (numbers.money("fixed_cost"), numbers.minimum());
+    let required = numbers.required();
+    let mut situation = Situation {
+        place: numbers.name("place"),
+        time: numbers.whole("time"),
+        fixed_inputs: fixed_inputs.unwrap_or_default(),
+        terms: None,
     };
-    let price = price.and_then(|price| price.money(format_args!("{who}'s {price_key}"), problems));
-    let quantity = fields
-        .get(quantity_key)
-        .and_then(|quantity| quantity.quantity(format_args!("{who}'s {quantity_key}"), problems));
-    let fixed_cost = fields.get("fixed_cost");
-    let fixed_cost =
-        fixed_cost.and_then(|cost| cost.money(format_args!("{who}'s fixed_cost"), problems));
-    let minimum = fields.get("minimum");
-    let minimum = minimum.and_then(|least| least.whole(format_args!("{who}'s minimum"), problems));
+    if role == Role::Consumer && fields.get(price_key).is_none() {
+        if required.as_ref().is_none_or(|levels| *levels == Series::Same(0)) {
+            fields.require(price_key, who, problems);
+        }
+        price = Some(Series::Same(Money::ZERO));
+    }
+    if [&price, &fixed_cost].into_iter().any(is_list)
+        || [&quantity, &minimum, &required].into_iter().any(is_list)
+    {
+        let usual = PeriodTerms::default();
+        situation.terms = Some(PeriodTerms {
+            price: price.clone().unwrap_or(usual.price),
+            quantity: quantity.clone().unwrap_or(Series::Same(0)),
+            fixed_cost: fixed_cost.clone().unwrap_or(usual.fixed_cost),
+            minimum: minimum.clone().unwrap_or(usual.minimum),
+            required: required.clone().unwrap_or(usual.required),
+        });
+    }
 
     let place = |key| fields.get(key).unwrap_or(node).place;
     let places = AgentPlaces {
@@ -101,10 +136,30 @@ pub(crate) fn agent(
         quantity: place(quantity_key),
         fixed_cost: place("fixed_cost"),
         minimum: place("minimum"),
+        required: place("required"),
         ..AgentPlaces::default()
     };
-    let (name, outputs, inputs) = (name?.to_owned(), outputs?, inputs?);
-    Some(DraftAgent { role, name, outputs, inputs, price, quantity, fixed_cost, minimum, places })
+    Some(DraftAgent {
+        role,
+        name: name?.to_owned(),
+        outputs: outputs?,
+        inputs: inputs?,
+        price: first(price),
+        quantity: first(quantity),
+        fixed_cost: first(fixed_cost),
+        minimum: first(minimum),
+        required: first(required),
+        situation: situation.unless_plain(),
+        places,
+    })
+}
+
+fn is_list<T>(numbers: &Option<Series<T>>) -> bool {
+    matches!(numbers, Some(Series::Each(_)))
+}
+
+fn first<T: Copy + PartialEq + Default>(numbers: Option<Series<T>>) -> Option<T> {
+    Some(numbers?.stated().first().copied().unwrap_or_default())
 }
 
 /// What a producer makes or a consumer takes, under the key for one good or that for several.
@@ -136,6 +191,7 @@ fn own_goods(
 fn items(node: &Node<'_>, who: &str, key: &str, problems: &mut Problems) -> Vec<Item> {
     let (noun, amount_of, unstated) = match key {
         "inputs" => ("input", "ratio for", None),
+        "fixed_inputs" => ("input", "fixed input", Some(Amount::ONE)),
         _ => ("output", "amount of", Some(Amount::ONE)),
     };
     match &node.value {

@@ -1,6 +1,7 @@
 //! Finding a network and choosing its reader.
 
 pub(crate) mod document;
+mod layout;
 
 use std::io::stdin;
 use std::path::Path;

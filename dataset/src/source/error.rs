@@ -124,6 +124,11 @@ impl Problems {
         label.clone_into(&mut self.bom_label);
     }
 
+    /// Whether one of the problems that are listed is at this place.
+    pub(crate) fn has_one_at(&self, place: Place) -> bool {
+        self.earliest.iter().any(|(at, _)| *at == place)
+    }
+
     /// Whether all is well so far.
     pub fn is_empty(&self) -> bool {
         self.count == 0

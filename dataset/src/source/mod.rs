@@ -27,7 +27,7 @@ mod syntax;
 pub(crate) mod text;
 
 pub use error::{Place, Problems, ReadError};
-pub(crate) use nearest::{namesake, nearest_name};
+pub(crate) use nearest::{did_you_mean, namesake, nearest_name};
 pub use nearest::{nearest, suggestion};
 pub use node::{Fields, Node, Value};
 pub use syntax::MAX_NESTING;

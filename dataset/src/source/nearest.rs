@@ -23,6 +23,11 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     (distance <= allowed && distance < length).then_some(closest)
 }
 
+/// The end of a message about an unknown name: the nearest of `names`, if one is close.
+pub(crate) fn did_you_mean<'a>(name: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(name, names).map(|meant| format!("; did you mean {meant:?}?")).unwrap_or_default()
+}
+
 /// In small letters, with full-width ones as their plain twins.
 fn folded(word: &str) -> String {
     let narrow = |letter: char| match u32::from(letter) {

@@ -132,7 +132,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    fn number<T, Cause: Display>(
+    pub(crate) fn number<T, Cause: Display>(
         &self,
         what: impl Display,
         read: impl Fn(&str) -> Result<T, Cause>,

@@ -74,6 +74,24 @@ pub(crate) fn quantity(text: &str) -> Result<u32, String> {
     }
 }
 
+/// What a word says of a required level: [`UNLIMITED`] for the whole quantity, or 0 for none.
+pub(crate) fn required_in_words(text: &str) -> Option<u32> {
+    let is_among = |words: &str| words.split(' ').any(|word| word.eq_ignore_ascii_case(text));
+    let whole = is_among("true yes y x all").then_some(UNLIMITED);
+    whole.or_else(|| is_among("false no n none").then_some(0))
+}
+
+/// Reads a required level.
+pub(crate) fn required(text: &str) -> Result<u32, String> {
+    match required_in_words(text).map_or_else(|| whole::<u32>(text), Ok) {
+        Ok(level) if level <= MAX_QUANTITY || required_in_words(text).is_some() => Ok(level),
+        Ok(_) | Err(TOO_LARGE) => {
+            Err(format!("is too large; the limit is {MAX_QUANTITY}, so count in larger lots"))
+        }
+        Err(cause) => Err(format!("{cause}; write a level, or true for the whole quantity")),
+    }
+}
+
 /// Reads `10`, `10.0` or `1e1`. The error completes a sentence about the text.
 pub(crate) fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, &'static str> {
     let number = match text.parse::<u64>() {

@@ -27,7 +27,7 @@ impl<'a> Node<'a> {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Syntax {
     Toml,
     Json,

@@ -59,7 +59,19 @@ impl<'a> AgentRow<'a> {
             outputs.clear();
         }
         let name = name.to_owned();
-        DraftAgent { role, name, outputs, inputs, price, quantity, fixed_cost, minimum, places }
+        DraftAgent {
+            role,
+            name,
+            outputs,
+            inputs,
+            price,
+            quantity,
+            fixed_cost,
+            minimum,
+            required: None,
+            situation: None,
+            places,
+        }
     }
 
     fn place(&self, position: Option<usize>) -> Place {

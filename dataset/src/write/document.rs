@@ -6,50 +6,77 @@ use chainsum_engine::{Money, Network, NoSurplus};
 use crate::source::Syntax;
 use crate::stated::{Role, StatedAgent, quantity_text};
 
-const LISTS: [(&str, Role); 2] = [("producers", Role::Producer), ("consumers", Role::Consumer)];
+/// Keys, each with its value already written out.
+pub(crate) type Entries = Vec<(&'static str, String)>;
 
-pub(crate) fn toml<'a>(network: &Network, agents: impl Iterator<Item = StatedAgent<'a>>) -> String {
-    let mut text = format!("name = {}\n", quoted(network.name()));
-    text.extend(no_surplus(network).map(|goods| format!("no_surplus = {goods}\n")));
-    let mut agents = agents.peekable();
-    for (key, role) in LISTS {
-        text += &format!("\n{key} = [\n");
-        while let Some(agent) = agents.next_if(|agent| agent.role == role) {
-            text += &format!("  {},\n", inline(Syntax::Toml, entries(Syntax::Toml, &agent)));
-        }
-        text += "]\n";
-    }
-    text
+/// A document that is being written. Its plain keys come before its lists.
+pub(super) struct Document {
+    syntax: Syntax,
+    text: String,
 }
 
-pub(crate) fn json<'a>(network: &Network, agents: impl Iterator<Item = StatedAgent<'a>>) -> String {
-    let mut text = format!("{{\n  \"name\": {}", quoted(network.name()));
-    text.extend(no_surplus(network).map(|goods| format!(",\n  \"no_surplus\": {goods}")));
-    let mut agents = agents.peekable();
-    for (key, role) in LISTS {
-        text += &format!(",\n  \"{key}\": [");
-        let mut separator = "\n    ";
-        while let Some(agent) = agents.next_if(|agent| agent.role == role) {
-            text += std::mem::replace(&mut separator, ",\n    ");
-            text += &inline(Syntax::Json, entries(Syntax::Json, &agent));
-        }
-        text += "\n  ]";
+impl Document {
+    pub fn new(syntax: Syntax, name: &str) -> Self {
+        let text = match syntax {
+            Syntax::Toml => format!("name = {}\n", quoted(name)),
+            Syntax::Json => format!("{{\n  \"name\": {}", quoted(name)),
+        };
+        Self { syntax, text }
     }
-    text + "\n}\n"
+
+    pub fn key(&mut self, key: &str, value: Option<String>) {
+        self.text.extend(value.map(|value| match self.syntax {
+            Syntax::Toml => format!("{key} = {value}\n"),
+            Syntax::Json => format!(",\n  \"{key}\": {value}"),
+        }));
+    }
+
+    pub fn list(&mut self, key: &str, items: impl Iterator<Item = Entries>) {
+        let Self { syntax, text } = self;
+        let lines = items.map(|entries| inline(*syntax, entries));
+        if *syntax == Syntax::Toml {
+            *text += &format!("\n{key} = [\n");
+            text.extend(lines.map(|line| format!("  {line},\n")));
+            *text += "]\n";
+        } else {
+            *text += &format!(",\n  \"{key}\": [");
+            for (index, line) in lines.enumerate() {
+                text.extend([if index == 0 { "\n    " } else { ",\n    " }, &line]);
+            }
+            *text += "\n  ]";
+        }
+    }
+
+    pub fn finish(self) -> String {
+        if self.syntax == Syntax::Toml { self.text } else { self.text + "\n}\n" }
+    }
 }
 
-fn no_surplus(network: &Network) -> Option<String> {
-    match network.no_surplus() {
+pub(crate) fn flat<'a>(
+    network: &Network,
+    agents: impl Iterator<Item = StatedAgent<'a>>,
+    syntax: Syntax,
+) -> String {
+    let (mut document, mut agents) = (Document::new(syntax, network.name()), agents.peekable());
+    document.key("no_surplus", no_surplus(network.no_surplus()));
+    for (key, role) in [("producers", Role::Producer), ("consumers", Role::Consumer)] {
+        let of_role = std::iter::from_fn(|| agents.next_if(|agent| agent.role == role));
+        document.list(key, of_role.map(|agent| entries(syntax, &agent)));
+    }
+    document.finish()
+}
+
+pub(super) fn no_surplus(no_surplus: &NoSurplus) -> Option<String> {
+    match no_surplus {
         NoSurplus::All => Some("true".to_owned()),
         NoSurplus::Goods(goods) if goods.is_empty() => None,
         NoSurplus::Goods(goods) => Some(list(goods.iter().map(String::as_str))),
     }
 }
 
-/// An agent's keys, each with its value already written out.
-pub(crate) fn entries(syntax: Syntax, agent: &StatedAgent<'_>) -> Vec<(&'static str, String)> {
-    let [good_key, price_key, quantity_key] = agent.role.keys();
-    let mut entries = vec![("name", quoted(agent.name))];
+/// What an agent makes and uses.
+pub(super) fn goods(syntax: Syntax, agent: &StatedAgent<'_>) -> Entries {
+    let ([good_key, ..], mut entries) = (agent.role.keys(), Vec::new());
     if let Some(good) = agent.single_good() {
         entries.push((good_key, quoted(good)));
     } else if agent.role == Role::Producer {
@@ -63,6 +90,13 @@ pub(crate) fn entries(syntax: Syntax, agent: &StatedAgent<'_>) -> Vec<(&'static 
         let ratios = inputs.iter().filter_map(|&(good, ratio)| Some((good, ratio?.to_string())));
         entries.push(("inputs", inline(syntax, ratios)));
     }
+    entries
+}
+
+pub(crate) fn entries(syntax: Syntax, agent: &StatedAgent<'_>) -> Entries {
+    let [_, price_key, quantity_key] = agent.role.keys();
+    let mut entries = vec![("name", quoted(agent.name))];
+    entries.extend(goods(syntax, agent));
     entries.extend(agent.price.map(|price| (price_key, price.to_string())));
     entries.extend(agent.quantity.map(|limit| (quantity_key, quantity(limit))));
     if agent.fixed_cost != Money::ZERO {
@@ -71,7 +105,14 @@ pub(crate) fn entries(syntax: Syntax, agent: &StatedAgent<'_>) -> Vec<(&'static 
     if agent.minimum > 0 {
         entries.push(("minimum", agent.minimum.to_string()));
     }
+    if agent.required > 0 {
+        entries.push(("required", required(agent.required)));
+    }
     entries
+}
+
+pub(crate) fn required(level: u32) -> String {
+    if level == UNLIMITED { "true".to_owned() } else { level.to_string() }
 }
 
 pub(crate) fn quantity(quantity: u32) -> String {
@@ -79,7 +120,7 @@ pub(crate) fn quantity(quantity: u32) -> String {
     if quantity == UNLIMITED { quoted(&text) } else { text }
 }
 
-fn list<'a>(names: impl Iterator<Item = &'a str>) -> String {
+pub(super) fn list<'a>(names: impl Iterator<Item = &'a str>) -> String {
     format!("[{}]", names.map(quoted).collect::<Vec<_>>().join(", "))
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod document;
 pub mod file;
+pub(crate) mod layout;
 mod lp;
 mod solvers;
 pub mod xlsx;
@@ -11,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use file::PendingFile;
 
+use crate::source::Syntax;
 use crate::{Format, ReadError, Template};
 
 /// Why a network was not written.
@@ -71,8 +73,11 @@ pub fn write(template: &Template, path: &Path) -> Result<(), WriteError> {
 /// If the format would lose something, or is another solver's and numbers are left out.
 pub fn to_bytes(template: &Template, format: Format) -> Result<Vec<u8>, WriteError> {
     let written = match format {
-        Format::Toml => Ok(document::toml(template.network(), template.stated_agents()).into()),
+        Format::Toml => Ok(template.to_document(Syntax::Toml).into()),
         Format::Json => Ok(template.to_json().into()),
+        _ if template.expansion().is_some() || template.network().has_required() => {
+            Err("only .toml and .json hold required levels, places and periods".to_owned())
+        }
         Format::Csv | Format::Tsv | Format::Xlsx => crate::table::writer::write(template, format),
         Format::Lp => lp::lp(&template.complete()?).map(String::into),
         Format::Cfn => solvers::cfn(&template.complete()?).map(String::into),

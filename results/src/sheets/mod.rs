@@ -1,5 +1,6 @@
 //! Plans and explanations as tables of typed cells, for spreadsheets and other programs.
 
+mod folded;
 mod plan;
 mod sheet;
 

@@ -34,6 +34,8 @@ pub struct Sheet {
     pub name: &'static str,
     /// The headings.
     pub columns: &'static [&'static str],
+    /// Further headings, where each period has a column.
+    pub periods: Vec<String>,
     /// One for each column in each row.
     pub rows: Vec<Vec<Datum>>,
 }
@@ -44,12 +46,17 @@ impl Sheet {
         columns: &'static [&'static str; N],
         rows: impl IntoIterator<Item = [Datum; N]>,
     ) -> Self {
-        Self { name, columns, rows: rows.into_iter().map(Vec::from).collect() }
+        Self { name, columns, periods: Vec::new(), rows: rows.into_iter().map(Vec::from).collect() }
+    }
+
+    /// The columns, and then the periods.
+    pub fn headings(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().copied().chain(self.periods.iter().map(String::as_str))
     }
 
     /// The headings, and then the first so many rows, as people read them.
     pub(crate) fn texts(&self, rows: usize) -> Vec<Vec<String>> {
-        let header = self.columns.iter().map(|&column| column.to_owned()).collect();
+        let header = self.headings().map(str::to_owned).collect();
         let rows =
             self.rows.iter().take(rows).map(|row| row.iter().map(Datum::to_string).collect());
         std::iter::once(header).chain(rows).collect()
@@ -80,7 +87,7 @@ pub fn workbook(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
         text => Typed::Text(text.to_string()),
     };
     let written = xlsx::workbook(sheets.iter().map(|sheet| {
-        let header = sheet.columns.iter().map(|&heading| Typed::Text(heading.into())).collect();
+        let header = sheet.headings().map(|heading| Typed::Text(heading.into())).collect();
         let rows = sheet.rows.iter().map(|row| row.iter().map(typed).collect());
         (sheet.name, std::iter::once(header).chain(rows))
     }));
