@@ -43,12 +43,12 @@ pub use model::{
 };
 pub use numbers::{Amount, Money, MoneyError, Random};
 pub use run::{
-    Algorithm, Ending, Kernel, Monitor, Outcome, RoundTrace, Rules, Scope, Setting, Settings,
-    SolveError, Standing, StopRule, Tracer, Trade,
+    Algorithm, Ending, Kernel, Monitor, Outcome, Parameter, RoundTrace, Rules, Scope, Setting,
+    Settings, SolveError, Standing, StopRule, Tracer, Trade,
 };
 // For chainsum's other crates and its tests.
 #[doc(hidden)]
 pub use {
-    check::Auditor, methods::lbp::probe, methods::solve_twins, model::Flows,
+    check::Auditor, methods::lbp::probe, methods::recount, methods::solve_twins, model::Flows,
     program::ceilings::level_ceilings,
 };

@@ -6,9 +6,12 @@ pub mod fit;
 pub mod lbp;
 mod mediated;
 pub mod optimum;
+mod recount;
 
 use std::fmt;
 use std::str::FromStr;
+
+pub use recount::recount;
 
 use crate::model::{Instance, Network};
 use crate::numbers::Amount;
@@ -163,6 +166,15 @@ impl Algorithm for Method {
 
     fn solve(&self, instance: &Instance, settings: &Settings) -> Result<Outcome, SolveError> {
         solve(*self, instance, settings)
+    }
+
+    fn solve_traced(
+        &self,
+        instance: &Instance,
+        settings: &Settings,
+        tracer: Tracer<'_>,
+    ) -> Result<Outcome, SolveError> {
+        solve_traced(*self, instance, settings, tracer)
     }
 
     fn solve_many(

@@ -1,7 +1,8 @@
 //! What every method is to those who run it, be it one of ours or a user's own.
 
 use crate::model::Instance;
-use crate::run::{Outcome, Setting, Settings, SolveError, StopRule};
+use crate::numbers::Money;
+use crate::run::{Outcome, RoundTrace, Setting, Settings, SolveError, StopRule, Tracer};
 
 /// A way to find trades. Each [`Method`](crate::Method) is one, and a sweep takes any other too.
 ///
@@ -30,12 +31,53 @@ pub trait Algorithm: Send + Sync {
         Scope::default()
     }
 
+    /// The names of its own parameters. A plan may use each as an axis, and the method reads it
+    /// with [`Settings::parameter`].
+    fn parameters(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Is asked about each cell of a plan, before any work.
+    ///
+    /// # Errors
+    /// If it cannot run under these settings, as when a parameter is missing. The plan is refused.
+    fn accepts(&self, _settings: &Settings) -> Result<(), SolveError> {
+        Ok(())
+    }
+
+    /// A text that changes whenever its code does, such as `include_str!` of its source. An archive
+    /// keeps a fingerprint of it. By default, every new build of the program counts as an edit.
+    fn version(&self) -> Option<String> {
+        None
+    }
+
     /// Plans for [`Instance::last`]. To give the same result on every run, it should take any
-    /// random numbers from [`Instance::seed`].
+    /// random numbers from [`Instance::seed`]. It should return soon once the settings'
+    /// [monitor](Settings::monitor) is stopped.
     ///
     /// # Errors
     /// If it refuses the instance, or fails. A sweep records that and goes on.
     fn solve(&self, instance: &Instance, settings: &Settings) -> Result<Outcome, SolveError>;
+
+    /// [`solve`](Self::solve), telling the tracer about each round. By default the tracer hears
+    /// the outcome's [curve](Outcome::curve) at the end.
+    ///
+    /// # Errors
+    /// As `solve`.
+    fn solve_traced(
+        &self,
+        instance: &Instance,
+        settings: &Settings,
+        tracer: Tracer<'_>,
+    ) -> Result<Outcome, SolveError> {
+        let outcome = self.solve(instance, settings)?;
+        if let Some(tracer) = tracer {
+            for (round, &value) in (1..).zip(outcome.curve()) {
+                tracer(RoundTrace { round, changed: vec![], largest_change: Money::ZERO, value });
+            }
+        }
+        Ok(outcome)
+    }
 
     /// [`solve`](Self::solve) for each instance, for a method that gains by seeing many at once.
     fn solve_many(

@@ -76,7 +76,7 @@ fn pair_amounts(network: &Network, levels: &[u32]) -> Vec<Trade> {
 /// over the units that it sells. `None` if one sells several goods or none, or trades form a loop.
 ///
 /// `trades` must be ordered by seller.
-fn share_costs(network: &Network, levels: &[u32], trades: &mut [Trade]) -> Option<()> {
+pub(super) fn share_costs(network: &Network, levels: &[u32], trades: &mut [Trade]) -> Option<()> {
     let mut unpriced = vec![0_u32; network.agent_count()];
     trades.iter().for_each(|trade| unpriced[trade.buyer.index()] += 1);
     let mut fees = vec![Money::ZERO; network.agent_count()];

@@ -16,6 +16,8 @@ pub(crate) enum Interruption {
 pub(crate) struct Clock<'a, 't> {
     pub rounds: u32,
     pub messages: u64,
+    /// What those have carried beyond one number each.
+    pub further_numbers: u64,
     /// Reports towards the sums that everybody needs: a value, the bound or the prices' unrest.
     pub control_messages: u64,
     /// The round in which the next change takes effect.
@@ -32,6 +34,7 @@ impl<'a, 't> Clock<'a, 't> {
         Self {
             rounds: 0,
             messages: 0,
+            further_numbers: 0,
             control_messages: 0,
             next_change: None,
             last_round: settings.max_rounds.unwrap_or(u32::MAX),

@@ -2,6 +2,7 @@
 
 use crate::model::{AgentId, GoodId};
 use crate::numbers::{Amount, Money};
+use crate::run::notes::Notes;
 
 /// Units of a good that pass from a seller to a buyer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,6 +105,8 @@ pub struct Outcome {
     pub rounds: u32,
     /// Messages between agents. For the auctions, bids and quotes together.
     pub messages: u64,
+    /// The numbers that those messages carried, if the method counts them.
+    pub numbers: Option<u64>,
     /// Messages that build the spanning tree and decide when to stop, counted apart.
     pub control_messages: u64,
     /// The bids among the auctions' messages.
@@ -118,6 +121,7 @@ pub struct Outcome {
     pub levels: Option<Box<[u32]>>,
     /// Each good's last price, if trades are paid at auction and not by equation 5.
     pub auction_prices: Option<Box<[Money]>>,
+    pub(crate) notes: Option<Box<Notes>>,
 }
 
 impl Outcome {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::model::limits::{MAX_PRICE, MAX_ROUNDS};
 use crate::numbers::Money;
-use crate::run::{Monitor, SolveError};
+use crate::run::{Monitor, Parameter, SolveError};
 
 /// How a method runs. A method ignores the settings that do not concern it.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +42,9 @@ pub struct Settings {
     pub gap: f64,
     /// Lets another thread stop the run.
     pub monitor: Option<Monitor>,
+    /// For a user's own method: its [parameters](Self::parameter), and the settings above that its
+    /// plan has set.
+    pub parameters: Vec<(String, Parameter)>,
     /// Set by `lbp-r`, for the kernels that it shares with `lbp`.
     pub(crate) is_reinforced: bool,
 }
@@ -170,6 +173,7 @@ impl Default for Settings {
             work_limit: None,
             gap: 0.0,
             monitor: None,
+            parameters: Vec::new(),
             is_reinforced: false,
         }
     }
@@ -194,6 +198,7 @@ impl Settings {
             time_limit: _,
             work_limit: _,
             monitor: _,
+            parameters: _,
             is_reinforced: _,
         } = Self::default();
         let all = [

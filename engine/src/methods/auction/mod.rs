@@ -93,6 +93,7 @@ fn bid<const WAYS: usize>(
         ending,
         rounds: passes,
         messages: floor.bids + floor.quotes,
+        numbers: Some(floor.bids + floor.quotes),
         bids: Some(floor.bids),
         ..clear(network, &floor, dead_ends)
     }))

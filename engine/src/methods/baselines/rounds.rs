@@ -101,5 +101,6 @@ pub(super) fn play(
     };
     let messages = exchange.messages_per_round() * u64::from(rounds);
     let levels = copies.levels(network, &exchange.decommit());
-    Outcome { ending, rounds, messages, ..Outcome::from_levels(network, &levels) }
+    let numbers = Some(messages);
+    Outcome { ending, rounds, messages, numbers, ..Outcome::from_levels(network, &levels) }
 }

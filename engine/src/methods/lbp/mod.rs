@@ -30,7 +30,7 @@ mod timeline;
 mod tree;
 
 pub(crate) use many::solve_many;
-pub(crate) use run::solve;
+pub(crate) use run::{recount, solve};
 use timeline::refuse_too_many_links;
 
 use crate::model::Network;

@@ -61,8 +61,18 @@ pub(crate) fn solve(
         }
     };
     outcome.ending = ending;
-    schedule.count_traffic(instance, round, &mut outcome);
+    schedule.count_traffic(timeline, round, &mut outcome);
     Ok(outcome)
+}
+
+/// Counts the traffic of a run again from its rounds, and keeps any control messages that it has.
+pub(crate) fn recount(instance: &Instance, settings: &Settings, outcome: &mut Outcome) {
+    let Ok(roster) = Roster::new(instance, settings.rules) else { return };
+    let (timeline, known) = (Timeline::new(instance, &roster, settings), outcome.control_messages);
+    Schedule::new(instance, settings).count_traffic(&timeline, outcome.rounds, outcome);
+    if known > 0 {
+        outcome.control_messages = known;
+    }
 }
 
 fn refuse_endless_run(

@@ -4,7 +4,7 @@ use std::iter::successors;
 
 use super::damping::Damping;
 use super::state::State;
-use super::timeline::Moment;
+use super::timeline::{Moment, Timeline};
 use super::tree::SpanningTree;
 use crate::model::Instance;
 use crate::model::limits::MAX_ROUNDS;
@@ -195,18 +195,22 @@ impl Schedule {
     }
 
     /// Fills in the traffic of a run that ended after `rounds`.
-    pub fn count_traffic(&self, instance: &Instance, rounds: u32, outcome: &mut Outcome) {
-        let last_asked = self.calm_at.unwrap_or(rounds);
-        let (mut messages, mut reports) = (0, 0);
+    pub fn count_traffic(&self, timeline: &Timeline<'_>, rounds: u32, outcome: &mut Outcome) {
+        let (instance, last_asked) = (timeline.instance, self.calm_at.unwrap_or(rounds));
+        let (mut messages, mut costs, mut reports) = (0, 0_u64, 0);
         let (mut network, mut start) = (instance.first(), 1);
         let later = instance.stages().iter().map(|stage| (&stage.network, stage.round));
-        for (next, end) in later.chain([(network, u32::MAX)]) {
+        for (applied, (next, end)) in later.chain([(network, u32::MAX)]).enumerate() {
             let span = |last: u32| u64::from(end.min(last + 1).saturating_sub(start));
             messages += 2 * network.link_count() * span(rounds);
+            let widths = timeline.moment(applied).total_width();
+            costs = costs.saturating_add(widths.saturating_mul(2 * span(rounds)));
             reports += network.agent_count() as u64 * span(last_asked);
             (network, start) = (next, end);
         }
         (outcome.rounds, outcome.messages) = (rounds, messages);
+        // A message has a cost for each quantity from 1 up, and for `lbp-r` the sender's choice.
+        outcome.numbers = Some(costs.saturating_add(messages * u64::from(self.is_reinforced)));
         if self.is_reinforced {
             return outcome.control_messages = reinforced_control(instance, rounds);
         }

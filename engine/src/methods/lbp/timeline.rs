@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::channel::LinkEnd;
-use super::graph::Graph;
+use super::graph::{Graph, Link};
 use super::pull::prices_in_ticks;
 use crate::model::ids::LinkId;
 use crate::model::{AgentId, Instance, Network, Stage, Structure, Terms};
@@ -142,6 +142,15 @@ impl Moment<'_> {
     #[inline(always)]
     pub fn is_closed(&self, link: LinkId) -> bool {
         !self.closed.is_empty() && self.closed.binary_search(&link).is_ok()
+    }
+
+    /// The widths of all links together.
+    pub fn total_width(&self) -> u64 {
+        let Terms { quantities, ratios, .. } = self.terms;
+        let links = &self.graph.links;
+        let width = |link: &Link| link.width_with(quantities, ratios) as u64;
+        let closed = self.closed.iter().map(|link| width(&links[link.index()]));
+        links.iter().map(width).sum::<u64>() - closed.sum::<u64>()
     }
 
     #[inline]

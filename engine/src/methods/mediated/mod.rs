@@ -66,6 +66,7 @@ pub fn solve(
         ending,
         rounds: clock.rounds,
         messages: clock.messages,
+        numbers: Some(clock.messages + clock.further_numbers),
         control_messages: clock.control_messages,
         bound: Some(Money::from_micros(memory.bound)),
         ..Outcome::from_levels(instance.last(), &memory.levels)

@@ -121,7 +121,11 @@ impl<'a, 's, 't> Run<'a, 's, 't> {
                 break;
             }
             room.reset();
-            let Some(windows) = self.decimate(&mut prospects, number, &room) else {
+            let earlier = self.clock.messages;
+            let windows = self.decimate(&mut prospects, number, &room);
+            // Each of those messages has both ends of a window.
+            self.clock.further_numbers += self.clock.messages - earlier;
+            let Some(windows) = windows else {
                 self.is_exhausted = true;
                 break;
             };
@@ -240,6 +244,9 @@ impl<'a, 's, 't> Run<'a, 's, 't> {
                 max_sum.exchange();
             }
             self.clock.messages += 2 * seating.seats.len() as u64;
+            // Each has a cost for every level above the lowest.
+            let levels = seating.entries_of(market.goods()).len();
+            self.clock.further_numbers += 2 * (levels - 2 * seating.seats.len()) as u64;
             max_sum.choose(share(f64::from(round) * REINFORCEMENT_STEP), &mut self.proposal);
             if round > 1 && choices == self.proposal.levels {
                 calm_rounds += 1;

@@ -319,7 +319,7 @@ impl<'a, Report: FnMut(usize, usize, Outcome)> Queue<'a, Report> {
                 _ => Outcome::default(),
             };
             outcome.ending = ending;
-            run.schedule.count_traffic(run.timeline.instance, run.rounds, &mut outcome);
+            run.schedule.count_traffic(run.timeline, run.rounds, &mut outcome);
             (self.report)(run.position, way, outcome);
         }
         self.census.pooled += usize::from(pack.layout.routes.is_some());
