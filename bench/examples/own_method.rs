@@ -11,10 +11,10 @@ const PLAN: &str = r#"
 runs = 50
 networks = ["layered"]
 methods = ["cheapest-chain", "lbp-d", "mediated"]
-grid = { agents = [25, 50] }
+grid = { agents = [25, 50], margin = [0, 0.5] }
 "#;
 
-/// Serves one unit at a time from the cheapest producers with room, while that pays.
+/// Serves one unit at a time from the cheapest producers with room, while that pays its `margin`.
 struct CheapestChain;
 
 impl Algorithm for CheapestChain {
@@ -26,20 +26,31 @@ impl Algorithm for CheapestChain {
         Scope::ANY.without_production()
     }
 
-    fn solve(&self, instance: &Instance, _: &Settings) -> Result<Outcome, SolveError> {
-        let network = instance.last();
+    fn parameters(&self) -> Vec<String> {
+        vec!["margin".to_owned()]
+    }
+
+    fn version(&self) -> Option<String> {
+        Some(include_str!("own_method.rs").to_owned())
+    }
+
+    fn solve(&self, instance: &Instance, settings: &Settings) -> Result<Outcome, SolveError> {
+        let (network, margin) = (instance.last(), settings.parameter("margin")?);
         let mut levels = vec![0; network.agent_count()];
         for consumer in network.agents().filter(|&agent| !network.is_producer(agent)) {
             for _ in 0..network.quantity(consumer) {
                 let mut plan = levels.clone();
                 plan[consumer.index()] += 1;
                 let cost = make_all(network, network.inputs(consumer).collect(), &mut plan);
-                if cost.is_some_and(|cost| cost < network.price(consumer)) {
+                if cost.is_some_and(|cost| {
+                    cost + margin.unwrap_or(Money::ZERO) < network.price(consumer)
+                }) {
                     levels = plan;
                 }
             }
         }
-        Ok(Outcome::from_levels(network, &levels))
+        let served: u32 = levels[network.producer_count()..].iter().sum();
+        Ok(Outcome::from_levels(network, &levels).with_figure("served", served.into()))
     }
 }
 
@@ -61,6 +72,6 @@ fn main() -> Result<(), chainsum::Error> {
     let plan = Plan::parse_with(PLAN, "the plan", ".".as_ref(), &methods)?;
     chainsum::sweep(&plan, "own-runs".as_ref(), Shard::WHOLE, &Silent)?;
     let archive = Archive::open("own-runs".as_ref())?;
-    print!("{}", Summary::new(&archive, &["agents", "method"])?.to_text());
+    print!("{}", Summary::new(&archive, &["agents", "method", "margin"])?.to_text());
     Ok(())
 }

@@ -34,6 +34,6 @@ pub use error::{Error, ErrorKind};
 pub use explain::{ExplainOptions, explain, explanation_json};
 pub use plan::{Methods, Plan};
 pub use reproduce::{ReproduceOptions, reproduce};
-pub use runner::{Progress, Silent, sweep};
+pub use runner::{Progress, Silent, sweep, sweep_reusing};
 pub use solution::{Solution, SolveOptions, replay, replay_with, solve};
 pub use {chainsum_dataset as dataset, chainsum_engine as engine, chainsum_results as results};

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use chainsum::Plan;
 use chainsum::results::archive::Archive;
-use chainsum::results::{ExportFormat, Summary, export};
+use chainsum::results::{ExportFormat, Summary, SummaryTable, TableFormat, export};
 use xxhash_rust::xxh3::xxh3_64;
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../results/tests");
@@ -31,7 +31,7 @@ fn resealed(bytes: &[u8]) -> (&'static str, Vec<u8>) {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for version in ["archive-v1", "archive-v2"] {
+    for version in ["archive-v1", "archive-v2", "archive-v3"] {
         read_with(&Path::new(FIXTURES).join(version), bytes);
     }
 });
@@ -49,6 +49,7 @@ fn read_with(fixture: &Path, bytes: &[u8]) {
     drop(Plan::from_manifest(archive.manifest().clone()));
     let summary = Summary::new(&archive, &Summary::default_columns(archive.design())).unwrap();
     drop((summary.to_text(), summary.to_csv(), summary.to_json()));
+    drop(summary.render(SummaryTable::Curves, TableFormat::Csv, &[]));
     let mut lines = Vec::new();
     export(&archive, ExportFormat::JsonLines, &mut lines).unwrap();
     assert_eq!(lines.iter().filter(|&&byte| byte == b'\n').count() as u64, archive.coverage().rows);

@@ -2,7 +2,7 @@
 
 `solve` runs one method on one network and gives a `Solution`, and `explain` says why its best plan
 is as it is. `sweep` runs a plan into an archive, on this machine or on a Dask cluster, and
-`load`, `summary` and `replay` read the archive.
+`load`, `summary`, `report` and `replay` read the archive.
 
 >>> import chainsum
 >>> solution = chainsum.solve("simple", method="lbp", seed=1)
@@ -10,7 +10,8 @@ is as it is. `sweep` runs a plan into an archive, on this machine or on a Dask c
 True
 """
 
-from chainsum._archives import load, merge, replay, summary
+from chainsum._answer import Answer
+from chainsum._archives import load, merge, replay, report, summary
 from chainsum._core import VERSION as _VERSION
 from chainsum._errors import ChainsumError, ChainsumWarning, InputError
 from chainsum._explain import (
@@ -23,7 +24,7 @@ from chainsum._explain import (
     WhatIf,
     explain,
 )
-from chainsum._methods import Answer
+from chainsum._methods import History
 from chainsum._solution import Agent, DeadEnd, Solution, Surplus, Trade
 from chainsum._solve import networks, solve
 from chainsum._sweep import sweep
@@ -39,6 +40,7 @@ __all__ = [
     "DeadEnd",
     "Explanation",
     "Failure",
+    "History",
     "InputError",
     "LevelChange",
     "Price",
@@ -52,6 +54,7 @@ __all__ = [
     "merge",
     "networks",
     "replay",
+    "report",
     "solve",
     "summary",
     "sweep",

@@ -3,7 +3,8 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, overload
 
 from chainsum import _core
 from chainsum._errors import InputError
@@ -15,6 +16,9 @@ from chainsum._solution import Solution, from_views
 # pyarrow is imported on first use, so that the command and Dask's workers start quickly.
 if TYPE_CHECKING:
     import pyarrow
+
+_Names = str | Sequence[str]
+_Format = Literal["text", "csv", "json", "markdown", "latex"]
 
 
 def load(folder: StrPath, *, partial: bool = False) -> "pyarrow.Table":
@@ -33,37 +37,87 @@ def load(folder: StrPath, *, partial: bool = False) -> "pyarrow.Table":
     return pyarrow.parquet.ParquetFile(file).read()
 
 
+@overload
 def summary(
     folder: StrPath,
-    by: str | Sequence[str] | None = None,
+    by: _Names | None = None,
     *,
     paired: bool = False,
+    curves: bool = False,
     percentiles: Sequence[float] | None = None,
     typed: bool = False,
     partial: bool = False,
     threads: int | None = None,
-) -> "pyarrow.Table":
-    """Efficiency with its 95% interval, classes, rounds and messages, in a row per group.
+) -> "pyarrow.Table": ...
+
+
+@overload
+def summary(
+    folder: StrPath,
+    by: _Names | None = None,
+    *,
+    format: _Format,
+    show: _Names = (),
+    paired: bool = False,
+    curves: bool = False,
+    percentiles: Sequence[float] | None = None,
+    partial: bool = False,
+    threads: int | None = None,
+) -> str: ...
+
+
+def summary(
+    folder: StrPath,
+    by: _Names | None = None,
+    *,
+    format: _Format | None = None,
+    show: _Names = (),
+    paired: bool = False,
+    curves: bool = False,
+    percentiles: Sequence[float] | None = None,
+    typed: bool = False,
+    partial: bool = False,
+    threads: int | None = None,
+) -> "pyarrow.Table | str":
+    """Efficiency with its 95% interval, classes, traffic and further figures, in a row per group.
 
     It reads the archive in place, so it also serves a sweep that is too large to `load`.
 
     Args:
         folder: The sweep's archive.
         by: The columns to group by: by default the network, the method and all that vary.
+        format: Give the text that `chainsum summary` prints, in place of a table.
+        show: The figures of a text, Markdown or LaTeX table, such as `["efficiency", "seconds"]`.
         paired: Give the differences between methods on the same instances instead.
+        curves: Give a row for each group and round instead, from a plan with `curves`.
         percentiles: Those to give beside the median: by default 5, 25, 75 and 95.
         typed: Give the columns of `by` the types that they have in `load`, so that the two can
             be joined and numbers sort as numbers. Otherwise they are text.
         partial: As in `load`.
         threads: All cores by default.
     """
+    keywords = {
+        "by": None if by is None else _listed(by),
+        "format": format or "json",
+        "show": _listed(show),
+        "paired": bool(paired),
+        "curves": bool(curves),
+        "percentiles": None if percentiles is None else list(percentiles),
+        "partial": bool(partial),
+    }
+    text = _core.summary(folder, keywords, checked_threads(threads))
+    if format is not None:
+        return text
     import pyarrow
 
-    columns = None if by is None else list(dict.fromkeys([by] if isinstance(by, str) else by))
-    wanted = None if percentiles is None else list(percentiles)
-    tables = json.loads(_core.summary(folder, columns, wanted, partial, checked_threads(threads)))
-    table = pyarrow.Table.from_pylist(tables["differences" if paired else "groups"])
+    tables = json.loads(text)
+    rows = tables["curves" if curves else "differences" if paired else "groups"]
+    table = pyarrow.Table.from_pylist(rows)
     return _with_types(table, tables["types"]) if typed else table
+
+
+def _listed(names: _Names) -> list[str]:
+    return list(dict.fromkeys([names] if isinstance(names, str) else names))
 
 
 def _with_types(table: "pyarrow.Table", kinds: Mapping[str, str]) -> "pyarrow.Table":
@@ -78,12 +132,33 @@ def _with_types(table: "pyarrow.Table", kinds: Mapping[str, str]) -> "pyarrow.Ta
     return table
 
 
+def report(
+    folder: StrPath,
+    out: StrPath | None = None,
+    *,
+    figures: StrPath | None = None,
+    partial: bool = False,
+) -> list[Path]:
+    """Plots a sweep, and returns the paths of the figures.
+
+    Args:
+        folder: The sweep's archive.
+        out: An HTML page with all plots and tables.
+        figures: A folder for each plot as an SVG that stands alone.
+        partial: As in `load`.
+    """
+    if out is None and figures is None:
+        raise InputError("a report needs out, figures or both")
+    return [Path(path) for path in _core.report(folder, out, figures, partial)]
+
+
 def replay(
     folder: StrPath,
     id: int,
     *,
     partial: bool = False,
     methods: Mapping[str, Method] | None = None,
+    trace: StrPath | None = None,
 ) -> Solution:
     """Runs the row with this `id` again, and gives all that `solve` would.
 
@@ -92,6 +167,7 @@ def replay(
         id: The row's id in `load`.
         partial: As in `load`.
         methods: As in `sweep`, for a row of a method of your own.
+        trace: A file for a JSON line per round.
 
     Raises:
         InputError: If the archive has no such row, or its method is not given.
@@ -99,7 +175,7 @@ def replay(
     """
     if id < 0:
         raise InputError(f"there is no row {id}; ids go from 0")
-    solution = from_views(_core.replay(folder, id, partial, wrapped(methods)))
+    solution = from_views(_core.replay(folder, id, partial, wrapped(methods), trace))
     return replace(solution, network=NamedNetwork(solution.network, solution.instance))
 
 

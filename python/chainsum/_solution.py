@@ -99,6 +99,10 @@ class Solution:
     """Why payments, utilities and the two findings about them are `None`, if they are."""
     no_plan: list[str] | None = field(default=None, hash=False)
     """What stops the consumers, if no plan has a positive value."""
+    numbers: int | None = None
+    """The numbers that the messages carried, if they were counted."""
+    figures: dict[str, float] | None = field(default=None, hash=False)
+    """Those that a method of your own gave."""
 
     @property
     def instance(self) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from chainsum._inputs import (
     text,
     whole,
 )
+from chainsum._methods import Method, for_solve
 from chainsum._solution import Solution, from_views
 
 Changes = StrPath | Sequence[Mapping[str, Any]]
@@ -28,7 +29,7 @@ Changes = StrPath | Sequence[Mapping[str, Any]]
 
 def solve(
     network: Network,
-    method: str | None = None,
+    method: str | Method | None = None,
     *,
     bom: Bom | None = None,
     seed: int | None = None,
@@ -52,6 +53,7 @@ def solve(
     draw: StrPath | None = None,
     save: StrPath | None = None,
     threads: int | None = None,
+    **parameters: Any,
 ) -> Solution:
     """Finds the most valuable trades in a network.
 
@@ -62,7 +64,8 @@ def solve(
             DataFrame or pyarrow Table with the columns of a table.
         method: `mediated`, `lbp`, `lbp-d`, `lbp-r`, `samp-sb`, `samp-sb-d`, `greedy`, `chainme`,
             `rb-lbp` or `optimum`. With none, and no setting of `mediated`, the answer is the
-            better of `mediated` and a search for the optimum.
+            better of `mediated` and a search for the optimum. A function of your own, as in
+            `sweep`, runs on this thread, and its exceptions are raised as they are.
         bom: A bill of materials, as a path or a table.
         seed: Draws the costs, quantities and ratios that the network leaves out.
         ratio: The range of drawn ratios, such as `"1-2"`.
@@ -86,6 +89,7 @@ def solve(
         draw: An `.svg` or `.dot` file for the picture.
         save: A file for the network with its drawn numbers.
         threads: All cores by default, or one for a small network. It never changes a result.
+        **parameters: Those of a function of your own.
 
     Raises:
         InputError: If the network, a change or an option is refused.
@@ -116,7 +120,8 @@ def solve(
             "save": save,
         }
         files = network_file(network), bom_file(bom)
-        views = _core.solve(*files, options, checked_threads(threads))
+        own = for_solve(method, options, parameters)
+        views = _core.solve(*files, options, checked_threads(threads), own)
     return from_views(views)
 
 

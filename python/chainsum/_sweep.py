@@ -17,6 +17,7 @@ def sweep(
     out: StrPath,
     *,
     methods: Mapping[str, Method] | None = None,
+    reuse: StrPath | None = None,
     shard: tuple[int, int] | str = (0, 1),
     threads: int | None = None,
     client: "Client | None" = None,
@@ -31,9 +32,11 @@ def sweep(
             working directory.
         out: The archive's folder.
         methods: Functions of your own, by the names that the plan gives them. Each takes a dict
-            with the keys of a network file, and returns levels by agent or an `Answer`. One with
-            a parameter `seed` gets the run's seed. An exception or an infeasible answer makes a
-            failed row with its reason.
+            with the keys of a network file, and returns levels by agent or an `Answer`. It may
+            also take `rng`, `seed`, `history`, settings such as `damping`, and parameters of its
+            own that the plan sets. An exception or an infeasible answer makes a failed row.
+        reuse: Another archive, whose rows are copied where they have the same instance, method
+            and settings. Failed rows and edited methods are computed again.
         shard: Do only part I of N, counted from 0: `(I, N)` or `"I/N"`.
         threads: All cores by default.
         client: A Dask client, whose workers then do the runs. They need the same version of
@@ -54,8 +57,8 @@ def sweep(
     checked_plan = _core.Plan(path_or_json(plan, "plan"), functions)
     part = shard if isinstance(shard, str) else "/".join(map(str, shard))
     if client is None:
-        checked_plan.sweep(out, part, checked_threads(threads), progress)
+        checked_plan.sweep(out, part, reuse, checked_threads(threads), progress)
     else:
         from chainsum._dask import driver
 
-        driver.sweep(client, checked_plan, functions, out, part, progress)
+        driver.sweep(client, checked_plan, functions, out, part, reuse, progress)

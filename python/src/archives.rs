@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use chainsum::Progress;
-use chainsum::results::{ExportFormat, Summary, archive, export};
-use chainsum::tasks::{open_archive, summarise, tell_of_gaps};
+use chainsum::results::{ExportFormat, Summary, TableFormat, archive, export};
+use chainsum::tasks::{
+    open_archive, replay_to_file, summarise, summary_table, tell_of_gaps, values, write_report,
+};
 use pyo3::prelude::*;
 
 use crate::job;
@@ -40,20 +42,57 @@ impl std::io::Write for Sink<'_> {
     }
 }
 
-/// The summary as JSON.
+/// The keywords of `chainsum.summary` that the native side reads.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct SummaryKeywords {
+    by: Option<Vec<String>>,
+    percentiles: Option<Vec<f64>>,
+    paired: bool,
+    curves: bool,
+    format: String,
+    show: Vec<String>,
+    partial: bool,
+}
+
+const FORMATS: [(&str, TableFormat); 5] = [
+    ("text", TableFormat::Text),
+    ("csv", TableFormat::Csv),
+    ("json", TableFormat::Json),
+    ("markdown", TableFormat::Markdown),
+    ("latex", TableFormat::Latex),
+];
+
+/// What `chainsum summary` prints.
 #[pyfunction]
 pub fn summary(
     py: Python<'_>,
     folder: PathBuf,
-    by: Option<Vec<String>>,
-    percentiles: Option<Vec<f64>>,
-    partial: bool,
+    keywords: SummaryKeywords,
     threads: Option<usize>,
 ) -> PyResult<String> {
+    let SummaryKeywords { by, percentiles, paired, curves, format, show, partial } = keywords;
     job::run(py, threads, None, |progress| {
+        let format = values::choose("format", &format, &FORMATS, |known| known.0);
+        let (_, format) = format.map_err(job::bad_input)?;
         let archive = open_archive(&folder, partial, progress)?;
         let percentiles = percentiles.as_deref().unwrap_or(Summary::USUAL_PERCENTILES);
-        Ok(summarise(&archive, by.as_deref(), percentiles, progress)?.to_json())
+        let summary = summarise(&archive, by.as_deref(), percentiles, progress)?;
+        summary_table(&summary, [paired, curves], format, &show, progress)
+    })
+}
+
+/// Writes the page and the figures, and gives the paths of those.
+#[pyfunction]
+pub fn report(
+    py: Python<'_>,
+    folder: PathBuf,
+    out: Option<PathBuf>,
+    figures: Option<PathBuf>,
+    partial: bool,
+) -> PyResult<Vec<PathBuf>> {
+    job::run(py, None, None, |progress| {
+        write_report(&open_archive(&folder, partial, progress)?, out.as_deref(), figures.as_deref())
     })
 }
 
@@ -64,11 +103,13 @@ pub fn replay(
     folder: PathBuf,
     id: u64,
     partial: bool,
-    functions: Functions,
+    functions: Functions<'_>,
+    trace: Option<PathBuf>,
 ) -> PyResult<Views> {
-    let methods = methods(functions);
+    let methods = methods(functions)?;
     job::run(py, Some(1), None, |progress| {
-        chainsum::replay_with(&open_archive(&folder, partial, progress)?, id, &methods).map(Views)
+        let archive = open_archive(&folder, partial, progress)?;
+        replay_to_file(&archive, id, &methods, trace.as_deref(), progress).map(Views)
     })
 }
 

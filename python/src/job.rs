@@ -3,11 +3,13 @@
 //! Python handles signals only on its main thread, and places a warning by the stack of the
 //! thread that raises it. So the work goes to a pool, and the caller waits for its news.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
 use chainsum::{Error, ErrorKind, Progress};
+use cpu_time::ThreadTime;
 use pyo3::prelude::*;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
@@ -15,6 +17,11 @@ pyo3::import_exception!(chainsum._errors, ChainsumError);
 pyo3::import_exception!(chainsum._errors, InputError);
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
+const STACK_BYTES: usize = 16 << 20;
+
+thread_local! {
+    static DELEGATED: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+}
 
 /// The exception for an error, with the command line's message.
 pub fn raise(error: impl Into<Error>) -> PyErr {
@@ -43,16 +50,30 @@ pub fn run<T: Send>(
     on_progress: Option<&Py<PyAny>>,
     work: impl FnOnce(&dyn Progress) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    let pool = Pool::new(py, threads)?;
+    run_with(py, threads, on_progress, |progress, _| work(progress))
+}
+
+/// [`run`], for work that has something to do on the calling thread. It must not keep the caller.
+pub fn run_with<T: Send>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    on_progress: Option<&Py<PyAny>>,
+    work: impl FnOnce(&dyn Progress, Caller) -> Result<T, Error> + Send,
+) -> PyResult<T> {
     py.detach(|| {
-        pool.with(|pool| {
+        with_pool(threads, |pool| {
             let (state, mut result) = (State::default(), None);
-            let (notices, inbox) = mpsc::channel();
-            let reporter = Reporter { state: &state, notices };
+            let (errands, inbox) = mpsc::channel();
+            let (caller, reporter) =
+                (Caller(errands.clone()), Reporter { state: &state, caller: Caller(errands) });
             pool.in_place_scope(|scope| {
-                // The reporter goes with the work, even in a panic, and that ends the watch.
-                scope.spawn(|_| result = Some(work(&{ reporter })));
-                watch(&inbox, &state, on_progress).inspect_err(|_| state.stop.store(true, Relaxed))
+                // Both senders go with the work, even in a panic, and that ends the watch.
+                scope.spawn(|_| result = Some(work(&{ reporter }, caller)));
+                let watched = watch(&inbox, &state, on_progress);
+                state.stop.store(watched.is_err(), Relaxed);
+                // Only now does whoever waits for an answer go on, and so hears of the stop.
+                drop(inbox);
+                watched.map_err(|(error, _unanswered)| error)
             })?;
             result.expect("the scope waits for the work").map_err(raise)
         })?
@@ -60,41 +81,72 @@ pub fn run<T: Send>(
 }
 
 /// A pool that ends with the call. rayon's global one would have no threads after a fork.
-pub struct Pool {
-    threads: usize,
-    stack_bytes: usize,
+pub fn with_pool<T>(threads: Option<usize>, work: impl FnOnce(&ThreadPool) -> T) -> PyResult<T> {
+    let nanoseconds = AtomicU64::new(0);
+    let serve = |thread: ThreadBuilder| {
+        thread.run();
+        nanoseconds.fetch_add(ThreadTime::now().as_duration().as_nanos() as u64, Relaxed);
+    };
+    let builder = ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
+    let result = builder.stack_size(STACK_BYTES).build_scoped(serve, work);
+    DELEGATED.set(DELEGATED.get() + Duration::from_nanos(nanoseconds.into_inner()));
+    result.map_err(|error| raise(Error::new(ErrorKind::Failure, error)))
 }
 
-impl Pool {
-    /// Users' functions run on its threads, so these get the stack that Python's own would.
-    pub fn new(py: Python<'_>, threads: Option<usize>) -> PyResult<Self> {
-        let stack_bytes = py.import("chainsum._stack")?.call_method0("stack_bytes")?.extract()?;
-        Ok(Self { threads: threads.unwrap_or(0), stack_bytes })
-    }
+/// The CPU time that pools have spent for this thread. A method that calls `solve` is charged it.
+#[pyfunction]
+pub fn delegated_seconds() -> f64 {
+    DELEGATED.get().as_secs_f64()
+}
 
-    pub fn with<T>(self, work: impl FnOnce(&ThreadPool) -> T) -> PyResult<T> {
-        let builder = ThreadPoolBuilder::new().num_threads(self.threads);
-        let result = builder.stack_size(self.stack_bytes).build_scoped(ThreadBuilder::run, work);
-        result.map_err(|error| raise(Error::new(ErrorKind::Failure, error)))
+type Errand = Box<dyn FnMut(Python<'_>) -> PyResult<()> + Send>;
+
+/// The thread that has called into the package.
+pub struct Caller(Sender<Errand>);
+
+impl Caller {
+    /// Waits until it has done this. An exception there gives `None`, and stops the whole job.
+    pub fn ask<T: Send + 'static>(
+        &self,
+        task: impl FnOnce(Python<'_>) -> PyResult<T> + Send + 'static,
+    ) -> Option<T> {
+        let ((sender, answer), mut task) = (mpsc::channel(), Some(task));
+        let errand = move |py: Python<'_>| {
+            task.take().map_or(Ok(()), |task| task(py).map(|done| drop(sender.send(done))))
+        };
+        self.0.send(Box::new(errand)).ok()?;
+        answer.recv().ok()
     }
 }
 
-fn watch(inbox: &Receiver<String>, state: &State, on_progress: Option<&Py<PyAny>>) -> PyResult<()> {
+/// An exception comes with the errand that it has left unanswered.
+fn watch(
+    inbox: &Receiver<Errand>,
+    state: &State,
+    on_progress: Option<&Py<PyAny>>,
+) -> Result<(), (PyErr, Option<Errand>)> {
     loop {
-        let news = inbox.recv_timeout(POLL_INTERVAL);
-        Python::attach(|py| {
+        let mut news = inbox.recv_timeout(POLL_INTERVAL);
+        let is_idle = matches!(news, Err(RecvTimeoutError::Timeout));
+        let handled = Python::attach(|py| {
             py.check_signals()?;
+            if is_idle {
+                // A method that is to be stopped hears of it only while Python code runs.
+                py.eval(c"None", None, None)?;
+            }
             let (done, total) = (state.done.load(Relaxed), state.total.load(Relaxed));
-            match (&news, on_progress) {
-                (Ok(notice), _) => warn(py, notice),
+            match (&mut news, on_progress) {
+                (Ok(errand), _) => errand(py),
                 (Err(_), Some(callback)) if total > 0 => {
                     callback.call1(py, (done, total)).map(drop)
                 }
                 _ => Ok(()),
             }
-        })?;
-        if news == Err(RecvTimeoutError::Disconnected) {
-            return Ok(());
+        });
+        match handled {
+            Err(error) => return Err((error, news.ok())),
+            Ok(()) if news.is_err() && !is_idle => return Ok(()),
+            Ok(()) => {}
         }
     }
 }
@@ -108,7 +160,7 @@ struct State {
 
 struct Reporter<'a> {
     state: &'a State,
-    notices: Sender<String>,
+    caller: Caller,
 }
 
 impl Progress for Reporter<'_> {
@@ -122,7 +174,8 @@ impl Progress for Reporter<'_> {
     }
 
     fn notice(&self, message: &str) {
-        self.notices.send(message.to_owned()).expect("the inbox outlives the work");
+        let message = message.to_owned();
+        self.caller.ask(move |py| warn(py, &message));
     }
 
     fn should_stop(&self) -> bool {

@@ -3,6 +3,7 @@
 //! Defaults, docstrings and result types are on the Python side, and `_core.pyi` gives the
 //! signatures. All work goes through [`job::run`], which releases the GIL.
 
+mod answers;
 mod archives;
 mod explanations;
 mod job;
@@ -17,13 +18,15 @@ mod _core {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::archives::{merge, parquet, replay, summary};
+    use crate::archives::{merge, parquet, replay, report, summary};
     #[pymodule_export]
     use crate::explanations::explain;
     #[pymodule_export]
+    use crate::job::delegated_seconds;
+    #[pymodule_export]
     use crate::solutions::{Views, networks, solve};
     #[pymodule_export]
-    use crate::sweeps::{Plan, Writer};
+    use crate::sweeps::{Draft, Plan, Writer};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

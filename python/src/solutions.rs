@@ -11,6 +11,7 @@ use chainsum::{Solution, SolveOptions, dataset, tasks};
 use pyo3::prelude::*;
 
 use crate::job;
+use crate::methods::Function;
 
 /// A network with fewer agents than this is not worth starting a thread per core.
 const MIN_AGENTS_FOR_THREADS: usize = 200;
@@ -171,13 +172,18 @@ pub fn solve(
     bom: Option<File>,
     keywords: Keywords,
     threads: Option<usize>,
+    own: Option<(String, Bound<'_, PyAny>)>,
 ) -> PyResult<Views> {
+    let own = own.map(|(name, wrapped)| Function::new(name, wrapped)).transpose()?;
     let mut options = keywords.options().map_err(|cause| job::raise(job::bad_input(cause)))?;
     let Keywords { trace, out, draw, save, .. } = keywords;
     let files = SolutionFiles { out, draw, save };
     let template = read(py, network, bom, &mut options.settings.time_limit)?;
     let is_small = template.network().agent_count() < MIN_AGENTS_FOR_THREADS;
-    job::run(py, threads.or(is_small.then_some(1)), None, |progress| {
+    job::run_with(py, threads.or(is_small.then_some(1)), None, |progress, caller| {
+        if let Some(function) = own {
+            options = options.with_own_method(function.on(caller));
+        }
         let solution =
             tasks::solve_to_files(&template, options, trace.as_deref(), &files, false, progress)?;
         if let Some(reason) = &solution.unproven {

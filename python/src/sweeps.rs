@@ -1,19 +1,25 @@
 //! Sweeps: whole on this machine, or chunk by chunk for a cluster's driver and workers.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use chainsum::Progress;
 use chainsum::results::archive::{BackgroundWriter, Manifest};
-use chainsum::results::{Shard, Span};
+use chainsum::results::{Shard, Solver, Span};
+use chainsum::tasks::{self, Reuse, begin_sweep};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::job::{self, ChainsumError};
 use crate::methods::{Functions, methods};
 
 /// A [`Span`] as plain data: its group, its first run and its number of runs.
 type PlainSpan = (usize, u64, u64);
+
+fn span((group, first_run, runs): PlainSpan) -> Span {
+    Span { group, first_run, runs }
+}
 
 fn parse_shard(text: &str) -> PyResult<Shard> {
     text.parse().map_err(|cause| job::raise(job::bad_input(cause)))
@@ -42,8 +48,8 @@ impl From<chainsum::Plan> for Plan {
 #[pymethods]
 impl Plan {
     #[new]
-    fn new(py: Python<'_>, file: PlanFile, functions: Functions) -> PyResult<Self> {
-        let methods = methods(functions);
+    fn new(py: Python<'_>, file: PlanFile, functions: Functions<'_>) -> PyResult<Self> {
+        let methods = methods(functions)?;
         let plan = py.detach(|| match &file {
             PlanFile::Path(path) => chainsum::Plan::load_with(Path::new(path), &methods),
             PlanFile::Json(json) => chainsum::Plan::parse_with(
@@ -62,8 +68,8 @@ impl Plan {
     }
 
     #[staticmethod]
-    fn decode(py: Python<'_>, manifest: &str, functions: Functions) -> PyResult<Self> {
-        let methods = methods(functions);
+    fn decode(py: Python<'_>, manifest: &str, functions: Functions<'_>) -> PyResult<Self> {
+        let methods = methods(functions)?;
         let plan = py.detach(|| {
             let manifest = Manifest::decode(manifest.as_bytes(), Path::new("the driver's plan"))?;
             chainsum::Plan::from_manifest_with(manifest, &methods)
@@ -76,27 +82,38 @@ impl Plan {
         self.plan.design().groups.iter().map(|group| group.solvers.len()).collect()
     }
 
+    /// The groups in which a user's own method runs.
+    fn own_groups(&self) -> Vec<usize> {
+        let groups = self.plan.design().groups.iter().enumerate();
+        groups.filter(|(_, group)| group.solvers.iter().any(Solver::is_own)).map(|g| g.0).collect()
+    }
+
     fn sweep(
         &self,
         py: Python<'_>,
         out: PathBuf,
         shard: &str,
+        reuse: Option<PathBuf>,
         threads: Option<usize>,
         on_progress: Option<Py<PyAny>>,
     ) -> PyResult<()> {
         let shard = parse_shard(shard)?;
-        job::run(py, threads, on_progress.as_ref(), |progress| {
-            chainsum::sweep(&self.plan, &out, shard, progress)
+        job::run(py, threads, on_progress.as_ref(), |progress| match &reuse {
+            Some(old) => chainsum::sweep_reusing(&self.plan, &out, shard, old, progress),
+            None => chainsum::sweep(&self.plan, &out, shard, progress),
         })
     }
 
     /// A chunk's bytes and its notices. It takes one thread, as a cluster's task may.
-    fn compute(&self, py: Python<'_>, span: PlainSpan) -> PyResult<(Vec<u8>, Vec<String>)> {
-        let (group, first_run, runs) = span;
+    fn compute(
+        &self,
+        py: Python<'_>,
+        piece: PlainSpan,
+        draft: Option<&[u8]>,
+    ) -> PyResult<(Vec<u8>, Vec<String>)> {
         let task = Task { is_cancelled: &self.is_cancelled, notices: Mutex::default() };
-        let compute = || self.plan.compute_chunk(Span { group, first_run, runs }, &task);
-        let pool = job::Pool::new(py, Some(1))?;
-        let bytes = py.detach(|| pool.with(|pool| pool.install(compute)))?;
+        let compute = || self.plan.complete_chunk(span(piece), draft, &task);
+        let bytes = py.detach(|| job::with_pool(Some(1), |pool| pool.install(compute)))?;
         Ok((bytes.map_err(job::raise)?, task.notices.into_inner().unwrap_or_default()))
     }
 
@@ -121,12 +138,38 @@ impl Progress for Task<'_> {
     }
 }
 
+/// The rows of a span that need not be computed.
+#[pyclass(frozen, module = "chainsum._core")]
+pub struct Draft {
+    plan: Arc<chainsum::Plan>,
+    draft: tasks::Draft,
+}
+
+#[pymethods]
+impl Draft {
+    #[getter]
+    fn is_complete(&self) -> bool {
+        self.draft.is_complete
+    }
+
+    #[getter]
+    fn least_runs(&self) -> u64 {
+        self.draft.least_runs
+    }
+
+    fn piece(&self, py: Python<'_>, piece: PlainSpan) -> Vec<u8> {
+        py.detach(|| self.draft.piece(&self.plan, span(piece)))
+    }
+}
+
 /// An archive that is locked for writing. It iterates over the spans that are missing.
 #[pyclass(module = "chainsum._core")]
 pub struct Writer {
     /// `None` once closed. A traceback can keep this object alive, and must not keep the lock.
     background: Option<BackgroundWriter>,
     missing: Mutex<Box<dyn Iterator<Item = Span> + Send>>,
+    plan: Arc<chainsum::Plan>,
+    reuse: Reuse,
     /// When it was opened.
     #[pyo3(get)]
     stored_rows: u64,
@@ -140,17 +183,24 @@ pub struct Writer {
 #[pymethods]
 impl Writer {
     #[new]
-    fn new(py: Python<'_>, plan: &Plan, out: PathBuf, shard: &str) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        plan: &Plan,
+        out: PathBuf,
+        shard: &str,
+        reuse: Option<PathBuf>,
+    ) -> PyResult<Self> {
         let (plan, shard) = (&plan.plan, parse_shard(shard)?);
         job::run(py, Some(1), None, |progress| {
-            let (plan, writer) = plan.open(&out, shard)?;
-            plan.notices().iter().chain(writer.notices()).for_each(|text| progress.notice(text));
+            let (plan, writer, reuse) = begin_sweep(plan, &out, shard, reuse.as_deref(), progress)?;
             Ok(Self {
                 missing: Mutex::new(Box::new(writer.missing())),
                 stored_rows: writer.stored_rows(),
                 planned_rows: writer.planned_rows(),
                 manifest: plan.manifest().encode(),
                 background: Some(BackgroundWriter::new(writer)),
+                plan: Arc::new(plan),
+                reuse,
             })
         })
     }
@@ -164,10 +214,25 @@ impl Writer {
         Some((span.group, span.first_run, span.runs))
     }
 
-    /// Has a chunk checked and stored in the background. A later call raises its error.
-    fn store(&self, py: Python<'_>, chunk: &[u8]) -> PyResult<()> {
+    fn draft(&self, py: Python<'_>, whole: PlainSpan) -> PyResult<Option<Draft>> {
+        let writer = self.background.as_ref().ok_or_else(closed)?.writer();
+        let draft = py.detach(|| self.reuse.draft(&self.plan, writer, span(whole)));
+        Ok(draft.map_err(job::raise)?.map(|draft| Draft { plan: Arc::clone(&self.plan), draft }))
+    }
+
+    /// Has the chunk of some consecutive pieces checked and stored in the background. A later call
+    /// raises its error.
+    fn store(&self, py: Python<'_>, pieces: Vec<PyBackedBytes>) -> PyResult<()> {
         let background = self.background.as_ref().ok_or_else(closed)?;
-        py.detach(|| background.store(chunk.to_vec())).map_err(job::raise)
+        let pieces: Vec<&[u8]> = pieces.iter().map(|piece| &**piece).collect();
+        let store = || match pieces[..] {
+            [] => Ok(()),
+            [whole] => Ok(background.store(whole.to_vec())?),
+            [first, ref others @ ..] => {
+                Ok(background.store(self.plan.join_pieces(first, others)?)?)
+            }
+        };
+        py.detach(store).map_err(|error: chainsum::Error| job::raise(error))
     }
 
     /// Waits until every chunk is stored.

@@ -1,10 +1,12 @@
 """Sweeps on a real cluster of worker processes."""
 
+import importlib
 import json
 import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -61,6 +63,79 @@ def test_workers_run_own_methods_and_further_axes_as_one_machine_does(cli, clien
     chainsum.sweep(plan, "there", methods={"idle": idle}, client=client)
     chainsum.sweep(plan, "here", methods={"idle": idle})
     assert cli("export", "there") == cli("export", "here")
+
+
+def results(folder):
+    return chainsum.load(folder).drop_columns("seconds"), chainsum.summary(folder, curves=True)
+
+
+def test_times_curves_figures_and_reuse_give_what_one_machine_does(client):
+    def mine(network, rng, noise):
+        draw = rng.random()
+        figures = {"draw": draw if draw > 0.5 else None}
+        return chainsum.Answer(curve=[noise * draw, 0], figures=figures)
+
+    damped = {"name": "damped", "method": "lbp", "damping": 0.5, "stop": "settled"}
+    plan = {"runs": 70, "timing": True, "curves": True, "networks": ["two-cons"]}
+    old = {**plan, "runs": 66, "methods": ["mine"], "grid": {"noise": [0.1]}}
+    plan |= {"methods": [damped, "mine"], "grid": {"noise": [0.2, 0.1]}}
+    methods = {"mine": mine}
+    chainsum.sweep(old, "old", methods=methods)
+    chainsum.sweep(plan, "here", methods=methods)
+    chainsum.sweep(plan, "there", methods=methods, client=client)
+    chainsum.sweep(plan, "reused", methods=methods, client=client, reuse="old")
+    chainsum.sweep(plan, "copied", methods=methods, client=client, reuse="here")
+    assert results("here") == results("there") == results("reused")
+    assert chainsum.load("copied") == chainsum.load("here")
+    times = chainsum.load("reused")["seconds"].to_pylist()[2::3]
+    assert times[:66] == chainsum.load("old")["seconds"].to_pylist()
+
+
+def test_workers_run_a_module_as_the_driver_has_it_now(client, monkeypatch):
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    client.run(lambda folder: sys.path.append(folder), str(Path.cwd()))
+    source = "import chainsum\ndef mine(network):\n    import late\n    return chainsum.Answer"
+    for edit in (1, 22):
+        Path("edited.py").write_text(f"{source}(rounds={edit}, messages=late.NUMBER)")
+        Path("late.py").write_text(f"NUMBER = {edit}")
+        module = importlib.reload(importlib.import_module("edited"))
+        plan = {"runs": 4, "networks": ["simple"], "methods": ["mine"]}
+        chainsum.sweep(plan, str(edit), methods={"mine": module.mine}, client=client)
+        rows = chainsum.load(str(edit)).to_pylist()
+        assert {(row["rounds"], row["messages"]) for row in rows} == {(edit, edit)}
+
+
+def test_a_small_slow_sweep_is_shared_out_and_a_stop_frees_the_workers(client):
+    folder = Path.cwd()
+
+    def mine(network, seed):
+        (folder / f"{os.getpid()}.pid").touch()
+        # The first runs end only once both workers have one, and later ones hang.
+        while len(list(folder.glob("*.pid"))) < WORKERS or (folder / "hang").exists():
+            time.sleep(0.01)
+        time.sleep(0.3)
+        return {}
+
+    def interrupt(done, planned):
+        if done >= 2 * WORKERS:
+            Path("hang").touch()
+            time.sleep(0.4)
+            raise KeyboardInterrupt
+
+    plan = {"runs": 20, "networks": ["simple"], "methods": ["mine"]}
+    with pytest.raises(KeyboardInterrupt):
+        chainsum.sweep(plan, "runs", methods={"mine": mine}, client=client, progress=interrupt)
+    with pytest.warns(ChainsumWarning, match="rows are missing"):
+        assert chainsum.load("runs", partial=True).num_rows > 0
+    chainsum.sweep(plan, "sound", methods={"mine": lambda network: {}}, client=client)
+
+
+def test_a_failure_on_the_workers_is_told_once_with_its_line(client):
+    plan = {"runs": 10, "networks": ["simple", "two-cons"], "methods": ["mine"]}
+    with pytest.warns(ChainsumWarning, match=r"(?s)ZeroDivisionError.*line \d+") as caught:
+        chainsum.sweep(plan, "runs", methods={"mine": lambda network: 1 / 0}, client=client)
+    assert sum(warning.category is ChainsumWarning for warning in caught) == 1
 
 
 @pytest.mark.usefixtures("small_tasks")
@@ -173,6 +248,13 @@ def test_a_batch_fills_its_time_once_its_groups_are_timed():
     assert batcher.take(1.0) == spans[6:22:2]
     batcher.give_up(0)
     assert batcher.take(1.0) == []
+
+
+def test_slow_runs_go_out_in_pieces():
+    batcher = Batcher([Span(0, 0, 50)], [1], own_groups={0})
+    assert batcher.take(1.0) == [Span(0, 0, 1)]
+    batcher.record(Span(0, 0, 1), 0.125)
+    assert [batcher.take(1.0), batcher.take(1.0)] == [[Span(0, 1, 4)], [Span(0, 5, 4)]]
 
 
 def test_a_batch_of_quick_runs_is_bounded_by_its_rows():

@@ -53,7 +53,8 @@ def test_every_flag_of_the_command_is_an_option(cli):
     lines = cli("solve", "-h").decode().splitlines()
     flags = {line.split()[0] for line in lines if line.lstrip().startswith("--")}
     names = {flag[2:].removeprefix("no-").replace("-", "_") for flag in flags}
-    assert names - {"format"} == set(chainsum.solve.__annotations__) - {"network", "return"}
+    others = {"network", "parameters", "return"}
+    assert names - {"format"} == set(chainsum.solve.__annotations__) - others
 
 
 def test_changes_are_a_file_or_a_list(bakery):

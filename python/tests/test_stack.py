@@ -1,4 +1,4 @@
-"""Users' functions run on native threads, whose stack must do for them what Python's would."""
+"""Users' functions run on new threads, whose stack must do for them what the caller's would."""
 
 import subprocess
 import sys

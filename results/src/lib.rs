@@ -16,9 +16,11 @@
 //! ```
 
 pub mod archive;
+mod curve;
 mod design;
 pub mod explanation;
 mod export;
+mod figure;
 #[doc(hidden)]
 pub mod folded;
 mod page;
@@ -36,9 +38,16 @@ pub mod text;
 
 pub use design::{
     CELL_COLUMNS, Cell, Column, ColumnKind, Design, Group, Shard, Solver, Span, StoredNetwork,
+    Variant,
 };
 pub use export::{ExportError, ExportFormat, export};
+pub use figure::Reading;
 pub use record::{Class, Record, Status};
-pub use report::{report, report_with_warnings};
+pub use report::{report, report_figures, report_with_warnings};
 pub use statistics::Estimate;
-pub use summary::{Line, Measure, PairedTally, Summary, Tally};
+pub use summary::{Line, Measure, PairedTally, Summary, SummaryTable, TableFormat, Tally};
+#[doc(hidden)]
+pub use {
+    curve::CurveSums,
+    figure::{SECONDS, SHORTFALL, TOTAL_COST},
+};

@@ -51,7 +51,7 @@ pub enum Class {
     Negative,
     /// Zero, with a positive optimum.
     Zero,
-    /// Between zero and the optimum.
+    /// Between zero and the optimum, or below an optimum that is itself a loss.
     Suboptimal,
     /// Equal to the optimum, even at zero.
     Optimal,
@@ -64,6 +64,9 @@ impl Class {
     /// The class of a value.
     #[inline]
     pub fn of(value: Money, optimum: Money) -> Self {
+        if optimum < Money::ZERO && value != optimum {
+            return Self::Suboptimal;
+        }
         let rank = usize::from(value >= Money::ZERO) + usize::from(value > Money::ZERO);
         Self::ALL[if value == optimum { 3 } else { rank }]
     }
@@ -92,6 +95,8 @@ pub struct Record {
     pub bound: Option<Money>,
     /// Messages that organise the run, counted apart. `None` in archive format 1.
     pub control_messages: Option<u64>,
+    /// The numbers that the messages carried. `None` if they were not counted, as before format 3.
+    pub numbers: Option<u64>,
 }
 
 impl Record {
@@ -104,9 +109,12 @@ impl Record {
             Err(SolveError::Refused(_)) => Status::Refused,
             Err(_) => Status::Failed,
         };
-        let empty = Outcome::default();
-        let &Outcome { value, rounds, messages, bids, bound, control_messages, .. } =
-            result.unwrap_or(&empty);
+        let Ok(&Outcome {
+            value, rounds, messages, numbers, bids, bound, control_messages, ..
+        }) = result
+        else {
+            return Self { status, numbers: None, ..Self::new(Ok(&Outcome::default())) };
+        };
         Self {
             status,
             value,
@@ -115,6 +123,16 @@ impl Record {
             bids: bids.unwrap_or(0),
             bound,
             control_messages: Some(control_messages),
+            numbers: numbers.or((messages == 0).then_some(0)),
+        }
+    }
+
+    /// Its value in statistics. A run with no result has 0, or if the optimum is a loss, twice that.
+    #[inline]
+    pub(crate) fn score(&self, optimum: Option<Money>) -> Money {
+        match optimum {
+            Some(optimum) if !self.status.has_result() => optimum.min(Money::ZERO) * 2,
+            _ => self.value,
         }
     }
 }

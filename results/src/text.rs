@@ -80,6 +80,27 @@ pub(crate) fn estimate(estimate: &Estimate, decimals: usize) -> String {
     }
 }
 
+/// A figure of any size, to about three digits. Those before the point are all kept.
+pub(crate) fn rounded(figure: f64) -> String {
+    rounded_like(figure, figure)
+}
+
+/// [`estimate`], for a figure of any size.
+pub(crate) fn rounded_estimate(estimate: Estimate) -> String {
+    let Some((low, high)) = estimate.interval else { return rounded(estimate.value) };
+    let largest = low.abs().max(high.abs());
+    let [value, low, high] = [estimate.value, low, high].map(|one| rounded_like(one, largest));
+    format!("{value} [{low}, {high}]")
+}
+
+fn rounded_like(figure: f64, model: f64) -> String {
+    let scientific = format!("{model:.2e}");
+    match scientific.rsplit('e').next().and_then(|power| power.parse::<i32>().ok()) {
+        Some(power @ -6..=14) => fixed(figure, (2 - power).max(0) as usize),
+        _ => format!("{figure:.2e}"),
+    }
+}
+
 /// A figure to so many decimals, and never `-0.000`.
 pub(crate) fn fixed(figure: f64, decimals: usize) -> String {
     let text = format!("{figure:.decimals$}");

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use chainsum_engine::Method;
 use chainsum_results::archive::{self, Archive};
-use chainsum_results::{self as results, ExportFormat, Summary};
+use chainsum_results::{self as results, ExportFormat, Summary, TableFormat};
 use clap::{Args, ValueEnum};
 
 use super::flags::Format;
@@ -14,9 +14,10 @@ use super::solve::print_solution;
 use crate::console::{print, tell, warn};
 use crate::solution::instance_of;
 use crate::tasks::{
-    OutputFile, SolutionFiles, SolutionOutputs, open_archive, summarise, tell_of_gaps,
+    OutputFile, SolutionFiles, SolutionOutputs, open_archive, replay_to_file, summarise,
+    summary_table, tell_of_gaps, write_report,
 };
-use crate::{Error, Plan, Solution};
+use crate::{Error, Methods, Solution};
 
 #[derive(Args)]
 struct ArchiveArgs {
@@ -39,6 +40,8 @@ enum SummaryFormat {
     Text,
     Csv,
     Json,
+    Markdown,
+    Latex,
 }
 
 #[derive(Args)]
@@ -48,15 +51,21 @@ pub(super) struct SummaryArgs {
     /// The columns to group by [default: network, method and all that vary]
     #[arg(long, value_name = "COLUMNS", value_delimiter = ',')]
     by: Vec<String>,
-    /// Text for people, CSV or JSON
+    /// Text for people, CSV, JSON, or a table for a paper
     #[arg(long, default_value = "text")]
     format: SummaryFormat,
     /// The percentiles to give beside the median
     #[arg(long, value_name = "LIST", value_delimiter = ',', default_values_t = Summary::USUAL_PERCENTILES.to_vec())]
     percentiles: Vec<f64>,
-    /// In CSV, give the paired differences between methods in place of the groups
+    /// In CSV, Markdown or LaTeX, give the paired differences between methods in place of the groups
     #[arg(long)]
     paired: bool,
+    /// Give a line for each group and round, from a plan with curves = true
+    #[arg(long, conflicts_with = "paired")]
+    curves: bool,
+    /// The figures of a text, Markdown or LaTeX table, such as efficiency,seconds
+    #[arg(long, value_name = "FIGURES", value_delimiter = ',')]
+    show: Vec<String>,
 }
 
 pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
@@ -65,12 +74,14 @@ pub(super) fn summary(args: &SummaryArgs) -> Result<(), Error> {
     if args.paired && summary.differences.is_empty() {
         warn("there is nothing to pair: that takes two methods, and method among the columns");
     }
-    print(&match args.format {
-        SummaryFormat::Text => summary.to_text(),
-        SummaryFormat::Json => summary.to_json(),
-        SummaryFormat::Csv if args.paired => summary.differences_to_csv(),
-        SummaryFormat::Csv => summary.to_csv(),
-    })
+    let format = match args.format {
+        SummaryFormat::Text => TableFormat::Text,
+        SummaryFormat::Csv => TableFormat::Csv,
+        SummaryFormat::Json => TableFormat::Json,
+        SummaryFormat::Markdown => TableFormat::Markdown,
+        SummaryFormat::Latex => TableFormat::Latex,
+    };
+    print(&summary_table(&summary, [args.paired, args.curves], format, &args.show, &Warnings)?)
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -126,15 +137,19 @@ pub(super) struct ReplayArgs {
     /// Text for people, or JSON
     #[arg(long, default_value = "text")]
     format: Format,
+    /// Write a JSON line per round
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
     #[command(flatten)]
     files: SolutionFiles,
 }
 
 pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
     let archive = args.archive.open()?;
-    args.files.refuse_overwriting(&Default::default(), None, None)?;
+    args.files.refuse_overwriting(&Default::default(), None, args.trace.as_deref())?;
     let outputs = SolutionOutputs::open(&args.files)?;
-    let solution = match crate::replay(&archive, args.id) {
+    let trace = args.trace.as_deref();
+    let solution = match replay_to_file(&archive, args.id, &Methods::default(), trace, &Warnings) {
         Ok(solution) => solution,
         Err(error) => {
             // A row with no result is the one whose instance is most needed.
@@ -173,7 +188,11 @@ fn solve_command(archive: &Archive, id: u64, solution: &Solution, network: &Path
         _ => format!(" --{name} {value}"),
     });
     let (flags, seed) = (flags.collect::<String>(), instance.seed());
-    format!("chainsum solve {} --method {} --seed {seed}{flags}", network.display(), solver.method)
+    format!(
+        "chainsum solve {} --method {} --seed {seed}{flags}",
+        network.display(),
+        solver.algorithm()
+    )
 }
 
 #[derive(Args)]
@@ -201,13 +220,18 @@ pub(super) struct ReportArgs {
     #[command(flatten)]
     archive: ArchiveArgs,
     /// The page to write
-    #[arg(long, value_name = "FILE.html")]
-    out: PathBuf,
+    #[arg(long, value_name = "FILE.html", required_unless_present = "figures")]
+    out: Option<PathBuf>,
+    /// Write each plot into this folder, as an SVG that stands alone
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
 }
 
 pub(super) fn report(args: &ReportArgs) -> Result<(), Error> {
-    let archive = args.archive.open()?;
-    let plan = Plan::from_manifest(archive.manifest().clone());
-    let warnings = plan.map(|plan| plan.warnings()).unwrap_or_default();
-    OutputFile::create(&args.out)?.finish_with(results::report_with_warnings(&archive, &warnings)?)
+    let written =
+        write_report(&args.archive.open()?, args.out.as_deref(), args.figures.as_deref())?;
+    if let Some(folder) = &args.figures {
+        tell(&format!("wrote {} figures in {}", written.len(), folder.display()));
+    }
+    Ok(())
 }

@@ -43,10 +43,12 @@ pub(super) enum Command {
     Reproduce(ReproduceArgs),
     /// Run a plan into an archive; the same command again resumes it
     #[command(after_help = "Examples:\n  chainsum sweep plan.toml --out runs\n  \
-                            chainsum sweep plan.toml --shard 0/4 --out part-0")]
+                            chainsum sweep plan.toml --shard 0/4 --out part-0\n  \
+                            chainsum sweep more.toml --out more --reuse runs")]
     Sweep(SweepArgs),
     /// Efficiency, classes, rounds and messages of a sweep, with intervals
-    #[command(after_help = "Example:\n  chainsum summary runs --by network,method")]
+    #[command(after_help = "Examples:\n  chainsum summary runs --by network,method\n  \
+                            chainsum summary runs --format latex --show efficiency,seconds")]
     Summary(SummaryArgs),
     /// Write a sweep as a row per run and method
     #[command(after_help = "Example:\n  chainsum export runs --format parquet --out runs.parquet")]
@@ -57,8 +59,8 @@ pub(super) enum Command {
     /// Join the shards of a sweep
     #[command(after_help = "Example:\n  chainsum merge part-0 part-1 part-2 part-3 --out runs")]
     Merge(MergeArgs),
-    /// Plot a sweep in one HTML page
-    #[command(after_help = "Example:\n  chainsum report runs --out runs.html")]
+    /// Plot a sweep in one HTML page, or as figures for a paper
+    #[command(after_help = "Example:\n  chainsum report runs --out runs.html --figures figures")]
     Report(ReportArgs),
     /// Write a random layered network
     #[command(

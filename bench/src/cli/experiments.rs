@@ -74,18 +74,29 @@ pub(super) struct SweepArgs {
     /// Do part I of N, counted from 0
     #[arg(long, value_name = "I/N", default_value = "0/1")]
     shard: Shard,
+    /// Copy the rows that this archive has for the same instance, method and settings
+    #[arg(long, value_name = "DIR")]
+    reuse: Option<PathBuf>,
 }
 
 pub(super) fn sweep(args: &SweepArgs) -> Result<(), Error> {
     let plan = Plan::load(&args.plan)?;
     let Some(out) = args.out.as_ref().filter(|_| !args.dry_run) else { return list_cells(&plan) };
-    let swept = crate::sweep(&plan, out, args.shard, &Meter::new());
+    let meter = Meter::new();
+    let swept = match &args.reuse {
+        Some(old) => crate::sweep_reusing(&plan, out, args.shard, old, &meter),
+        None => crate::sweep(&plan, out, args.shard, &meter),
+    };
+    let reused = meter.into_reused_rows();
     swept.map_err(|error| match error.kind() {
         ErrorKind::Interrupted => {
             Error::new(error.kind(), "interrupted; the same command again resumes")
         }
         _ => error,
     })?;
+    if args.reuse.is_some() {
+        tell(&format!("reused {reused} rows"));
+    }
     let next = if args.shard.count == 1 { "summary" } else { "merge" };
     tell(&format!("{} is finished; see chainsum {next}", out.display()));
     Ok(())

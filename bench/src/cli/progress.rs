@@ -2,7 +2,7 @@
 
 use std::io::{IsTerminal, stderr};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
@@ -43,6 +43,7 @@ pub(super) struct Meter {
     /// Hidden, but still counting, when standard error is no terminal.
     bar: ProgressBar,
     last_line: Option<Mutex<Instant>>,
+    reused_rows: AtomicU64,
 }
 
 impl Meter {
@@ -63,7 +64,12 @@ impl Meter {
         };
         let style = ProgressStyle::with_template(TEMPLATE).expect("the template is valid");
         let bar = ProgressBar::new(0).with_prefix(things).with_style(style.with_key("rate", rate));
-        Self { bar, last_line: (!stderr().is_terminal()).then(|| Mutex::new(Instant::now())) }
+        let last_line = (!stderr().is_terminal()).then(|| Mutex::new(Instant::now()));
+        Self { bar, last_line, reused_rows: AtomicU64::new(0) }
+    }
+
+    pub fn into_reused_rows(self) -> u64 {
+        self.reused_rows.load(Ordering::Relaxed)
     }
 }
 
@@ -87,6 +93,10 @@ impl Progress for Meter {
             let things = self.bar.prefix();
             tell(&format!("{done} of {total} {things}, {rate:.0} a second, {left} left"));
         }
+    }
+
+    fn reuse(&self, rows: u64) {
+        self.reused_rows.fetch_add(rows, Ordering::Relaxed);
     }
 
     fn notice(&self, message: &str) {

@@ -1,18 +1,22 @@
 //! Reads a plan file, and reports all that is wrong with it at once.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use chainsum_dataset::source::{Fields, Node, Problems, Value};
 use chainsum_dataset::{ReadError, load};
-use chainsum_engine::Settings;
-use chainsum_results::Design;
+use chainsum_engine::{Parameter, Settings};
+use chainsum_results::{ColumnKind, Design};
 
 use super::axes::AXES;
 use super::draws::{Draws, LAYERED, Topology};
+use super::entries::{self, Entry, text_of};
 use super::grid::Grid;
 use super::methods::Methods;
+use super::values;
 
-const KEYS: [&str; 6] = ["seed", "runs", "networks", "methods", "optimum", "grid"];
+const KEYS: [&str; 9] =
+    ["seed", "runs", "networks", "methods", "optimum", "timing", "curves", "run_limit", "grid"];
 
 /// Network paths are relative to `base`.
 pub(super) fn parse(
@@ -35,11 +39,10 @@ pub(super) fn parse(
             }
             Ok(entry.to_owned())
         });
-        reader.list(plan, "methods", |name| {
-            grid.methods.push(methods.choose(name)?);
-            Ok(name.to_owned())
-        });
-        let names: Vec<_> = AXES.iter().map(|axis| axis.name).collect();
+        grid.methods = reader.entries(plan, methods);
+        let own: BTreeSet<_> = grid.methods.iter().flat_map(Entry::parameter_names).collect();
+        let names = AXES.iter().map(|axis| axis.name).chain(own.iter().map(String::as_str));
+        let names: Vec<_> = names.collect();
         if let Some(fields) =
             plan.get("grid").and_then(|grid| grid.fields("the grid", &names, &mut reader.problems))
         {
@@ -50,6 +53,8 @@ pub(super) fn parse(
                     reader.list(fields, axis.name, label).map(|labels| (axis.name, labels)),
                 );
             }
+            let values = |name: &String| Some((name.clone(), reader.parameter(fields, name)?));
+            grid.parameters = own.iter().filter_map(values).collect();
         }
     }
     reader.problems.finish().map(|()| grid)
@@ -73,8 +78,16 @@ impl Reader {
         let problems = &mut self.problems;
         grid.seed =
             plan.get("seed").and_then(|seed| seed.whole("seed", problems)).unwrap_or(grid.seed);
-        let optimum = plan.get("optimum").and_then(|flag| flag.flag("optimum", problems));
-        grid.optimum = optimum.unwrap_or(grid.optimum);
+        let Grid { optimum, timing, curves, .. } = grid;
+        for (key, flag) in [("optimum", optimum), ("timing", timing), ("curves", curves)] {
+            *flag = plan.get(key).and_then(|node| node.flag(key, problems)).unwrap_or(*flag);
+        }
+        if let Some(node) = plan.get("run_limit") {
+            grid.run_limit = node.float("run_limit", problems);
+            if grid.run_limit.is_some_and(|limit| limit <= 0.0 || values::seconds(limit).is_err()) {
+                problems.add(node.place, "run_limit must be above 0 and at most 1e9 seconds");
+            }
+        }
         let Some(node) = plan.require("runs", "the plan", problems) else { return };
         match node.whole("runs", problems) {
             Some(runs @ 1..=Design::MAX_RUNS) => grid.runs = runs,
@@ -88,13 +101,40 @@ impl Reader {
         }
     }
 
-    /// The labels of the list under `key`, if there is one. One value will do for a list.
-    fn list(
-        &mut self,
-        fields: Fields<'_>,
-        key: &str,
-        mut label: impl FnMut(&str) -> Result<String, String>,
-    ) -> Option<Vec<String>> {
+    fn entries(&mut self, plan: Fields<'_>, methods: &Methods) -> Vec<Entry> {
+        let (mut entries, mut names) = (Vec::new(), BTreeSet::new());
+        for item in self.items(plan, "methods").unwrap_or_default() {
+            match Entry::read(item, methods, &mut self.problems) {
+                Some(entry) if names.insert(entry.name.clone()) => entries.push(entry),
+                Some(Entry { name, is_variant, .. }) => {
+                    let advice =
+                        if is_variant { "; give each variant a name of its own" } else { "" };
+                    self.problems.add(item.place, format!("methods has {name:?} twice{advice}"));
+                }
+                None => {}
+            }
+        }
+        entries
+    }
+
+    /// The values of a parameter of a user's own method, if the grid has any.
+    fn parameter(&mut self, grid: Fields<'_>, name: &str) -> Option<Vec<Parameter>> {
+        let (items, problems) = (self.items(grid, name)?, &mut self.problems);
+        let read = |item: &Node<'_>| Some((item.place, entries::parameter(item, name, problems)?));
+        let (places, values): (Vec<_>, Vec<_>) = items.iter().filter_map(read).unzip();
+        let column = entries::column(name, values.iter());
+        let column = column.map_err(|cause| problems.add(places[0], cause)).ok()?;
+        let (kind, mut labels) = (column.map_or(ColumnKind::Text, |one| one.kind), BTreeSet::new());
+        for (place, value) in places.into_iter().zip(&values) {
+            if !labels.insert(entries::label(kind, value)) {
+                problems.add(place, format!("{name} has {:?} twice", value.to_string()));
+            }
+        }
+        Some(values)
+    }
+
+    /// The items of the list under `key`, if there is one. One value will do for a list.
+    fn items<'a>(&mut self, fields: Fields<'a>, key: &str) -> Option<&'a [Node<'a>]> {
         let node = fields.get(key)?;
         let items = match &node.value {
             Value::List(items) => items,
@@ -109,13 +149,19 @@ impl Reader {
             self.problems.add(node.place, format!("{key} {cause}"));
             return None;
         }
+        Some(items)
+    }
+
+    /// The labels of those [`items`](Self::items).
+    fn list(
+        &mut self,
+        fields: Fields<'_>,
+        key: &str,
+        mut label: impl FnMut(&str) -> Result<String, String>,
+    ) -> Option<Vec<String>> {
         let mut labels = Vec::new();
-        for item in items {
-            let text = match item.value {
-                Value::Flag(flag) => Some(if flag { "true" } else { "false" }),
-                _ => item.text(format!("a value of {key}"), &mut self.problems),
-            };
-            let Some(text) = text else { continue };
+        for item in self.items(fields, key)? {
+            let Some(text) = text_of(item, key, &mut self.problems) else { continue };
             match label(text) {
                 Ok(label) if labels.contains(&label) => {
                     self.problems.add(item.place, format!("{key} has {text:?} twice"));

@@ -1,36 +1,36 @@
 //! A plan as its author writes it, a list of values per axis, and its expansion into cells.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use chainsum_dataset::draw::{ChangeKind, Range};
-use chainsum_engine::{Algorithm, Method, Settings};
+use chainsum_engine::{Algorithm, Parameter, Settings};
 use chainsum_results::{CELL_COLUMNS, Column, Design, Group, Solver, StoredNetwork};
 
 use super::axes::{AXES, Axis, apply};
 use super::draws::{Draws, Topology};
+use super::entries::{self, Entry};
 
 /// Agents x runs in the largest chunk, which keeps a chunk of a large network to seconds.
 const CHUNK_AGENTS: u64 = 1 << 19;
 
 /// A label for each of some axes, by name.
-type Labels<'a> = Vec<(&'static str, &'a str)>;
-
-/// Settings for one method alone, each an axis with its label.
-pub(crate) type Tuning = &'static [(&'static str, &'static str)];
+type Labels<'a> = Vec<(&'a str, &'a str)>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Grid {
     pub seed: u64,
     pub runs: u64,
     pub optimum: bool,
+    pub timing: bool,
+    pub curves: bool,
+    pub run_limit: Option<f64>,
     /// Each with the words that the plan used for it.
     pub networks: Vec<(String, Topology)>,
-    pub methods: Vec<Arc<dyn Algorithm>>,
+    pub methods: Vec<Entry>,
     /// The labels of each axis that the plan sets.
     pub values: HashMap<&'static str, Vec<String>>,
-    /// By the method's name.
-    pub tunings: HashMap<&'static str, Tuning>,
+    /// The values of each parameter of a user's own method that the grid sets.
+    pub parameters: Vec<(String, Vec<Parameter>)>,
 }
 
 /// What the instances of a network can come to under some draws.
@@ -43,37 +43,35 @@ struct Extremes {
 impl Grid {
     /// A cell for each combination that can run, and a notice for each reason to leave some out.
     pub fn expand(&self) -> Result<(Design, Vec<String>), String> {
-        let solvers = self.check_size()?;
+        let parameters = self.parameter_columns()?;
+        let solvers = self.check_size(&parameters)?;
         let mut design = Design::default();
         (design.seed, design.runs, design.optimum) = (self.seed, self.runs, self.optimum);
+        (design.timing, design.curves) = (self.timing, self.curves);
         design.networks = self.stored_networks();
-        let is_further = |axis: &&Axis| {
-            !CELL_COLUMNS.contains(&axis.name) && self.values.contains_key(axis.name)
-        };
+        let is_further =
+            |axis: &&Axis| !CELL_COLUMNS.contains(&axis.name) && self.has_column(axis.name);
         design.axes =
             AXES.iter().filter(is_further).map(|axis| Column::new(axis.name, axis.kind)).collect();
+        design.axes.extend(parameters.iter().cloned());
 
-        let (settings, mut left_out, mut most_agents) =
-            (self.combinations(true), Vec::<(String, usize)>::new(), 1);
+        let cells = self.methods.iter().map(|entry| self.solvers(entry, &parameters));
+        let (cells, instance_axes) = (cells.collect::<Result<Vec<_>, _>>()?, self.instance_axes());
+        let (mut left_out, mut most_agents) = (Vec::<(String, usize)>::new(), 1);
         for (network, (entry, topology)) in self.networks.iter().enumerate() {
-            for labels in self.combinations(false) {
+            for labels in combinations(&instance_axes) {
                 let mut draws = Draws::default();
                 apply(labels.iter().copied(), &mut draws, &mut Settings::default())?;
                 let extremes = Extremes::of(topology, &draws)
                     .map_err(|cause| format!("the grid does not fit {entry}: {cause}"))?;
                 most_agents = most_agents.max(extremes.agents);
                 let mut solvers = Vec::new();
-                for method in &self.methods {
-                    match obstacle(&**method, entry, &draws, &extremes) {
-                        None => {
-                            let tuning = self.tunings.get(method.name()).copied();
-                            for labels in &settings {
-                                solvers.push(solver(method.name(), labels, tuning.unwrap_or(&[]))?);
-                            }
-                        }
+                for (method, cells) in self.methods.iter().zip(&cells) {
+                    match obstacle(&*method.algorithm, entry, &draws, &extremes) {
+                        None => solvers.extend_from_slice(cells),
                         Some(reason) => match left_out.iter_mut().find(|known| known.0 == reason) {
-                            Some((_, cells)) => *cells += settings.len(),
-                            None => left_out.push((reason, settings.len())),
+                            Some((_, count)) => *count += cells.len(),
+                            None => left_out.push((reason, cells.len())),
                         },
                     }
                 }
@@ -92,16 +90,27 @@ impl Grid {
         Ok((design, notices))
     }
 
-    /// The number of cells that share their instances, unless there are too many.
-    fn check_size(&self) -> Result<usize, String> {
-        let count = |is_setting: bool, first: usize| {
-            let axes = AXES.iter().filter(|axis| axis.is_setting() == is_setting);
-            axes.filter_map(|axis| self.values.get(axis.name))
-                .map(Vec::len)
-                .fold(first, usize::saturating_mul)
+    /// A column for each parameter that the grid or a variant sets, in order of name.
+    fn parameter_columns(&self) -> Result<Vec<Column>, String> {
+        let names: BTreeSet<_> = self.methods.iter().flat_map(Entry::parameter_names).collect();
+        let column = |name: &String| {
+            let in_grid = self.parameters.iter().filter(|axis| axis.0 == *name);
+            let fixed = self.methods.iter().flat_map(|entry| &entry.parameters);
+            let fixed = fixed.filter(|own| own.0 == *name).map(|own| &own.1);
+            entries::column(name, in_grid.flat_map(|axis| &axis.1).chain(fixed)).transpose()
         };
-        let solvers = count(true, self.methods.len());
-        let cells = count(false, self.networks.len()).saturating_mul(solvers);
+        names.iter().filter_map(column).collect()
+    }
+
+    /// The number of cells that share their instances, unless there are too many.
+    fn check_size(&self, parameters: &[Column]) -> Result<usize, String> {
+        let count = |axes: Vec<(&str, Vec<String>)>| {
+            axes.iter().map(|axis| axis.1.len()).fold(1, usize::saturating_mul)
+        };
+        let solvers = self.methods.iter().map(|entry| count(self.choices(entry, parameters)));
+        let solvers = solvers.fold(0, usize::saturating_add);
+        let groups = count(self.instance_axes()).saturating_mul(self.networks.len());
+        let cells = groups.saturating_mul(solvers);
         let (what, count, limit) = match cells > Design::MAX_CELLS {
             true => ("the grid has", cells, Design::MAX_CELLS),
             false => ("the methods and their settings make", solvers, Design::MAX_SOLVERS),
@@ -131,36 +140,29 @@ impl Grid {
         self.networks.iter().map(store).collect()
     }
 
-    /// Every combination of the settings, or of the other axes, with the last turning fastest.
-    fn combinations(&self, of_settings: bool) -> Vec<Labels<'_>> {
-        let axes = AXES.iter().filter(|axis| axis.is_setting() == of_settings);
-        axes.fold(vec![Vec::new()], |so_far, axis| {
-            let labels = match self.values.get(axis.name) {
-                Some(labels) => labels.iter().map(String::as_str).collect(),
-                None => vec![axis.usual()],
-            };
-            let pairs = so_far.iter().flat_map(|earlier| labels.iter().map(move |&l| (earlier, l)));
-            pairs.map(|(earlier, label)| [&earlier[..], &[(axis.name, label)]].concat()).collect()
-        })
+    /// The labels of each axis that shapes the instances.
+    fn instance_axes(&self) -> Vec<(&'static str, Vec<String>)> {
+        let labels = |axis: &Axis| {
+            let labels = self.values.get(axis.name).cloned();
+            (axis.name, labels.unwrap_or_else(|| vec![axis.usual().to_owned()]))
+        };
+        AXES.iter().filter(|axis| !axis.is_setting()).map(labels).collect()
     }
 }
 
+/// Every combination of a label from each axis, with the last turning fastest.
+pub(super) fn combinations<'a>(axes: &'a [(&'a str, Vec<String>)]) -> Vec<Labels<'a>> {
+    axes.iter().fold(vec![Vec::new()], |so_far, (name, labels)| {
+        let pairs = so_far.iter().flat_map(|earlier| labels.iter().map(move |l| (earlier, &**l)));
+        pairs.map(|(earlier, label)| [&earlier[..], &[(*name, label)]].concat()).collect()
+    })
+}
+
 /// The labels of the axes that are set and have no place of their own in a design.
-fn further(labels: &Labels<'_>) -> std::collections::BTreeMap<String, String> {
+pub(super) fn further(labels: &Labels<'_>) -> BTreeMap<String, String> {
     let further =
         labels.iter().filter(|(name, label)| !CELL_COLUMNS.contains(name) && !label.is_empty());
     further.map(|&(name, label)| (name.to_owned(), label.to_owned())).collect()
-}
-
-fn solver(method: &str, labels: &Labels<'_>, tuning: Tuning) -> Result<Solver, String> {
-    let (mut solver, mut settings) = (Solver::default(), Settings::default());
-    apply(labels.iter().chain(tuning).copied(), &mut Draws::default(), &mut settings)?;
-    (solver.method, solver.axes) = (method.to_owned(), further(labels));
-    // The effort has a place of its own below.
-    solver.axes.extend(further(&tuning.to_vec()).into_iter().filter(|axis| axis.0 != "effort"));
-    (solver.damping, solver.max_rounds) = (settings.damping, settings.max_rounds);
-    solver.effort = (method.parse() == Ok(Method::Mediated)).then_some(settings.effort);
-    Ok(solver)
 }
 
 /// One group, or one for each set of rules where those decide the rounds of the changes.

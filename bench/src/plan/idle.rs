@@ -1,9 +1,10 @@
 //! Warnings of axes that can have no effect on a network or a method, or not the one intended.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use chainsum_dataset::draw::{ChangeKind, Ranges, Variations};
-use chainsum_engine::{Method, Setting, Settings, StopRule};
+use chainsum_engine::{Algorithm, Method, Setting, Settings, StopRule};
 use chainsum_results::Design;
 
 use super::axes::{AXES, Target};
@@ -29,7 +30,8 @@ pub(super) fn idle_axes(
         for (axis, is_set) in AXES.iter().zip(&mut is_set) {
             let column = columns.iter().position(|&column| column == axis.name);
             if column.is_some_and(|column| labels[column] != axis.usual()) {
-                is_set.insert((design.groups[cell.group].network, &*solver.method));
+                let network = design.groups[cell.group].network;
+                is_set.insert((network, &*solver.method, solver.algorithm()));
             }
         }
         let mut settings = Settings::default();
@@ -37,7 +39,9 @@ pub(super) fn idle_axes(
         if solver.axes.get("stop").is_some_and(|stop| stop == StopRule::Settled.name()) {
             settings.stop = StopRule::Settled;
         }
-        if methods.find(&solver.method).is_some_and(|method| method.scope().stops_early(&settings))
+        if methods
+            .find(solver.algorithm())
+            .is_some_and(|method| method.scope().stops_early(&settings))
         {
             stops_early.insert(&*solver.method);
         }
@@ -73,10 +77,15 @@ pub(super) fn idle_axes(
             }
             // Beside other methods, this is how a plan keeps `mediated` from searching centrally.
             Target::Settings(Setting::Effort, _)
-                if is_set.iter().any(|user| user.1 == Method::Mediated.name()) => {}
+                if is_set.iter().any(|user| user.2 == Method::Mediated.name()) => {}
             Target::Settings(setting, _) => {
-                for method in is_set.iter().map(|user| user.1).collect::<BTreeSet<_>>() {
-                    if methods.find(method).is_some_and(|method| !method.scope().reads(setting)) {
+                let ignores = |method: Arc<dyn Algorithm>| {
+                    !method.scope().reads(setting)
+                        && method.parameters().iter().all(|own| own != name)
+                };
+                let users: BTreeSet<_> = is_set.iter().map(|user| (user.1, user.2)).collect();
+                for (method, algorithm) in users {
+                    if methods.find(algorithm).is_some_and(ignores) {
                         warnings.push(format!("the axis {name} has no effect on {method}"));
                     }
                 }
@@ -109,6 +118,11 @@ pub(super) fn idle_axes(
                 stored.label, design.runs
             ));
         }
+    }
+    if design.curves && draws.iter().any(|draws| draws.variations.markup.is_some()) {
+        let finding =
+            "under a markup, curves follow the reported costs, while optima use the true ones";
+        warnings.push(finding.to_owned());
     }
     warnings.extend(
         stops_early

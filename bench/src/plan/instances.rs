@@ -2,7 +2,9 @@
 
 use chainsum_dataset::draw::draw_changes_under;
 use chainsum_dataset::generate_within;
-use chainsum_engine::{Instance, Money, Network, Optimum, Random, Rules, Settings, SolveError};
+use chainsum_engine::{
+    Instance, Money, Monitor, Network, Optimum, Random, Rules, Settings, SolveError,
+};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::draws::{Draws, Topology};
@@ -31,6 +33,8 @@ pub(crate) struct Instances<'a> {
     pub seed: u64,
     pub key: u64,
     pub with_optimum: bool,
+    /// Those of the optima.
+    pub settings: Settings,
 }
 
 pub(crate) struct Drawn {
@@ -72,12 +76,14 @@ pub(super) fn key(topology: &Topology, labels: &[String; 6], draws: &Draws) -> u
 }
 
 impl Instances<'_> {
-    pub fn draw(&self, run: u64) -> Result<Drawn, DrawFault> {
+    /// An `optimum` that is known for the run is not sought again.
+    pub fn draw(&self, run: u64, optimum: Option<Money>) -> Result<Drawn, DrawFault> {
         let Draws { ranges, changes, kind, variations, .. } = self.draws;
         let mut random = Random::new(&[self.seed, self.key, run]);
         let change_count = changes.draw(&mut random);
         let is_varied = variations.change_the_truth();
-        let (network, found) = self.first_network(&mut random, change_count > 0 || is_varied)?;
+        let only_gain = change_count > 0 || is_varied || optimum.is_some();
+        let (network, found) = self.first_network(&mut random, only_gain)?;
 
         let seed = random.word();
         let network =
@@ -89,22 +95,22 @@ impl Instances<'_> {
             instance = variations.scaled(instance).map_err(refused)?;
         }
         let found = match found {
-            None if self.with_optimum => {
-                Some(Optimum::find(instance.last(), &sweep_settings()).map_err(DrawFault::Failed)?)
+            None if self.with_optimum && optimum.is_none() => {
+                Some(Optimum::find(instance.last(), &self.settings).map_err(DrawFault::Failed)?)
             }
             found => found,
         };
         let reported = variations.reported(&instance).map_err(refused)?.map(Box::new);
-        Ok(Drawn { instance, reported, optimum: found.and_then(|found| found.proven()) })
+        Ok(Drawn { instance, reported, optimum: optimum.or_else(|| found?.proven()) })
     }
 
     /// Draws until something can be gained, if the sweep computes optima. The optimum comes too,
-    /// unless the network `will_change`. What then becomes of it is kept, gain or no gain.
+    /// unless `only_gain` matters. What then becomes of the network is kept, gain or no gain.
     #[inline]
     fn first_network(
         &self,
         random: &mut Random,
-        will_change: bool,
+        only_gain: bool,
     ) -> Result<(Network, Option<Optimum>), DrawFault> {
         let mut attempts = 0;
         loop {
@@ -117,20 +123,23 @@ impl Instances<'_> {
                 || (self.draws.variations.change_the_truth() && !self.topology.is_open())
             {
                 return Ok((network, None));
-            } else if will_change {
-                if Optimum::finds_gain(&network, &sweep_settings()).map_err(DrawFault::Failed)? {
+            } else if only_gain {
+                if Optimum::finds_gain(&network, &self.settings).map_err(DrawFault::Failed)? {
                     return Ok((network, None));
                 }
             } else {
-                let found =
-                    Optimum::find(&network, &sweep_settings()).map_err(DrawFault::Failed)?;
+                let found = Optimum::find(&network, &self.settings).map_err(DrawFault::Failed)?;
                 if found.value > Money::ZERO {
                     return Ok((network, Some(found)));
                 }
             }
             attempts += 1;
             let affordable = MAX_DRAWN_AGENTS / network.agent_count().max(1);
-            if attempts >= affordable.clamp(MIN_DRAWS, MAX_DRAWS) || !self.topology.is_open() {
+            let is_stopped = self.settings.monitor.as_ref().is_some_and(Monitor::is_stopped);
+            if is_stopped
+                || attempts >= affordable.clamp(MIN_DRAWS, MAX_DRAWS)
+                || !self.topology.is_open()
+            {
                 return Err(DrawFault::Hopeless(attempts));
             }
         }

@@ -2,11 +2,14 @@
 
 mod axes;
 pub(crate) mod draws;
+pub(crate) mod entries;
 mod file;
 pub(crate) mod grid;
 pub(crate) mod idle;
 pub(crate) mod instances;
 mod methods;
+mod opening;
+mod solvers;
 pub mod values;
 
 use std::path::Path;
@@ -16,12 +19,13 @@ use std::sync::atomic::AtomicU64;
 use chainsum_dataset::Template;
 use chainsum_dataset::source::read_text;
 use chainsum_engine::{Rules, Settings};
-use chainsum_results::archive::{ArchiveError, Manifest, Writer};
+use chainsum_results::archive::Manifest;
 use chainsum_results::{CELL_COLUMNS, Cell, Design, Group, Shard};
 use draws::{Draws, Topology};
 use grid::Grid;
 use instances::{Instances, sweep_settings};
 pub use methods::Methods;
+use xxhash_rust::xxh3::xxh3_128;
 
 use crate::Error;
 
@@ -82,9 +86,22 @@ impl Plan {
     }
 
     pub(crate) fn from_grid(grid: Grid, methods: &Methods) -> Result<Self, Error> {
-        let (design, left_out) = grid.expand().map_err(Error::bad_input)?;
+        let (design, mut left_out) = grid.expand().map_err(Error::bad_input)?;
         let topologies: Vec<_> = grid.networks.into_iter().map(|(_, topology)| topology).collect();
-        let plan = Self::new(Manifest::new(design, Shard::WHOLE), topologies, methods)?;
+        let mut manifest = Manifest::new(design, Shard::WHOLE);
+        manifest.run_limit = grid.run_limit;
+        let plan = Self::new(manifest, topologies, methods)?;
+        let design = plan.design();
+        let own: Vec<_> = design.cells().filter(|&cell| design.solver(cell).is_own()).collect();
+        for &cell in &own {
+            if let Some(method) = methods.find(design.solver(cell).algorithm()) {
+                method.accepts(&plan.settings(cell)?).map_err(Error::bad_input)?;
+            }
+        }
+        if grid.run_limit.is_some() && own.is_empty() {
+            left_out
+                .push("run_limit has no effect, since it is for methods of your own".to_owned());
+        }
         Ok(Self { notices: [left_out, plan.warnings()].concat(), ..plan })
     }
 
@@ -117,7 +134,7 @@ impl Plan {
             return Err(Error::bad_input(format!("runs must be from 1 to {}", Design::MAX_RUNS)));
         } else if !manifest.design.is_sound() {
             let cause = "the design has too many cells, a bad chunk size, or an axis whose name is \
-                         not of lower-case letters and _";
+                         not of letters, digits and _";
             return Err(Error::bad_input(cause));
         }
         let read_draws = |group: &Group| {
@@ -137,40 +154,6 @@ impl Plan {
             rules.extend((cell.solver == 0).then_some(settings.rules));
         }
         Ok(Self { rules, ..plan })
-    }
-
-    /// Opens a folder for this sweep, and gives the plan that fills it. An archive keeps the
-    /// methods that it was begun with, so one from before efforts were stored goes on at effort 0.
-    ///
-    /// # Errors
-    /// As [`Writer::open`].
-    pub fn open(&self, folder: &Path, shard: Shard) -> Result<(Self, Writer), Error> {
-        let refusal = match Writer::open(folder, self.design(), shard) {
-            Ok(writer) => return Ok((self.filling(&writer), writer)),
-            Err(refusal) => refusal,
-        };
-        let mut design = self.design().clone();
-        let solvers = design.groups.iter_mut().flat_map(|group| &mut group.solvers);
-        let usual = Some(Settings::default().effort);
-        solvers.filter(|solver| solver.effort == usual).for_each(|solver| solver.effort = None);
-        if design == *self.design() || !matches!(refusal, ArchiveError::Unfit { .. }) {
-            return Err(refusal.into());
-        }
-        let writer = match Writer::open(folder, &design, shard) {
-            Ok(writer) => writer,
-            Err(_) => return Err(refusal.into()),
-        };
-        let mut plan = self.filling(&writer);
-        plan.notices
-            .push("mediated goes on at effort 0, with which this archive was begun".to_owned());
-        Ok((plan, writer))
-    }
-
-    /// This plan, in the format and with the methods of the writer's archive.
-    fn filling(&self, writer: &Writer) -> Self {
-        let mut manifest = writer.manifest().clone();
-        manifest.shard = Shard::WHOLE;
-        Self { manifest, ..self.clone() }
     }
 
     /// The plan in the form that is stored and sent.
@@ -212,17 +195,25 @@ impl Plan {
             (self.design(), &self.design().groups[group], &self.draws[group]);
         let topology = &self.topologies[cells.network];
         let (key, rules) = (instances::key(topology, &cells.draws, draws), self.rules[group]);
-        Instances { topology, draws, rules, seed: design.seed, key, with_optimum: design.optimum }
+        let (seed, with_optimum, settings) = (design.seed, design.optimum, sweep_settings());
+        Instances { topology, draws, rules, seed, key, with_optimum, settings }
+    }
+
+    /// For each group, a text that another plan's group has too if their instances are the same.
+    pub(crate) fn identities(&self) -> impl Iterator<Item = String> {
+        let digest = |template: &Template| xxh3_128(template.to_json().as_bytes());
+        let networks: Vec<_> =
+            self.topologies.iter().map(|one| one.template().map(digest)).collect();
+        self.design().groups.iter().enumerate().map(move |(position, group)| {
+            let Instances { draws, rules, seed, key, with_optimum, .. } = self.instances(position);
+            let (network, rules) = (networks[group.network], draws.has_changes().then_some(rules));
+            format!("{seed} {with_optimum} {network:?} {key} {:?} {rules:?}", draws.variations)
+        })
     }
 
     pub(crate) fn settings(&self, cell: Cell) -> Result<Settings, Error> {
-        let (solver, mut settings) = (self.design().solver(cell), sweep_settings());
-        (settings.damping, settings.max_rounds) = (solver.damping, solver.max_rounds);
-        if solver.method.parse() == Ok(chainsum_engine::Method::Mediated) {
-            settings.effort = solver.effort.unwrap_or(0);
-        }
-        let labels = solver.axes.iter().map(|(name, label)| (&**name, &**label));
-        axes::apply(labels, &mut Draws::default(), &mut settings).map_err(Error::bad_input)?;
+        let settings = solvers::settings(self.design(), self.design().solver(cell));
+        let settings = settings.map_err(Error::bad_input)?;
         settings.validate()?;
         Ok(settings)
     }

@@ -9,7 +9,11 @@ use chainsum_engine::{Algorithm, Method, Money, Rules, Setting};
 use chainsum_results::tables::Figure;
 use chainsum_results::{Class, Estimate, Record, Status, Tally};
 
-use crate::plan::grid::{Grid, Tuning};
+use crate::plan::entries::Entry;
+use crate::plan::grid::Grid;
+
+/// Settings for one method alone, each an axis with its label.
+type Tuning = &'static [(&'static str, &'static str)];
 
 /// The key of the table that sets `mediated` beside the paper's methods.
 pub(super) const OWN_TABLE: &str = "mediated";
@@ -113,12 +117,12 @@ impl Experiment {
             .filter(|name| cells.iter().any(|cell| cell.figure.network == *name));
         grid.networks =
             networks.filter_map(|name| Some((name.to_owned(), built_in(name)?.into()))).collect();
-        let methods = Method::ALL
-            .iter()
-            .filter(|&&method| cells.iter().any(|cell| cell.setup.method == method));
-        grid.methods = methods.map(|&method| Arc::new(method) as Arc<dyn Algorithm>).collect();
-        grid.tunings =
-            cells.iter().map(|cell| (cell.setup.method.name(), cell.setup.tuning)).collect();
+        let entry = |&method: &Method| {
+            let tuning = cells.iter().rfind(|cell| cell.setup.method == method)?.setup.tuning;
+            let settings = tuning.iter().map(|&(axis, label)| (axis, label.to_owned())).collect();
+            Some(Entry { settings, ..Entry::new(Arc::new(method)) })
+        };
+        grid.methods = Method::ALL.iter().filter_map(entry).collect();
         let kinds = ChangeKind::ALL
             .iter()
             .filter(|&&kind| cells.iter().any(|cell| cell.setup.kind == kind));

@@ -3,7 +3,6 @@
 mod batches;
 mod figures;
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use chainsum_engine::Method;
@@ -16,6 +15,7 @@ use rayon::prelude::*;
 use crate::plan::grid::Grid;
 use crate::plan::values::choose;
 use crate::runner::fill;
+use crate::runner::reuse::Reuse;
 use crate::{Error, Methods, Plan, Progress};
 
 const TITLES: [(&str, &str); 10] = [
@@ -97,7 +97,7 @@ pub fn reproduce(
     let total = jobs.iter().map(|(.., writer)| writer.planned_rows());
     progress.start(jobs.iter().map(|(.., writer)| writer.stored_rows()).sum(), total.sum());
     for (experiment, part, folder, plan, writer) in jobs {
-        fill(&plan, writer, progress)?;
+        fill(&plan, writer, &Reuse::default(), progress)?;
         let archive = Archive::open(&folder)?;
         let summary = Summary::new(&archive, &["network", "method", "change_kind"])?;
         cells
@@ -111,7 +111,8 @@ pub fn reproduce(
 /// An archive keeps the settings that it was begun with, which in earlier releases were the defaults.
 fn open(grid: Grid, folder: &Path, progress: &dyn Progress) -> Result<(Plan, Writer), Error> {
     let open = |grid| Plan::from_grid(grid, &Methods::default())?.open(folder, Shard::WHOLE);
-    let untuned = Grid { tunings: HashMap::new(), ..grid.clone() };
+    let mut untuned = grid.clone();
+    untuned.methods.iter_mut().for_each(|entry| entry.settings.clear());
     open(grid).or_else(|refusal| {
         let opened = open(untuned).map_err(|_| refusal)?;
         progress.notice(&format!(

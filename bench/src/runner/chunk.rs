@@ -1,18 +1,18 @@
 //! One chunk, batch by batch. Threads with no chunk of their own take some of the batches.
 
-use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use chainsum_engine::probe::LANES;
-use chainsum_engine::{Auditor, Method, Money, Outcome, SolveError, solve_twins};
-use chainsum_results::archive::ChunkBuilder;
+use chainsum_engine::{Monitor, SolveError};
+use chainsum_results::archive::{Chunk, ChunkBuilder, HeldChunk};
 use chainsum_results::{Cell, Record, Span};
 use rayon::prelude::*;
 
-use super::job::{Answer, Job};
-use super::progress::Progress;
-use crate::plan::instances::{DrawFault, Drawn};
+use super::batch::{Batch, Row, Table};
+use super::job::Job;
+use super::progress::{Progress, Reporter, without_traceback};
+use crate::tasks::watch;
 use crate::{Error, ErrorKind, Plan};
 
 /// Batches in the largest chunk. A batch keeps the lanes full, and fits in the cache.
@@ -21,15 +21,15 @@ const BATCHES_PER_CHUNK: u64 = 32;
 /// request to stop is soon heard. Their size changes no result.
 const BATCH_TIME: Duration = Duration::from_millis(25);
 const BATCHES_PER_THREAD: u64 = 4;
+/// Chunks of no more runs are of networks so large that even a first batch may be slow.
+const SHORT_CHUNK: u64 = 2048;
 
-/// The runs of one cell that have no result: how many, and why the first has none.
-pub(super) type Failures = Option<(u64, SolveError)>;
-
-/// The results of some runs.
-struct Batch {
-    optima: Vec<Option<Money>>,
-    /// Per solver.
-    rows: Vec<Vec<Result<Record, SolveError>>>,
+/// A chunk, or at a stop its first runs.
+pub(super) struct Computed {
+    pub chunk: ChunkBuilder,
+    /// For each solver, how many runs have no result, and why the first has none.
+    pub failures: Vec<Option<(u64, SolveError)>>,
+    pub stop: Option<Error>,
 }
 
 impl Plan {
@@ -41,182 +41,165 @@ impl Plan {
     /// A run that fails is no error: it is recorded with its status, and `progress` hears of the
     /// first in each cell.
     pub fn compute_chunk(&self, span: Span, progress: &dyn Progress) -> Result<Vec<u8>, Error> {
-        let design = self.design();
+        self.complete_chunk(span, None, progress)
+    }
+
+    /// [`compute_chunk`](Self::compute_chunk), with the rows that a draft of the span has.
+    #[doc(hidden)]
+    pub fn complete_chunk(
+        &self,
+        span: Span,
+        draft: Option<&[u8]>,
+        progress: &dyn Progress,
+    ) -> Result<Vec<u8>, Error> {
+        let (design, draft) = (self.design(), draft.map(|bytes| self.hold(bytes)).transpose()?);
+        let draft = draft.as_ref().map(HeldChunk::records);
         let fits = span.group < design.groups.len()
             && (1..=design.chunk_runs).contains(&span.runs)
-            && span.first_run.saturating_add(span.runs) <= design.runs;
+            && span.first_run.saturating_add(span.runs) <= design.runs
+            && draft.is_none_or(|draft| draft.span() == span);
         if !fits {
             return Err(Error::bad_input(format!("{span:?} is not a chunk of this plan")));
         }
-        let (bytes, failures) = self.compute(span, progress)?;
+        let reporter = Reporter::new(progress);
+        let Computed { chunk, failures, stop } = self.compute(span, draft, &reporter)?;
         for (solver, failures) in failures.into_iter().enumerate() {
-            if let Some((_, cause)) = failures {
-                progress.notice(&self.describe_failure(Cell { group: span.group, solver }, &cause));
+            let cell = Cell { group: span.group, solver };
+            if let Some((_, cause)) = failures.filter(|_| !design.solver(cell).is_own()) {
+                progress.notice(&self.describe_failure(cell, &cause));
             }
         }
-        Ok(bytes)
+        stop.map_or_else(|| Ok(chunk.finish()), Err)
+    }
+
+    /// One chunk from those of its consecutive pieces.
+    #[doc(hidden)]
+    pub fn join_pieces(&self, first: &[u8], others: &[&[u8]]) -> Result<Vec<u8>, Error> {
+        let span = self.hold(first)?.records().span();
+        let mut joined = ChunkBuilder::new(self.manifest(), span);
+        for bytes in [first].iter().chain(others) {
+            let piece = self.hold(bytes)?;
+            let Span { group, first_run, runs } = piece.records().span();
+            if (group, first_run) != (span.group, span.first_run + joined.runs()) {
+                return Err(Error::failure("the pieces of a chunk do not follow each other"));
+            }
+            joined.append(&piece.records(), 0..runs as usize);
+        }
+        Ok(joined.finish())
+    }
+
+    fn hold(&self, bytes: &[u8]) -> Result<HeldChunk, Error> {
+        let refuse = |cause| Error::failure(format!("a piece of a chunk was refused: {cause}"));
+        HeldChunk::new(bytes, self.manifest()).map_err(refuse)
     }
 
     pub(super) fn describe_failure(&self, cell: Cell, cause: &SolveError) -> String {
         let (method, cells) = (&self.design().solver(cell).method, self.describe(cell.group));
-        format!("runs of {method} on {cells} have no result: {cause}")
+        format!("runs of {method} on {cells} have no result: {}", without_traceback(cause))
     }
 
-    /// The bytes of a chunk, and each solver's failures.
     pub(super) fn compute(
         &self,
         span: Span,
-        progress: &dyn Progress,
-    ) -> Result<(Vec<u8>, Vec<Failures>), Error> {
+        draft: Option<Chunk<'_>>,
+        reporter: &Reporter<'_>,
+    ) -> Result<Computed, Error> {
         let (design, end) = (self.design(), span.first_run + span.runs);
         let cells = (0..design.groups[span.group].solvers.len())
             .map(|solver| Cell { group: span.group, solver });
         let jobs = cells.map(|cell| Job::new(self, cell)).collect::<Result<Vec<_>, _>>()?;
-        let (mut chunk, mut failures) =
+        let (mut chunk, failures) =
             (ChunkBuilder::new(self.manifest(), span), vec![None; jobs.len()]);
-        let (largest, pace) =
-            (design.chunk_runs.div_ceil(BATCHES_PER_CHUNK), self.pace(span.group));
+        if let Some(draft) = &draft {
+            (0..jobs.len()).for_each(|solver| chunk.add_curve(solver, &draft.curve(solver)));
+        }
+        let mut computed = Computed { chunk, failures, stop: None };
+        // Only our own methods gain by having all the lanes filled.
+        let least = if jobs.iter().any(|job| job.ours.is_none()) { 1 } else { LANES as u64 };
+        let table = Table { plan: self, group: span.group, jobs, draft, reporter };
+        // Runs that are copied say nothing of how long those of another chunk will take.
+        let own_pace = AtomicU64::new(0);
+        let pace = if draft.is_some() { &own_pace } else { self.pace(span.group) };
+        let largest = design.chunk_runs.div_ceil(BATCHES_PER_CHUNK);
         let mut first_run = span.first_run;
         while first_run < end {
-            let length = pace.load(Relaxed).max(1).next_multiple_of(LANES as u64).min(largest);
+            let (affordable, lanes) = (pace.load(Relaxed), LANES as u64);
+            let is_slow =
+                affordable < lanes && (affordable > 0 || design.chunk_runs <= SHORT_CHUNK);
+            let step = if affordable < lanes { least } else { lanes };
+            let length = affordable.max(1).next_multiple_of(step).min(largest);
+            let end = table.end_of_like_runs(first_run..end);
             let count = (BATCHES_PER_THREAD * rayon::current_num_threads() as u64)
                 .min((end - first_run).div_ceil(length));
             let play = |index: u64| {
                 let (started, start) = (Instant::now(), first_run + index * length);
                 let runs = start..end.min(start + length);
-                let batch = self.play_batch(span.group, runs.clone(), &jobs, progress);
+                let batch = match is_slow.then(Monitor::default) {
+                    Some(monitor) => {
+                        let should_stop = || reporter.progress.should_stop();
+                        watch(&monitor, false, should_stop, || {
+                            table.play(runs.clone(), Some(&monitor))
+                        })
+                    }
+                    None => table.play(runs.clone(), None),
+                };
                 let affordable =
                     BATCH_TIME.div_duration_f64(started.elapsed()) * (runs.end - start) as f64;
-                pace.store((affordable as u64).min(largest), Relaxed);
+                pace.store((affordable as u64).clamp(1, largest), Relaxed);
                 batch
             };
             for batch in (0..count).into_par_iter().map(play).collect::<Vec<_>>() {
-                let Batch { optima, rows } = batch?;
-                optima.into_iter().for_each(|optimum| chunk.push_optimum(optimum));
-                for (solver, rows) in rows.into_iter().enumerate() {
-                    for row in rows {
-                        let record = row.unwrap_or_else(|cause| {
-                            if jobs[solver].ours.is_none() {
-                                chunk.explain_next(solver, &cause.to_string());
-                            }
-                            let record = Record::new(Err(&cause));
-                            failures[solver].get_or_insert((0, cause)).0 += 1;
-                            record
-                        });
+                match batch {
+                    Ok(batch) => computed.add(&table, batch),
+                    Err(error) if error.kind() == ErrorKind::BadInput => return Err(error),
+                    Err(error) => return Ok(Computed { stop: Some(error), ..computed }),
+                }
+            }
+            if first_run + count * length >= end && end < span.first_run + span.runs {
+                own_pace.store(0, Relaxed);
+            }
+            first_run = end.min(first_run + count * length);
+        }
+        Ok(computed)
+    }
+}
+
+impl Computed {
+    fn add(&mut self, table: &Table<'_>, Batch { optima, cells }: Batch) {
+        let (start, chunk) = (self.chunk.runs() as usize, &mut self.chunk);
+        optima.into_iter().for_each(|optimum| chunk.push_optimum(optimum));
+        for (solver, (cell, job)) in cells.into_iter().zip(&table.jobs).enumerate() {
+            if !cell.figures.is_empty() && table.plan.manifest().format < 3 {
+                table.reporter.once("", || {
+                    "this archive's format keeps no figures; sweep into a new folder for them"
+                        .into()
+                });
+            }
+            chunk.add_curve(solver, &cell.curve);
+            let mut figures = cell.figures.into_iter().peekable();
+            for (at, row) in cell.rows.into_iter().enumerate() {
+                while let Some((_, name, reading)) = figures.next_if(|figure| figure.0 == at) {
+                    chunk.measure_next(solver, &name, reading);
+                }
+                match row {
+                    Row::New(record) => {
+                        job.code.inspect(|&code| chunk.sign(solver, code, true));
                         chunk.push(solver, &record);
+                    }
+                    Row::Copied(record) => {
+                        let draft = table.draft.as_ref().expect("rows are copied from a draft");
+                        chunk.copy_as(solver, &record, draft, [solver, start + at]);
+                    }
+                    Row::Failed(cause) => {
+                        if let Some(code) = job.code {
+                            chunk.sign(solver, code, false);
+                            chunk.explain_next(solver, &without_traceback(&cause));
+                        }
+                        chunk.push(solver, &Record::new(Err(&cause)));
+                        self.failures[solver].get_or_insert((0, cause)).0 += 1;
                     }
                 }
             }
-            first_run += count * length;
         }
-        Ok((chunk.finish(), failures))
     }
-
-    fn play_batch(
-        &self,
-        group: usize,
-        runs: Range<u64>,
-        jobs: &[Job],
-        progress: &dyn Progress,
-    ) -> Result<Batch, Error> {
-        let go_on = || match progress.should_stop() {
-            true => Err(Error::new(ErrorKind::Interrupted, "interrupted")),
-            false => Ok(()),
-        };
-        go_on()?;
-        let batch = self.draw_batch(group, runs)?;
-        let optima = batch
-            .iter()
-            .filter(|_| self.design().optimum)
-            .map(|drawn| drawn.as_ref().ok()?.optimum)
-            .collect();
-        let (mut rows, mut auditor) = (vec![Vec::new(); jobs.len()], Auditor::default());
-        for (solver, job) in jobs.iter().enumerate() {
-            if !rows[solver].is_empty() {
-                continue;
-            }
-            go_on()?;
-            let wanted = batch.iter().flatten().filter(|drawn| known(job, drawn).is_none());
-            let instances: Vec<_> = wanted.map(Drawn::seen).collect();
-            let mut record = |solver: usize, answers| {
-                rows[solver] = records(&jobs[solver], &batch, answers, &mut auditor);
-                progress.advance(batch.len() as u64);
-            };
-            match twin_of(job, jobs) {
-                Some((method, twin)) => {
-                    let [own, twins] = solve_twins(method, &instances, &job.settings);
-                    record(solver, own);
-                    record(twin, twins);
-                }
-                None => record(solver, job.solve(&instances)),
-            }
-        }
-        Ok(Batch { optima, rows })
-    }
-
-    pub(crate) fn draw_batch(
-        &self,
-        group: usize,
-        runs: Range<u64>,
-    ) -> Result<Vec<Result<Drawn, SolveError>>, Error> {
-        let instances = self.instances(group);
-        let mut batch = Vec::with_capacity((runs.end - runs.start) as usize);
-        for run in runs {
-            batch.push(match instances.draw(run) {
-                Ok(drawn) => Ok(drawn),
-                Err(DrawFault::Failed(error)) => Err(error),
-                Err(DrawFault::Hopeless(draws)) => {
-                    let finding = match draws {
-                        1 => "its optimum is not positive".to_owned(),
-                        _ => format!("none of {draws} draws in a row had a positive optimum"),
-                    };
-                    return Err(Error::bad_input(format!(
-                        "{} is given up: {finding}; lower the costs, raise the values, or set optimum = false",
-                        self.describe(group)
-                    )));
-                }
-            });
-        }
-        Ok(batch)
-    }
-}
-
-/// A job's method, and the job that differs from it only in decommitment, if there is one.
-fn twin_of(job: &Job, jobs: &[Job]) -> Option<(Method, usize)> {
-    let (method, twin) = (job.ours?, job.ours?.twin()?);
-    Some((
-        method,
-        jobs.iter().position(|other| other.ours == Some(twin) && other.settings == job.settings)?,
-    ))
-}
-
-/// The method `optimum` need not find again what the draw has proven.
-#[inline]
-fn known(job: &Job, drawn: &Drawn) -> Option<Money> {
-    drawn.optimum.filter(|_| job.ours == Some(Method::Optimum) && drawn.reported.is_none())
-}
-
-/// `answers` has one for each run that was drawn and is not [`known`].
-fn records(
-    job: &Job,
-    batch: &[Result<Drawn, SolveError>],
-    mut answers: Vec<Answer>,
-    auditor: &mut Auditor,
-) -> Vec<Result<Record, SolveError>> {
-    let mut answers = answers.iter_mut();
-    let record = |drawn: &Result<Drawn, SolveError>| {
-        let drawn = drawn.as_ref().map_err(SolveError::clone)?;
-        if let Some(value) = known(job, drawn) {
-            let mut outcome = Outcome::default();
-            (outcome.value, outcome.bound) = (value, Some(value));
-            return Ok(Record::new(Ok(&outcome)));
-        }
-        let outcome = answers
-            .next()
-            .expect("there is an answer for each")
-            .as_mut()
-            .map_err(|error| error.clone())?;
-        job.audit(drawn, outcome, auditor).map(|()| Record::new(Ok(outcome)))
-    };
-    batch.iter().map(record).collect()
 }

@@ -44,6 +44,9 @@ struct SolutionJson<'a> {
     rounds: u32,
     messages: u64,
     control_messages: u64,
+    numbers: Option<u64>,
+    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
+    figures: serde_json::Map<String, serde_json::Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     bids: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -143,6 +146,8 @@ impl Solution {
             rounds: outcome.rounds,
             messages: outcome.messages,
             control_messages: outcome.control_messages,
+            numbers: chainsum_results::Record::new(Ok(outcome)).numbers,
+            figures: outcome.figures().map(|(name, figure)| (name.into(), figure.into())).collect(),
             bids: outcome.bids,
             quotes: outcome.bids.map(|bids| outcome.messages - bids),
             individually_rational: is_paid.then_some(audit.individually_rational),

@@ -3,6 +3,7 @@
 mod folded_text;
 mod json;
 mod options;
+mod own;
 mod replay;
 mod text;
 
@@ -13,13 +14,13 @@ use std::time::Duration;
 use chainsum_dataset::draw::{Range, Ranges};
 use chainsum_dataset::{Expansion, Template, read_changes};
 use chainsum_engine::{
-    self as engine, Algorithm as _, Audit, Ending, Instance, Method, Money, Monitor, Network,
-    Optimum, Outcome, Random, Settings, Tracer, check,
+    Audit, Ending, Instance, Method, Money, Monitor, Network, Optimum, Outcome, Random, Settings,
+    Tracer, check,
 };
 use chainsum_results::folded::FoldedPlan;
 pub(crate) use json::{Exact, Units, trace_line};
 pub use options::SolveOptions;
-pub(crate) use replay::instance_of;
+pub(crate) use replay::{instance_of, replay_traced};
 pub use replay::{replay, replay_with};
 
 use crate::Error;
@@ -85,9 +86,11 @@ pub fn solve(
     };
     let instance = instance.with_seed(options.seed.unwrap_or(0));
     let settings = options.method_settings(instance.last(), deadline.left());
-    let outcome = engine::solve_traced(options.method, &instance, &settings, tracer)?;
+    let outcome = options.algorithm().solve_traced(&instance, &settings, tracer)?;
     let solution = Solution::new(options.method, instance, outcome, None)?;
     let mut solution = Solution { stand_in: template.is_stand_in(), ..solution };
+    solution.own_method =
+        (options.method == Method::Own).then(|| options.algorithm().name().into());
     if let Some(settings) = options.optimum_settings(solution.instance.last(), deadline.left()) {
         if let Some(found) = solution.seek_optimum(&settings).filter(|_| options.seeks_best()) {
             solution = solution.with_best(&found)?;
@@ -106,7 +109,8 @@ pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Ne
         return Ok(template.complete()?);
     };
     let mut ranges = Ranges::default();
-    let usual_ratios = if options.method.scope().ratios { ranges.ratio } else { Range::only(1) };
+    let usual_ratios =
+        if options.algorithm().scope().ratios { ranges.ratio } else { Range::only(1) };
     ranges.ratio = options.ratios.unwrap_or(usual_ratios);
     let mut random = Random::new(&[seed]);
     let mut draw = || ranges.draw(template, &mut random).map_err(Error::bad_input);

@@ -40,6 +40,7 @@ pub struct SolveOptions {
     /// `chainsum solve` with no method. Its work then grows with the network, and has no limit on time
     /// but that of the settings. Off by default.
     pub takes_best: bool,
+    pub(crate) own: Option<super::own::Own>,
 }
 
 chainsum_engine::builders!(SolveOptions {
@@ -62,6 +63,7 @@ impl Default for SolveOptions {
             optimum_time_limit: Some(QUICK_TIME),
             optimum_work_limit: Some(QUICK_WORK),
             takes_best: false,
+            own: None,
         }
     }
 }
@@ -159,12 +161,12 @@ impl SolveOptions {
 
     /// A warning for each setting that was changed and that the method does not use.
     pub fn ignored_settings(&self) -> Vec<String> {
-        let method = self.method;
+        let method = self.algorithm();
         let is_read = |setting| {
             method.scope().reads(setting) || (setting == Setting::Gap && self.seeks_best())
         };
         let ignored = self.settings.changed().filter(|set| !is_read(set.0));
-        ignored.map(|(_, words)| format!("{words} has no effect on {method}")).collect()
+        ignored.map(|(_, words)| format!("{words} has no effect on {}", method.name())).collect()
     }
 
     /// The [ignored settings](Self::ignored_settings), those that can have no effect on this network,

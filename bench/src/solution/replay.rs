@@ -1,10 +1,11 @@
 //! One row of an archive, run again.
 
-use chainsum_engine::{Auditor, Instance, Method};
+use chainsum_engine::{Auditor, Instance, Method, Monitor, Tracer};
 use chainsum_results::archive::Archive;
 use chainsum_results::{Cell, Span};
 
 use super::Solution;
+use crate::plan::instances::Drawn;
 use crate::runner::job::Job;
 use crate::{Error, Methods, Plan};
 
@@ -22,6 +23,17 @@ pub fn replay(archive: &Archive, id: u64) -> Result<Solution, Error> {
 /// # Errors
 /// As [`replay`].
 pub fn replay_with(archive: &Archive, id: u64, methods: &Methods) -> Result<Solution, Error> {
+    replay_traced(archive, id, methods, &Monitor::default(), None)
+}
+
+/// [`replay_with`], which the monitor can stop and the tracer hears.
+pub(crate) fn replay_traced(
+    archive: &Archive,
+    id: u64,
+    methods: &Methods,
+    monitor: &Monitor,
+    tracer: Tracer<'_>,
+) -> Result<Solution, Error> {
     let design = archive.design();
     let (cell, run) = locate(archive, id)?;
     let holds_row = |span: &&Span| {
@@ -30,17 +42,20 @@ pub fn replay_with(archive: &Archive, id: u64, methods: &Methods) -> Result<Solu
     let span = *archive.spans().iter().find(holds_row).ok_or_else(|| {
         Error::bad_input(format!("row {id} is not in the archive: {}", archive.coverage()))
     })?;
-    let stored =
-        archive.chunk(span)?.records().record(cell.solver, (run - span.first_run) as usize);
+    let chunk = archive.chunk(span)?;
+    let stored = chunk.records().record(cell.solver, (run - span.first_run) as usize);
 
     let plan = Plan::from_manifest_with(archive.manifest().clone(), methods)?;
     let job = Job::new(&plan, cell)?;
-    let drawn = plan.draw_batch(cell.group, run..run + 1)?.remove(0)?;
-    let mut outcome = job.solve(&[drawn.seen()]).remove(0)?;
-    job.audit(&drawn, &mut outcome, &mut Auditor::default())?;
+    let drawn = draw(&plan, cell, run)?;
+    let settings = job.settings.clone().with_monitor(monitor.clone());
+    let mut outcome = job.play(drawn.seen(), &settings, tracer)?;
+    job.audit(design, &drawn, &mut outcome, &mut Auditor::default())?;
     if outcome.value != stored.value {
+        let is_edited = chunk.records().codes(cell.solver, true).any(|code| Some(code) != job.code);
+        let cause = if is_edited { "; the method has been edited since" } else { "" };
         return Err(Error::failure(format!(
-            "row {id} now gives {}, and chainsum {} stored {}",
+            "row {id} now gives {}, and chainsum {} stored {}{cause}",
             outcome.value,
             archive.manifest().program,
             stored.value
@@ -61,7 +76,11 @@ pub fn replay_with(archive: &Archive, id: u64, methods: &Methods) -> Result<Solu
 pub(crate) fn instance_of(archive: &Archive, id: u64) -> Result<Instance, Error> {
     let ((cell, run), plan) =
         (locate(archive, id)?, Plan::from_manifest(archive.manifest().clone())?);
-    Ok(plan.draw_batch(cell.group, run..run + 1)?.remove(0)?.instance)
+    Ok(draw(&plan, cell, run)?.instance)
+}
+
+fn draw(plan: &Plan, cell: Cell, run: u64) -> Result<Drawn, Error> {
+    Ok(plan.draw(cell.group, &plan.instances(cell.group), run, None)??)
 }
 
 fn locate(archive: &Archive, id: u64) -> Result<(Cell, u64), Error> {

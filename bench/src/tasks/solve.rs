@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::path::Path;
 
 use chainsum_dataset::Template;
-use chainsum_engine::{Ending, RoundTrace};
+use chainsum_engine::{Ending, RoundTrace, Tracer};
 use chainsum_results::text::damping_hint;
 
 use super::output::OutputFile;
@@ -28,10 +28,7 @@ pub fn solve_to_files(
     let monitor = options.settings.monitor.get_or_insert_default().clone();
     files.refuse_overwriting(template.files(), options.changes.as_deref(), trace)?;
     let outputs = SolutionOutputs::open(files)?;
-    let work = || match trace {
-        Some(path) => solve_with_trace(template, &options, path, progress),
-        None => crate::solve(template, &options, None),
-    };
+    let work = || with_trace(trace, progress, |tracer| crate::solve(template, &options, tracer));
     let solution = watch(&monitor, shows_standing, || progress.should_stop(), work)?;
     outputs.write(&solution, options.changes.is_none())?;
     if let Some(seed) = options.seed.filter(|_| files.save.is_some() && options.follows_seed()) {
@@ -47,12 +44,13 @@ pub fn solve_to_files(
     Ok(solution)
 }
 
-fn solve_with_trace(
-    template: &Template,
-    options: &SolveOptions,
-    path: &Path,
+/// Solves, and writes the rounds to a file if there is a path.
+pub(super) fn with_trace(
+    path: Option<&Path>,
     progress: &dyn Progress,
+    solve: impl FnOnce(Tracer<'_>) -> Result<Solution, Error>,
 ) -> Result<Solution, Error> {
+    let Some(path) = path else { return solve(None) };
     let output = OutputFile::create(path)?;
     let (mut lines, mut written, mut is_empty) = (BufWriter::new(output.file()), Ok(()), true);
     let mut tracer = |trace: RoundTrace| {
@@ -61,11 +59,14 @@ fn solve_with_trace(
             written = lines.write_all(trace_line(&trace).as_bytes());
         }
     };
-    let solution = crate::solve(template, options, Some(&mut tracer))?;
+    let solution = solve(Some(&mut tracer))?;
     written.and_then(|()| lines.flush()).map_err(Error::output(path))?;
     drop(lines);
     if is_empty {
-        progress.notice(&format!("the trace is empty, since {} reported no round", options.method));
+        progress.notice(&format!(
+            "the trace is empty, since {} reported no round",
+            solution.method_name()
+        ));
     }
     output.finish().map(|()| solution)
 }

@@ -13,7 +13,7 @@ const QUIET: Duration = Duration::from_millis(400);
 
 /// Does the work, and stops the monitor's run once `should_stop` says so. With `is_shown`, a
 /// terminal gets a line of progress meanwhile.
-pub(super) fn watch<T>(
+pub(crate) fn watch<T>(
     monitor: &Monitor,
     is_shown: bool,
     should_stop: impl Fn() -> bool + Sync,

@@ -215,3 +215,23 @@ fn a_version_2_archive_still_opens_replays_and_is_what_its_plan_gives() {
     sweep(&plan, again.path(), Shard::WHOLE, &Silent).unwrap();
     assert!(exported(again.path()) == rows);
 }
+
+/// It has all that the format adds: numbers, times, curves, a variant, and an own method's
+/// parameter, figures and failures. It must never be regenerated.
+#[test]
+fn a_version_3_archive_still_opens_and_replays() {
+    let (desk, fixtures) = (Desk::new(), repository().join("results/tests"));
+    let archive = Archive::open(&fixtures.join("archive-v3")).unwrap();
+    assert!(exported(archive.folder()) == fs::read(fixtures.join("archive-v3.csv")).unwrap());
+    let folder = archive.folder().display().to_string();
+    let curves = desk.command("summary --curves --format csv").arg(folder).output().unwrap().stdout;
+    assert!(curves == fs::read(fixtures.join("archive-v3-curves.csv")).unwrap());
+    let design = archive.design();
+    let is_ours = |&id: &u64| !design.solver(design.locate(id).unwrap().0).is_own();
+    for id in (0..archive.coverage().rows).filter(is_ours) {
+        let ((cell, run), again) = (design.locate(id).unwrap(), chainsum::replay(&archive, id));
+        let chunk = archive.chunk(archive.spans()[0]).unwrap();
+        let stored = chunk.records().record(cell.solver, run as usize);
+        assert_eq!(again.unwrap().outcome.numbers, stored.numbers);
+    }
+}

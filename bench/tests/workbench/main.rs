@@ -2,6 +2,7 @@
 
 mod archives;
 mod axes;
+mod curves;
 mod explain;
 mod faults;
 mod figures;
@@ -16,7 +17,10 @@ mod own;
 mod paper;
 mod plans;
 mod plants;
+mod reuse;
 mod solve;
+mod tables;
+mod variants;
 mod warnings;
 
 use std::path::{Path, PathBuf};
@@ -96,6 +100,17 @@ impl Desk {
     fn rows(&self, archive: &str) -> Vec<Value> {
         let lines = self.run(&format!("export {archive} --format jsonl"));
         lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Two archives have the same rows, times apart, and the same curves or none.
+    fn assert_same_results(&self, one: &str, other: &str) {
+        let results = |archive: &str| {
+            let mut rows = self.rows(archive);
+            rows.iter_mut().for_each(|row| drop(row.as_object_mut().unwrap().remove("seconds")));
+            let curves = self.command(&format!("summary {archive} --curves --format csv")).output();
+            (rows, curves.unwrap().stdout)
+        };
+        assert!(results(one) == results(other), "{one} and {other}");
     }
 }
 

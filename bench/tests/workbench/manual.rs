@@ -8,7 +8,7 @@ use chainsum::engine::Method;
 use crate::{Desk, repository};
 
 /// Commands that need more than cargo, each with the test that runs them.
-const RUN_ELSEWHERE: [(&str, &str); 12] = [
+const RUN_ELSEWHERE: [(&str, &str); 13] = [
     ("cargo install", ".ci/packages"),
     ("pip install", ".ci/packages"),
     ("cargo doc", "Makefile"),
@@ -20,6 +20,7 @@ const RUN_ELSEWHERE: [(&str, &str); 12] = [
     ("compare/hard.py", "python/tests/test_scripts.py"),
     ("compare/plants.py", "python/tests/test_scripts.py"),
     ("compare/scale.py", "python/tests/test_scripts.py"),
+    ("examples/own_method.py", "python/tests/test_methods.py"),
     ("fuzz/run", "python/tests/test_scripts.py"),
 ];
 const PROGRAMS: [&str; 7] =

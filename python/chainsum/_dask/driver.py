@@ -12,6 +12,7 @@ from distributed import Client, as_completed
 from chainsum import _core
 from chainsum._dask import worker
 from chainsum._dask.batches import Batcher
+from chainsum._dask.chunks import Chunks
 from chainsum._errors import ChainsumError, InputError, warn
 from chainsum._inputs import StrPath
 from chainsum._methods import Wrapped
@@ -31,36 +32,46 @@ def sweep(
     functions: dict[str, Wrapped],
     out: StrPath,
     shard: str,
+    reuse: StrPath | None,
     progress: Callable[[int, int], object] | None,
 ) -> None:
     """Computes on the cluster what is missing in `out`."""
     _refuse_a_bare_scheduler(client)
     given_up: dict[int, str] = {}
-    warned_groups: set[int] = set()
+    warned: set[object] = set()
     report = progress or (lambda done, planned: None)
     with (
-        closing(_core.Writer(plan, out, shard)) as writer,
+        closing(_core.Writer(plan, out, shard, reuse)) as writer,
         _plan_on_workers(client, worker.PlanHolder(writer.manifest, functions)) as name,
+        closing(Chunks(writer, plan.group_sizes())) as chunks,
     ):
-        group_sizes, done = plan.group_sizes(), writer.stored_rows
-        batcher = Batcher(writer, group_sizes)
-        report(done, writer.planned_rows)
-        with closing(_Window(client, name, batcher)) as window:
+        batcher = Batcher(chunks, plan.group_sizes(), set(plan.own_groups()))
+        report(chunks.done, writer.planned_rows)
+        with closing(_Window(client, name, batcher, chunks)) as window:
             for result in window:
                 for chunk in result.chunks:
-                    writer.store(chunk.data)
-                    done += chunk.span.runs * group_sizes[chunk.span.group]
+                    chunks.add(chunk.span, chunk.data)
                     batcher.record(chunk.span, chunk.seconds)
-                    if chunk.notices and chunk.span.group not in warned_groups:
-                        warned_groups.add(chunk.span.group)
-                        warn("\n".join(chunk.notices))
+                    _warn_once(chunk, warned)
                 for group, reason in result.given_up.items():
                     batcher.give_up(group)
                     given_up[group] = reason
-                report(done, writer.planned_rows)
+                report(chunks.done, writer.planned_rows)
+        report(chunks.done, writer.planned_rows)
+        chunks.close()
         writer.finish()
     if given_up:
         raise InputError("\n".join(reason for _, reason in sorted(given_up.items())))
+
+
+def _warn_once(chunk: worker.Chunk, warned: set[object]) -> None:
+    """Of each cell's first failure, unless another cell's has had the same traceback."""
+    for notice in chunk.notices:
+        cell, _, cause = notice.partition(" no result")
+        topics = {(chunk.span.group, cell), cause.partition("\nTraceback")[2] or notice}
+        if warned.isdisjoint(topics):
+            warned.update(topics)
+            warn(notice)
 
 
 def _refuse_a_bare_scheduler(client: Client) -> None:
@@ -92,7 +103,8 @@ def _plan_on_workers(client: Client, holder: worker.PlanHolder) -> Iterator[str]
 class _Window:
     """The tasks in flight. A result stays on its worker until the driver is ready for it."""
 
-    def __init__(self, client: Client, holder_name: str, batcher: Batcher) -> None:
+    def __init__(self, client: Client, holder_name: str, batcher: Batcher, chunks: Chunks) -> None:
+        self._chunks = chunks
         self._client = client
         self._holder_name = holder_name
         self._batcher = batcher
@@ -120,7 +132,8 @@ class _Window:
             if not batch:
                 break
             # Dask would search a list for futures, span by span, and hash it for a key.
-            task = partial(worker.compute, self._holder_name, batch)
+            drafted = [(span, self._chunks.draft(span)) for span in batch]
+            task = partial(worker.compute, self._holder_name, drafted)
             future = self._client.submit(task, key=f"chainsum-{uuid4().hex}")
             self._futures.add(future)
             self._finished.add(future)

@@ -8,6 +8,7 @@ from distributed import Worker, WorkerPlugin, get_worker
 
 from chainsum import _core
 from chainsum._dask.batches import Span
+from chainsum._dask.shipping import Parcel
 from chainsum._errors import ChainsumError, InputError
 from chainsum._methods import Wrapped
 
@@ -21,14 +22,23 @@ class PlanHolder(WorkerPlugin):
 
     def __init__(self, manifest: str, functions: dict[str, Wrapped]) -> None:
         self.manifest = manifest
-        self.functions = functions
+        self.parcel = Parcel(functions)
         self.version = _core.VERSION
         self.plan: _core.Plan | None = None
+        self.obstacle = ""
 
     def setup(self, worker: Worker) -> None:
         # An exception here would keep a worker from starting, so the tasks do the refusing.
-        if self.version == _core.VERSION:
-            self.plan = _core.Plan.decode(self.manifest, self.functions)
+        if self.version != _core.VERSION:
+            self.obstacle = (
+                f"has chainsum {_core.VERSION} and the driver has {self.version}; install one "
+                "version on both, and run the sweep again"
+            )
+            return
+        try:
+            self.plan = _core.Plan.decode(self.manifest, self.parcel.open())
+        except Exception as error:
+            self.obstacle = f"cannot load the plan and its methods: {error!r}"
 
     def teardown(self, worker: Worker) -> None:
         # Dask cannot stop a task that has started.
@@ -58,24 +68,21 @@ class Result:
         return sum(len(chunk.data) for chunk in self.chunks)
 
 
-def compute(holder_name: str, batch: list[Span]) -> Result:
-    """The task: a batch of chunks, one after another on this thread."""
+def compute(holder_name: str, batch: list[tuple[Span, bytes | None]]) -> Result:
+    """The task: a batch of spans with their drafts, one after another on this thread."""
     worker = get_worker()
     holder = cast("PlanHolder | None", worker.plugins.get(holder_name))
     if holder is None:
         raise ChainsumError(f"the worker {worker.address} does not have the sweep's plan")
     if holder.plan is None:
-        raise ChainsumError(
-            f"the worker {worker.address} has chainsum {_core.VERSION} and the driver has "
-            f"{holder.version}; install one version on both, and run the sweep again"
-        )
+        raise ChainsumError(f"the worker {worker.address} {holder.obstacle}")
     result = Result()
-    for span in batch:
+    for span, draft in batch:
         if span.group in result.given_up:
             continue
         start = time.perf_counter()
         try:
-            data, notices = holder.plan.compute(span)
+            data, notices = holder.plan.compute(span, draft)
         except InputError as error:
             result.given_up[span.group] = str(error)
         else:

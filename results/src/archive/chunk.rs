@@ -2,127 +2,21 @@
 
 use chainsum_engine::Money;
 use rkyv::rancor::Failure;
+use rkyv::util::AlignedVec;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::columns::{
+    ArchivedCellColumns, ArchivedColumns, ArchivedFigureColumn, ArchivedFurtherColumns,
+    ArchivedOpenColumns, ArchivedWiderColumns, ArchivedWidestColumns, NO_AMOUNT, NO_COUNT,
+};
 use super::ownership::CHUNK_MAGIC;
 use super::{FORMAT_VERSION, Manifest, word};
-use crate::{Record, Span, Status};
+use crate::{ColumnKind, CurveSums, Reading, Record, Span, Status};
 
 const MAGIC: u64 = u64::from_le_bytes(CHUNK_MAGIC);
 const HEADER_LEN: usize = 64;
 /// The magic word and the checksum come before what the checksum covers.
 const CHECKED_FROM: usize = 16;
-const NO_AMOUNT: i64 = i64::MIN;
-const MAX_REASON_LETTERS: usize = 300;
-
-/// The columns of format 1. A change here or below needs a new format version.
-#[derive(rkyv::Archive, rkyv::Serialize, Default)]
-struct Columns {
-    /// Empty if the sweep computes none.
-    optima: Vec<i64>,
-    cells: Vec<CellColumns>,
-}
-
-#[derive(rkyv::Archive, rkyv::Serialize, Clone, Default)]
-struct CellColumns {
-    statuses: Vec<u8>,
-    values: Vec<i64>,
-    rounds: Vec<u32>,
-    messages: Vec<u64>,
-    /// Ends after the last run that had any.
-    bids: Vec<u64>,
-}
-
-/// The columns of format 2.
-#[derive(rkyv::Archive, rkyv::Serialize)]
-struct WiderColumns {
-    first: Columns,
-    cells: Vec<FurtherColumns>,
-}
-
-#[derive(rkyv::Archive, rkyv::Serialize, Clone, Default)]
-struct FurtherColumns {
-    /// Each ends after the last run that had any.
-    bounds: Vec<i64>,
-    control_messages: Vec<u64>,
-    /// Why runs have no result, by run.
-    reasons: Vec<(u32, String)>,
-}
-
-/// Sets the entry of a run in a list that ends after the last run that has one.
-#[inline]
-fn push_sparse<T: Copy + PartialEq>(list: &mut Vec<T>, run: usize, entry: T, none: T) {
-    if entry != none {
-        list.resize(run, none);
-        list.push(entry);
-    }
-}
-
-/// Collects the records of one [`Span`], run after run.
-pub struct ChunkBuilder {
-    format: u32,
-    fingerprint: u64,
-    span: Span,
-    columns: Columns,
-    further: Vec<FurtherColumns>,
-}
-
-impl ChunkBuilder {
-    /// An empty chunk for the sweep that `manifest` describes, in its format.
-    pub fn new(manifest: &Manifest, span: Span) -> Self {
-        let cells = vec![CellColumns::default(); manifest.design.groups[span.group].solvers.len()];
-        Self {
-            format: manifest.format,
-            further: vec![FurtherColumns::default(); cells.len()],
-            fingerprint: manifest.fingerprint,
-            span,
-            columns: Columns { optima: Vec::new(), cells },
-        }
-    }
-
-    /// Adds the next run's optimum, in a sweep that computes them. `None` if it is not proven.
-    #[inline]
-    pub fn push_optimum(&mut self, optimum: Option<Money>) {
-        self.columns.optima.push(optimum.and_then(word::encode).unwrap_or(NO_AMOUNT));
-    }
-
-    /// Adds the next run of one of the group's solvers.
-    #[inline]
-    pub fn push(&mut self, solver: usize, record: &Record) {
-        let (cell, further) = (&mut self.columns.cells[solver], &mut self.further[solver]);
-        let (run, bound) = (cell.values.len(), record.bound.and_then(word::encode));
-        push_sparse(&mut cell.bids, run, record.bids, 0);
-        push_sparse(&mut further.bounds, run, bound.unwrap_or(NO_AMOUNT), NO_AMOUNT);
-        push_sparse(&mut further.control_messages, run, record.control_messages.unwrap_or(0), 0);
-        let value = word::encode(record.value);
-        cell.statuses.push(value.map_or(Status::Refused, |_| record.status) as u8);
-        cell.values.push(value.unwrap_or(0));
-        cell.rounds.push(record.rounds);
-        cell.messages.push(record.messages);
-    }
-
-    /// Says why the next run of a solver has no result.
-    pub fn explain_next(&mut self, solver: usize, reason: &str) {
-        let run = self.columns.cells[solver].values.len() as u32;
-        self.further[solver].reasons.push((run, reason.chars().take(MAX_REASON_LETTERS).collect()));
-    }
-
-    /// The bytes of the chunk's file.
-    pub fn finish(self) -> Vec<u8> {
-        let payload = match self.format {
-            1 => rkyv::to_bytes::<Failure>(&self.columns),
-            _ => rkyv::to_bytes(&WiderColumns { first: self.columns, cells: self.further }),
-        };
-        let payload = payload.expect("a chunk is far below 2 GiB");
-        let Span { group, first_run, runs } = self.span;
-        let (version, length) = (self.format.into(), payload.len() as u64);
-        let words = [MAGIC, 0, version, length, self.fingerprint, group as u64, first_run, runs];
-        let mut bytes = [words.map(u64::to_le_bytes).as_flattened(), &payload].concat();
-        let checksum = xxh3_64(&bytes[CHECKED_FROM..]);
-        bytes[8..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
-        bytes
-    }
-}
 
 /// A chunk's header, once its length and checksum have been found right.
 pub(super) struct Header {
@@ -131,6 +25,17 @@ pub(super) struct Header {
 }
 
 impl Header {
+    /// The bytes of a chunk's file.
+    pub fn seal(&self, format: u32, payload: &[u8]) -> Vec<u8> {
+        let Span { group, first_run, runs } = self.span;
+        let (version, length) = (format.into(), payload.len() as u64);
+        let words = [MAGIC, 0, version, length, self.fingerprint, group as u64, first_run, runs];
+        let mut bytes = [words.map(u64::to_le_bytes).as_flattened(), payload].concat();
+        let checksum = xxh3_64(&bytes[CHECKED_FROM..]);
+        bytes[8..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
+        bytes
+    }
+
     pub fn verify(bytes: &[u8]) -> Result<Self, String> {
         let header =
             bytes.first_chunk::<HEADER_LEN>().ok_or("it is cut short within its header")?;
@@ -151,6 +56,26 @@ impl Header {
     }
 }
 
+/// A verified chunk in memory.
+pub struct HeldChunk {
+    bytes: AlignedVec<16>,
+    span: Span,
+}
+
+impl HeldChunk {
+    /// A copy of some bytes, which [`Chunk::verify`] must accept.
+    pub fn new(bytes: &[u8], manifest: &Manifest) -> Result<Self, String> {
+        let mut aligned = AlignedVec::new();
+        aligned.extend_from_slice(bytes);
+        Ok(Self { span: Chunk::verify(&aligned, manifest)?.span, bytes: aligned })
+    }
+
+    /// Its records.
+    pub fn records(&self) -> Chunk<'_> {
+        Chunk::view(&self.bytes, self.span).expect("the chunk was verified when it was made")
+    }
+}
+
 /// The records of one [`Span`], borrowed from the bytes of its file.
 #[derive(Clone, Copy)]
 pub struct Chunk<'a> {
@@ -158,6 +83,8 @@ pub struct Chunk<'a> {
     columns: &'a ArchivedColumns,
     /// Empty in format 1.
     further: &'a [ArchivedFurtherColumns],
+    /// Empty before format 3.
+    open: &'a [ArchivedOpenColumns],
 }
 
 impl<'a> Chunk<'a> {
@@ -180,7 +107,8 @@ impl<'a> Chunk<'a> {
         let fits =
             design.groups.get(span.group).is_some_and(|g| g.solvers.len() == columns.cells.len())
                 && columns.optima.len() as u64 == if design.optimum { span.runs } else { 0 }
-                && columns.cells.iter().all(is_whole);
+                && columns.cells.iter().all(is_whole)
+                && chunk.open.iter().all(|cell| CurveSums::decode(&cell.curve).is_some());
         if fits { Ok(chunk) } else { Err("its columns do not fit the plan".to_owned()) }
     }
 
@@ -188,12 +116,18 @@ impl<'a> Chunk<'a> {
     /// word that the checksum covers.
     pub(super) fn view(bytes: &'a [u8], span: Span) -> Option<Self> {
         let (header, payload) = bytes.split_at_checked(HEADER_LEN)?;
-        if header[CHECKED_FROM] == 1 {
-            let columns = rkyv::access::<ArchivedColumns, Failure>(payload).ok()?;
-            return Some(Self { span, columns, further: &[] });
-        }
-        let wider = rkyv::access::<ArchivedWiderColumns, Failure>(payload).ok()?;
-        Some(Self { span, columns: &wider.first, further: &wider.cells })
+        let (wider, open) = match header[CHECKED_FROM] {
+            1 => {
+                let columns = rkyv::access::<ArchivedColumns, Failure>(payload).ok()?;
+                return Some(Self { span, columns, further: &[], open: &[] });
+            }
+            2 => (rkyv::access::<ArchivedWiderColumns, Failure>(payload).ok()?, &[][..]),
+            _ => {
+                let widest = rkyv::access::<ArchivedWidestColumns, Failure>(payload).ok()?;
+                (&widest.second, &*widest.cells)
+            }
+        };
+        Some(Self { span, columns: &wider.first, further: &wider.cells, open })
     }
 
     /// The runs that it holds.
@@ -221,6 +155,45 @@ impl<'a> Chunk<'a> {
         Some(reasons[found.ok()?].1.as_str())
     }
 
+    /// The figures of a run that only some sweeps have, in order of name.
+    pub fn figures(&self, solver: usize, run: usize) -> impl Iterator<Item = (&'a str, Reading)> {
+        self.figure_columns(solver).iter().filter_map(move |one| Some((&*one.name, one.get(run)?)))
+    }
+
+    /// One of those.
+    pub(crate) fn figure(&self, solver: usize, run: usize, name: &str) -> Option<Reading> {
+        let columns = self.figure_columns(solver);
+        columns[columns.binary_search_by(|one| (*one.name).cmp(name)).ok()?].get(run)
+    }
+
+    /// The figures that any run of a solver has.
+    pub(crate) fn figure_kinds(
+        &self,
+        solver: usize,
+    ) -> impl Iterator<Item = (&'a str, ColumnKind)> {
+        self.figure_columns(solver)
+            .iter()
+            .filter_map(|one| Some((&*one.name, one.entry(0)?.kind())))
+    }
+
+    fn figure_columns(&self, solver: usize) -> &'a [ArchivedFigureColumn] {
+        self.open.get(solver).map_or(&[], |cell| &cell.figures)
+    }
+
+    /// The sums of a solver's curves over the whole chunk.
+    #[doc(hidden)]
+    pub fn curve(&self, solver: usize) -> CurveSums {
+        self.open.get(solver).and_then(|cell| CurveSums::decode(&cell.curve)).unwrap_or_default()
+    }
+
+    /// The fingerprints of the code that gave an own method's results, or else its failures.
+    #[doc(hidden)]
+    pub fn codes(&self, solver: usize, of_results: bool) -> impl Iterator<Item = u64> + use<'a> {
+        let cell = self.open.get(solver);
+        let codes = cell.map(|cell| if of_results { &cell.codes } else { &cell.failing_codes });
+        codes.into_iter().flat_map(|codes| codes.iter()).map(|code| code.to_native())
+    }
+
     /// One solver's record of a run, counted from the chunk's first.
     #[inline(always)]
     pub fn record(&self, solver: usize, run: usize) -> Record {
@@ -230,7 +203,9 @@ impl<'a> Chunk<'a> {
         let control = |further: &ArchivedFurtherColumns| {
             further.control_messages.get(run).map_or(0, |messages| messages.to_native())
         };
+        let numbers = self.open.get(solver).and_then(|cell| cell.numbers.get(run));
         Record {
+            numbers: numbers.map(|count| count.to_native()).filter(|&count| count != NO_COUNT),
             bound: bound.filter(|&word| word != NO_AMOUNT).map(word::decode),
             control_messages: further.map(control),
             status: Status::from_code(cell.statuses[run]),

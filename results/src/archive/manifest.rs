@@ -24,6 +24,9 @@ pub struct Manifest {
     pub shard: Shard,
     /// The plan and its networks.
     pub design: Design,
+    /// The seconds that one run of a user's own method may take. It may change on resuming.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run_limit: Option<f64>,
 }
 
 /// The first two lines of the file. The checksum covers every byte after them.
@@ -37,7 +40,7 @@ impl Manifest {
         let identity = serde_json::to_vec(&Design { runs: 0, ..design.clone() });
         let fingerprint = xxh3_64(&identity.expect("a design is plain data"));
         let program = env!("CARGO_PKG_VERSION").to_owned();
-        Self { format: FORMAT_VERSION, program, fingerprint, shard, design }
+        Self { format: FORMAT_VERSION, program, fingerprint, shard, design, run_limit: None }
     }
 
     /// The text of the file.

@@ -4,7 +4,10 @@
 //! only the chunks being computed, and a reader can map a file while a writer is at work.
 
 mod background;
+mod builder;
 mod chunk;
+mod columns;
+mod contents;
 mod manifest;
 mod merge;
 mod ownership;
@@ -21,11 +24,11 @@ pub use merge::merge;
 pub use reader::{Archive, Coverage, StoredChunk};
 pub use writer::Writer;
 #[doc(hidden)]
-pub use {background::BackgroundWriter, chunk::ChunkBuilder};
+pub use {background::BackgroundWriter, builder::ChunkBuilder, chunk::HeldChunk};
 
 /// The version of the archive format in which this program begins an archive. One that was
 /// begun in an earlier format goes on in that.
-pub const FORMAT_VERSION: u32 = 2;
+pub const FORMAT_VERSION: u32 = 3;
 
 /// Why an archive cannot be read or written.
 #[derive(Debug, thiserror::Error)]

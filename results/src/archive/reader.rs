@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use memmap2::Mmap;
 
+use super::contents::Contents;
 use super::ownership::{CHUNK_FOLDER, chunk_path, first_run_of};
 use super::{ArchiveError, Chunk, Manifest};
-use crate::{Design, Shard, Span};
+use crate::{Column, Design, Shard, Span};
 
 /// Missing or damaged chunks named in one message.
 const FAULTS_SHOWN: usize = 5;
@@ -94,6 +95,7 @@ pub struct Archive {
     /// The chunks that were found sound, wave after wave.
     spans: Vec<Span>,
     coverage: Coverage,
+    contents: Contents,
 }
 
 impl Archive {
@@ -122,7 +124,7 @@ impl Archive {
         let design = &manifest.design;
         let planned_rows = design.runs * design.cell_count() as u64;
         let mut coverage = Coverage { planned_rows, ..Coverage::default() };
-        let mut spans = Vec::new();
+        let (mut spans, mut contents) = (Vec::new(), Contents::new(design));
         let last_stored = last_stored_wave(folder)?;
         for span in design.spans(Shard::WHOLE) {
             // A huge plan that has barely begun is not walked to its end.
@@ -130,7 +132,10 @@ impl Archive {
                 break;
             }
             let stored_runs = match StoredChunk::open(folder, &manifest, span) {
-                Ok(chunk) => chunk.map_or(0, |chunk| chunk.runs()),
+                Ok(chunk) => chunk.map_or(0, |chunk| {
+                    contents.add(design, &chunk.records());
+                    chunk.runs()
+                }),
                 Err(ArchiveError::Damaged { path, cause }) => {
                     note(&mut coverage.damaged, || format!("{}: damaged: {cause}", path.display()));
                     continue;
@@ -149,7 +154,7 @@ impl Archive {
                 });
             }
         }
-        Ok(Self { folder: folder.to_owned(), manifest, spans, coverage })
+        Ok(Self { folder: folder.to_owned(), manifest, spans, coverage, contents })
     }
 
     /// Where it is.
@@ -176,6 +181,16 @@ impl Archive {
     /// How much is there.
     pub fn coverage(&self) -> &Coverage {
         &self.coverage
+    }
+
+    /// The figures that only some sweeps have: ours, then those of users' own methods by name.
+    pub fn figures(&self) -> Vec<Column> {
+        self.contents.figures()
+    }
+
+    /// What a reader must know of its rows, such as that a method was edited between them.
+    pub fn notices(&self) -> Vec<String> {
+        self.contents.notices()
     }
 
     /// Whether every row of the plan is there.

@@ -53,7 +53,8 @@ impl Writer {
     }
 
     /// [`open`](Self::open), with the manifest that a new archive gets.
-    pub(super) fn open_as(folder: &Path, fresh: Manifest) -> Result<Self, ArchiveError> {
+    #[doc(hidden)]
+    pub fn open_as(folder: &Path, fresh: Manifest) -> Result<Self, ArchiveError> {
         refuse_other_contents(folder)?;
         let new_folders = folder.ancestors().take_while(|folder| !folder.exists()).count();
         fs::create_dir_all(folder).map_err(ArchiveError::io(folder))?;
@@ -66,7 +67,10 @@ impl Writer {
                     notices.push(format!("this sweep was started by chainsum {}", stored.program));
                 }
                 let is_current = stored.design.runs == fresh.design.runs;
-                (Manifest { design: fresh.design, ..stored }, is_current)
+                (
+                    Manifest { design: fresh.design, run_limit: fresh.run_limit, ..stored },
+                    is_current,
+                )
             }
             Ok(None) => (fresh, false),
             Err(ArchiveError::Damaged { path, .. }) => {
@@ -120,6 +124,34 @@ impl Writer {
             self.stored_rows += if is_finished { design.rows(span) } else { 0 };
         }
         Ok(())
+    }
+
+    /// Shows each stored chunk to `is_finished`, and counts those that it rejects as missing.
+    #[doc(hidden)]
+    pub fn review(
+        &mut self,
+        mut is_finished: impl FnMut(&Chunk<'_>) -> bool,
+    ) -> Result<(), ArchiveError> {
+        let design = &self.manifest.design;
+        for (position, span) in design.spans(self.manifest.shard).enumerate() {
+            let Some(&was_finished) = self.finished.get(position) else { break };
+            if self.stored(span)?.is_some_and(|chunk| !is_finished(&chunk.records()))
+                && was_finished
+            {
+                self.finished[position] = false;
+                self.stored_rows -= design.rows(span);
+            }
+        }
+        Ok(())
+    }
+
+    /// The sound chunk that is stored for a span, which may hold only its first runs.
+    #[doc(hidden)]
+    pub fn stored(&self, span: Span) -> Result<Option<StoredChunk>, ArchiveError> {
+        match StoredChunk::open(&self.folder, &self.manifest, span) {
+            Err(ArchiveError::Damaged { .. }) => Ok(None),
+            other => other,
+        }
     }
 
     /// What the archive is of.

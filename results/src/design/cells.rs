@@ -1,6 +1,7 @@
 //! A sweep's plan, spelt out cell by cell as an archive keeps it.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Not;
 use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
@@ -21,7 +22,7 @@ pub const CELL_COLUMNS: [&str; 10] = [
 ];
 
 const MAX_AXES: usize = 64;
-const MAX_NAME_LEN: usize = 32;
+const MAX_NAME_LEN: usize = 256;
 
 /// Everything that decides a sweep's results.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -42,22 +43,31 @@ pub struct Design {
     /// The axes that the plan sets beyond [`CELL_COLUMNS`].
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub axes: Vec<Column>,
+    /// Whether each run's CPU time is kept.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub timing: bool,
+    /// Whether the values after each round are summed and kept.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub curves: bool,
 }
 
 /// A column of an export.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Column {
-    /// Small letters and underscores.
+    /// For an axis, letters, digits and underscores.
     pub name: String,
     /// What it holds.
     pub kind: ColumnKind,
+    /// Whether it is a parameter of a user's own method, which other methods have no value for.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub is_parameter: bool,
 }
 
 impl Column {
     /// A column.
     pub fn new(name: &str, kind: ColumnKind) -> Self {
-        Self { name: name.to_owned(), kind }
+        Self { name: name.to_owned(), kind, is_parameter: false }
     }
 
     /// A name that lasts, as a summary's columns do. Each is kept once.
@@ -113,7 +123,7 @@ pub struct Group {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Solver {
-    /// The method's name.
+    /// The method's name, or the variant's.
     pub method: String,
     /// `None` for the method's default.
     pub damping: Option<f64>,
@@ -125,6 +135,31 @@ pub struct Solver {
     /// The values of those of [`Design::axes`] that are settings.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub axes: BTreeMap<String, String>,
+    /// What it is, if the plan has given it settings of its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub variant: Option<Variant>,
+}
+
+/// A method that goes by a name and settings of its own.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Variant {
+    /// The method that runs.
+    pub of: String,
+    /// The axes that it sets itself, whatever the grid has.
+    pub fixed: BTreeSet<String>,
+}
+
+impl Solver {
+    /// The name of the method that runs.
+    pub fn algorithm(&self) -> &str {
+        self.variant.as_ref().map_or(&self.method, |variant| &variant.of)
+    }
+
+    /// Whether that is a user's own.
+    pub fn is_own(&self) -> bool {
+        self.algorithm().parse::<chainsum_engine::Method>().is_err()
+    }
 }
 
 /// A cell, by its group and its solver in that group.
@@ -165,6 +200,28 @@ impl Design {
     pub(crate) fn is_setting(&self, column: &str) -> bool {
         matches!(column, "damping" | "max_rounds")
             || self.cells().any(|cell| self.solver(cell).axes.contains_key(column))
+    }
+
+    /// Whether one of the [`columns`](Self::columns) is a parameter of a user's own method.
+    pub(crate) fn is_parameter(&self, column: &str) -> bool {
+        self.axes.iter().any(|axis| axis.is_parameter && axis.name == column)
+    }
+
+    /// Whether a cell takes its value in one of the [`columns`](Self::columns) from the grid. A
+    /// variant may fix its own, and a method may lack the parameter.
+    pub(crate) fn follows_grid(&self, cell: Cell, column: usize) -> bool {
+        let axis = column.checked_sub(CELL_COLUMNS.len()).map(|further| &self.axes[further]);
+        let (solver, name) =
+            (self.solver(cell), axis.map_or_else(|| CELL_COLUMNS[column], |a| &a.name));
+        !solver.variant.as_ref().is_some_and(|variant| variant.fixed.contains(name))
+            && axis.is_none_or(|axis| !axis.is_parameter || solver.axes.contains_key(name))
+    }
+
+    /// Whether the grid gives one of the [`columns`](Self::columns) several values.
+    pub(crate) fn varies(&self, column: usize) -> bool {
+        let cells = self.cells().filter(|&cell| self.follows_grid(cell, column));
+        let mut labels = cells.map(|cell| std::mem::take(&mut self.all_labels(cell)[column]));
+        labels.next().is_some_and(|first| labels.any(|label| label != first))
     }
 
     /// The number of cells.
@@ -234,7 +291,7 @@ impl Design {
         };
         let is_name = |axis: &Column| {
             (1..=MAX_NAME_LEN).contains(&axis.name.len())
-                && axis.name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_')
+                && axis.name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
         };
         (1..=Self::MAX_RUNS).contains(&self.runs)
             && self.axes.len() <= MAX_AXES

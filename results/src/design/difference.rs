@@ -31,6 +31,8 @@ impl Design {
         let settings = [
             differ("seed", self.seed.to_string(), other.seed.to_string()),
             differ("optimum", self.optimum.to_string(), other.optimum.to_string()),
+            differ("timing", self.timing.to_string(), other.timing.to_string()),
+            differ("curves", self.curves.to_string(), other.curves.to_string()),
         ];
         let [here, there] = [self, other].map(|design| {
             design.cells().filter_map(|cell| design.solver(cell).effort).max().unwrap_or(0)

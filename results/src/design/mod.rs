@@ -4,5 +4,7 @@ mod cells;
 mod difference;
 mod spans;
 
-pub use cells::{CELL_COLUMNS, Cell, Column, ColumnKind, Design, Group, Solver, StoredNetwork};
+pub use cells::{
+    CELL_COLUMNS, Cell, Column, ColumnKind, Design, Group, Solver, StoredNetwork, Variant,
+};
 pub use spans::{Shard, Span};

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use serde_json::json;
 
-use super::{ExportError, ExportRow, column_names, each_row, has_reasons, kind_of};
+use super::{ExportError, ExportRow, column_names, each_row, figure_columns, has_reasons, kind_of};
 use crate::archive::Archive;
 use crate::{CELL_COLUMNS, ColumnKind, Status, text};
 
@@ -44,8 +44,9 @@ pub(super) fn write_csv(archive: &Archive, out: impl Write) -> Result<(), Export
     let (cells, has_reasons) =
         (cell_texts(archive, |_, label| csv_field(label)), has_reasons(archive.design()));
     let mut out = BufWriter::with_capacity(BUFFER_LEN, out);
-    writeln!(out, "{}", column_names(archive.design()).join(","))?;
-    each_row(archive, |row| {
+    let header: Vec<_> = column_names(archive).iter().map(|name| csv_field(name)).collect();
+    writeln!(out, "{}", header.join(","))?;
+    each_row(archive, |row, readings| {
         let (ExportRow { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
         write!(
             out,
@@ -63,6 +64,7 @@ pub(super) fn write_csv(archive: &Archive, out: impl Write) -> Result<(), Export
         if has_reasons {
             write!(out, ",{}", Or(row.reason.as_deref().map(csv_field), ""))?;
         }
+        readings.iter().try_for_each(|&reading| write!(out, ",{}", Or(reading, "")))?;
         writeln!(out)
     })?;
     Ok(out.flush()?)
@@ -75,8 +77,10 @@ pub(super) fn write_json(archive: &Archive, out: impl Write) -> Result<(), Expor
         ColumnKind::Text => format!("\"{}\":{}", names[column], json!(label)),
         _ => format!("\"{}\":{}", names[column], if label.is_empty() { "null" } else { label }),
     });
+    let keys: Vec<_> =
+        figure_columns(archive).iter().map(|one| json!(one.name).to_string()).collect();
     let mut out = BufWriter::with_capacity(BUFFER_LEN, out);
-    each_row(archive, |row| {
+    each_row(archive, |row, readings| {
         let (ExportRow { id, run, record, .. }, [names, grid, axes]) = (row, &cells[row.cell]);
         let quote = if row.class().is_some() { "\"" } else { "" };
         write!(
@@ -96,6 +100,9 @@ pub(super) fn write_json(archive: &Archive, out: impl Write) -> Result<(), Expor
         )?;
         if has_reasons {
             write!(out, ",\"reason\":{}", json!(row.reason))?;
+        }
+        for (key, &reading) in keys.iter().zip(readings) {
+            write!(out, ",{key}:{}", Or(reading, "null"))?;
         }
         writeln!(out, "}}")
     })?;

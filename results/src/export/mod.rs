@@ -5,10 +5,10 @@ mod parquet;
 
 use std::io::{self, Write};
 
-use chainsum_engine::{Method, Money};
+use chainsum_engine::Money;
 
 use crate::archive::{Archive, ArchiveError};
-use crate::{CELL_COLUMNS, Class, ColumnKind, Design, Record};
+use crate::{CELL_COLUMNS, Class, Column, ColumnKind, Design, Reading, Record};
 
 /// The file format of an export.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,19 +50,30 @@ pub fn export(
     }
 }
 
+const NUMBERS: &str = "numbers";
 const RESULT_COLUMNS: [&str; 7] =
     ["value", "optimum", "class", "converged", "rounds", "messages", "status"];
 
-fn column_names(design: &Design) -> Vec<&'static str> {
+fn column_names(archive: &Archive) -> Vec<String> {
+    let design = archive.design();
     let (cells, axes) = (CELL_COLUMNS, &design.columns()[CELL_COLUMNS.len()..]);
     let reason = &["reason"][..has_reasons(design).into()];
     let last = ["bound", "control_messages"];
-    [&["id"], &cells[..2], &["run"], &cells[2..], &RESULT_COLUMNS, axes, &last, reason].concat()
+    let names = [&["id"], &cells[..2], &["run"], &cells[2..], &RESULT_COLUMNS, axes, &last, reason]
+        .concat();
+    let figures = figure_columns(archive).into_iter().map(|column| column.name);
+    names.into_iter().map(str::to_owned).chain(figures).collect()
+}
+
+/// The last columns: `numbers`, which earlier formats lack, and the archive's further figures.
+fn figure_columns(archive: &Archive) -> Vec<Column> {
+    let numbers = (archive.manifest().format >= 3).then(|| Column::new(NUMBERS, ColumnKind::Whole));
+    numbers.into_iter().chain(archive.figures()).collect()
 }
 
 /// Whether the sweep has a user's own method, whose failed runs keep their reasons.
 fn has_reasons(design: &Design) -> bool {
-    design.cells().any(|cell| design.solver(cell).method.parse::<Method>().is_err())
+    design.cells().any(|cell| design.solver(cell).is_own())
 }
 
 /// The type of one of the design's [columns](Design::columns).
@@ -96,9 +107,10 @@ impl ExportRow {
     }
 }
 
+/// Each row comes with its readings in the [`figure_columns`].
 fn each_row(
     archive: &Archive,
-    mut visit: impl FnMut(&ExportRow) -> io::Result<()>,
+    mut visit: impl FnMut(&ExportRow, &[Option<Reading>]) -> io::Result<()>,
 ) -> Result<(), ExportError> {
     let design = archive.design();
     let first_cells: Vec<usize> = design
@@ -108,6 +120,7 @@ fn each_row(
         .map(|(index, _)| index)
         .collect();
     let cell_count = design.cell_count() as u64;
+    let (figures, mut readings) = (figure_columns(archive), Vec::new());
     for wave in archive.spans().chunk_by(|a, b| a.first_run == b.first_run) {
         let stored = wave.iter().map(|&span| archive.chunk(span)).collect::<Result<Vec<_>, _>>()?;
         let chunks: Vec<_> = stored.iter().map(|chunk| chunk.records()).collect();
@@ -121,7 +134,12 @@ fn each_row(
                     let reason = (!record.status.has_result())
                         .then(|| chunk.reason(solver, offset as usize).map(Box::from));
                     let (id, reason) = (run * cell_count + cell as u64, reason.flatten());
-                    visit(&ExportRow { id, cell, run, optimum, record, reason })?;
+                    readings.clear();
+                    readings.extend(figures.iter().map(|column| match &*column.name {
+                        NUMBERS => record.numbers.map(Reading::Whole),
+                        name => chunk.figure(solver, offset as usize, name),
+                    }));
+                    visit(&ExportRow { id, cell, run, optimum, record, reason }, &readings)?;
                 }
             }
         }

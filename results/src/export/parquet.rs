@@ -6,39 +6,47 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use chainsum_engine::Money;
-use parquet::basic::Compression;
+use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
 use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
 use parquet::errors::ParquetError;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
-use parquet::schema::parser::parse_message_type;
+use parquet::schema::types::Type;
 
-use super::{ExportError, ExportRow, column_names, each_row, has_reasons, kind_of};
+use super::{ExportError, ExportRow, column_names, each_row, figure_columns, has_reasons, kind_of};
 use crate::archive::Archive;
-use crate::{CELL_COLUMNS, ColumnKind, Design, Status};
+use crate::{CELL_COLUMNS, Column, ColumnKind, Design, Reading, Status};
 
 const GROUP_ROWS: usize = 1 << 17;
 
 /// In the order of [`column_names`].
-fn schema(design: &Design) -> String {
+fn schema(archive: &Archive) -> Result<Type, ParquetError> {
+    let (design, figures) = (archive.design(), figure_columns(archive));
     let labels = design.columns();
-    let field = |name: &str| match labels.iter().position(|&label| label == name) {
-        Some(column) => match kind_of(design, column) {
-            ColumnKind::Text => format!("required binary {name} (STRING);"),
-            ColumnKind::Whole => format!("optional int64 {name};"),
-            ColumnKind::Number => format!("optional double {name};"),
-            ColumnKind::Flag => format!("optional boolean {name};"),
-        },
-        None => match name {
-            "value" | "optimum" | "bound" => format!("optional double {name};"),
-            "class" | "reason" => format!("optional binary {name} (STRING);"),
-            "status" => format!("required binary {name} (STRING);"),
-            "converged" => format!("required boolean {name};"),
-            "control_messages" => format!("optional int64 {name};"),
-            _ => format!("required int64 {name};"),
-        },
+    let field = |name: String| {
+        let label = labels.iter().position(|&label| label == name).map(|at| kind_of(design, at));
+        let figure = figures.iter().find(|figure| figure.name == name).map(|figure| figure.kind);
+        let (kind, is_optional) = match (label.or(figure), &*name) {
+            (Some(kind), _) => (kind, kind != ColumnKind::Text),
+            (_, "value" | "optimum" | "bound") => (ColumnKind::Number, true),
+            (_, "class" | "reason" | "status") => (ColumnKind::Text, name != "status"),
+            (_, "converged") => (ColumnKind::Flag, false),
+            _ => (ColumnKind::Whole, name == "control_messages"),
+        };
+        let physical = match kind {
+            ColumnKind::Text => Physical::BYTE_ARRAY,
+            ColumnKind::Whole => Physical::INT64,
+            ColumnKind::Number => Physical::DOUBLE,
+            ColumnKind::Flag => Physical::BOOLEAN,
+        };
+        Type::primitive_type_builder(&name, physical)
+            .with_repetition(if is_optional { Repetition::OPTIONAL } else { Repetition::REQUIRED })
+            .with_logical_type((kind == ColumnKind::Text).then_some(LogicalType::String))
+            .build()
+            .map(Arc::new)
     };
-    format!("message run {{ {} }}", column_names(design).into_iter().map(field).collect::<String>())
+    let fields = column_names(archive).into_iter().map(field).collect::<Result<_, _>>()?;
+    Type::group_type_builder("run").with_fields(fields).build()
 }
 
 pub(super) fn write(archive: &Archive, out: impl Write + Send) -> Result<(), ExportError> {
@@ -46,20 +54,24 @@ pub(super) fn write(archive: &Archive, out: impl Write + Send) -> Result<(), Exp
     let labels =
         |cell| design.all_labels(cell).into_iter().map(|label| label.into_bytes().into()).collect();
     let cells: Vec<Vec<ByteArray>> = design.cells().map(labels).collect();
-    let schema = Arc::new(parse_message_type(&schema(design)).map_err(to_io)?);
+    let schema = Arc::new(schema(archive).map_err(to_io)?);
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
     let mut file = SerializedFileWriter::new(out, schema, Arc::new(properties)).map_err(to_io)?;
     let mut rows = Vec::new();
-    each_row(archive, |row| {
+    let mut figures: Vec<_> =
+        figure_columns(archive).into_iter().map(|one| (one, vec![])).collect();
+    each_row(archive, |row, readings| {
         rows.push(row.clone());
+        figures.iter_mut().zip(readings).for_each(|((_, column), &reading)| column.push(reading));
         if rows.len() == GROUP_ROWS {
-            write_group(&mut file, design, &cells, &rows).map_err(to_io)?;
+            write_group(&mut file, design, &cells, &rows, &figures).map_err(to_io)?;
             rows.clear();
+            figures.iter_mut().for_each(|(_, column)| column.clear());
         }
         Ok(())
     })?;
     if !rows.is_empty() {
-        write_group(&mut file, design, &cells, &rows).map_err(to_io)?;
+        write_group(&mut file, design, &cells, &rows, &figures).map_err(to_io)?;
     }
     Ok(file.into_inner().map_err(to_io)?.flush()?)
 }
@@ -69,6 +81,7 @@ fn write_group<W: Write + Send>(
     design: &Design,
     cells: &[Vec<ByteArray>],
     rows: &[ExportRow],
+    figures: &[(Column, Vec<Option<Reading>>)],
 ) -> Result<(), ParquetError> {
     let mut group = Columns { group: file.next_row_group()?, rows };
     let labels = |group: &mut Columns<'_, W>, mut columns: Range<usize>| {
@@ -101,6 +114,18 @@ fn write_group<W: Write + Send>(
     if has_reasons(design) {
         group.write::<ByteArrayType>(|row| row.reason.as_deref().map(ByteArray::from))?;
     }
+    for (column, readings) in figures {
+        let whole = |reading: Reading| match reading {
+            Reading::Whole(whole) => i64::try_from(whole).ok(),
+            _ => None,
+        };
+        match column.kind {
+            ColumnKind::Whole => {
+                group.write_all::<Int64Type>(readings.iter().map(|r| whole((*r)?)))
+            }
+            _ => group.write_all::<DoubleType>(readings.iter().map(|r| r.map(Reading::to_f64))),
+        }?;
+    }
     group.group.close().map(drop)
 }
 
@@ -125,9 +150,15 @@ impl<W: Write + Send> Columns<'_, W> {
         &mut self,
         value: impl Fn(&ExportRow) -> Option<T::T>,
     ) -> Result<(), ParquetError> {
+        self.write_all::<T>(self.rows.iter().map(value))
+    }
+
+    fn write_all<T: DataType>(
+        &mut self,
+        values: impl Iterator<Item = Option<T::T>>,
+    ) -> Result<(), ParquetError> {
         let mut presence = Vec::with_capacity(self.rows.len());
-        let values =
-            self.rows.iter().map(value).inspect(|value| presence.push(value.is_some().into()));
+        let values = values.inspect(|value| presence.push(value.is_some().into()));
         let values: Vec<_> = values.flatten().collect();
         let mut column = self.group.next_column()?.expect("the schema has this column");
         column.typed::<T>().write_batch(&values, Some(&presence), None)?;

@@ -1,23 +1,29 @@
 //! Line plots over a numeric axis, each line with the band of its interval.
 
-use plotters::coord::Shift;
+use std::ops::Range;
+
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::marks::Mark;
 use super::panel::{FONT, Plot, Point, padded, tick};
+use super::{Area, Drawn};
 use crate::text::printable;
 
 pub(super) const SIZE: (u32, u32) = (385, 290);
 /// Positive figures that span more than this factor are drawn by their logarithms.
-const WIDE_SPAN: f64 = 300.0;
+const WIDE_SPAN: f64 = 100.0;
+/// Positions must span this factor, and crowd at their lower end.
+const WIDE_POSITIONS: f64 = 8.0;
+/// A dense curve has so many marks, and an axis at most so many ticks of its own.
+const FEW: usize = 6;
 
 impl Plot {
-    /// `positions` has the place of each category on the axis.
-    pub(super) fn draw_curves(
-        &self,
-        positions: &[f64],
-        area: &DrawingArea<SVGBackend<'_>, Shift>,
-    ) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
+    /// `positions` has the place of each category on the axis. Returns the [lines](Mark::line).
+    pub(super) fn draw_curves(&self, positions: &[f64], area: &Area<'_>) -> Drawn<String> {
+        let ticks = self.logarithmic_ticks(positions);
+        let across = |position: f64| if ticks.is_some() { position.log10() } else { position };
+        let widths = padded(positions.iter().map(|&x| (across(x), across(x))));
         let positive = || self.points.iter().map(|point| point.value).filter(|&value| value > 0.0);
         let (least, most) = (positive().fold(f64::MAX, f64::min), positive().fold(0.0, f64::max));
         let is_logarithmic = self.may_be_logarithmic && most > WIDE_SPAN * least;
@@ -39,11 +45,11 @@ impl Plot {
             .margin_right(14)
             .x_label_area_size(38)
             .y_label_area_size(62)
-            .build_cartesian_2d(padded(positions.iter().map(|&x| (x, x))), heights.clone())?;
+            .build_cartesian_2d(widths.clone(), heights.clone())?;
         let label = |&height: &f64| tick(if is_logarithmic { 10_f64.powf(height) } else { height });
         chart
             .configure_mesh()
-            .x_labels(6)
+            .x_labels(if ticks.is_some() { 0 } else { FEW })
             .y_labels(if is_logarithmic { (heights.end - heights.start) as usize + 1 } else { 6 })
             .x_label_formatter(&|&figure| tick(figure))
             .y_label_formatter(&label)
@@ -51,28 +57,77 @@ impl Plot {
             .bold_line_style(BLACK.mix(0.08))
             .label_style((FONT, 13))
             .axis_desc_style((FONT, 14))
-            .x_desc(&self.category_axis)
-            .y_desc(format!(
-                "{}{}",
-                self.value_axis,
-                if is_logarithmic { ", log scale" } else { "" }
-            ))
+            .x_desc(described(&self.category_axis, ticks.is_some()))
+            .y_desc(described(&self.value_axis, is_logarithmic))
             .draw()?;
-        for series in 0..self.series_count {
-            let (inside, mark) = (chart.plotting_area(), Mark::of(series));
-            let own = shown.iter().filter(|point| point.series == series);
-            let mut own: Vec<_> = own.map(|&point| (positions[point.category], point)).collect();
-            own.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let lower = own.iter().map(|&(x, point)| (x, band(point).0));
-            let upper = own.iter().rev().map(|&(x, point)| (x, band(point).1));
-            inside.draw(&Polygon::new(
-                lower.chain(upper).collect::<Vec<_>>(),
-                mark.colour.mix(0.15).filled(),
-            ))?;
-            let line: Vec<_> = own.iter().map(|&(x, point)| (x, height(point.value))).collect();
-            line.iter().try_for_each(|dot| mark.draw(area, chart.backend_coord(dot)))?;
-            inside.draw(&PathElement::new(line, mark.colour.stroke_width(2)))?;
+        let (columns, rows) = chart.plotting_area().get_pixel_range();
+        for &position in ticks.iter().flatten() {
+            let (x, y) = chart.backend_coord(&(across(position), heights.start));
+            let style = TextStyle::from((FONT, 13)).pos(Pos::new(HPos::Center, VPos::Top));
+            area.draw(&PathElement::new([(x, rows.start), (x, y)], BLACK.mix(0.08)))?;
+            area.draw(&PathElement::new([(x, y + 1), (x, y + 6)], BLACK))?;
+            area.draw_text(&tick(position), &style, (x, y + 11))?;
         }
-        Ok(())
+        let pixel = |figure: f64, figures: &Range<f64>, [first, last]: [i32; 2]| {
+            let share = ((figure - figures.start) / (figures.end - figures.start)).clamp(0.0, 1.0);
+            f64::from(first) + share * f64::from(last - first)
+        };
+        let mut lines = String::new();
+        for series in 0..self.series_count {
+            let (own, mark) =
+                (shown.iter().filter(|point| point.series == series), Mark::of(series));
+            let mut own: Vec<_> =
+                own.map(|&point| (across(positions[point.category]), point)).collect();
+            own.sort_by(|a, b| a.0.total_cmp(&b.0));
+            if own.iter().any(|(_, point)| point.interval.is_some()) {
+                let lower = own.iter().map(|&(x, point)| (x, band(point).0));
+                let upper = own.iter().rev().map(|&(x, point)| (x, band(point).1));
+                let band =
+                    Polygon::new(lower.chain(upper).collect::<Vec<_>>(), mark.colour.mix(0.15));
+                chart.plotting_area().draw(&band)?;
+            }
+            let place = |&(x, point): &(f64, &Point)| {
+                let y = pixel(height(point.value), &heights, [rows.end - 1, rows.start]);
+                (pixel(x, &widths, [columns.start, columns.end - 1]), y)
+            };
+            let line: Vec<_> = own.iter().map(place).collect();
+            // Each dense curve has its marks at other places, so that none hides another's.
+            let gap = if self.is_dense {
+                f64::from(columns.end - columns.start) / FEW as f64
+            } else {
+                0.0
+            };
+            let mut next =
+                f64::from(columns.start) + gap * series as f64 / self.series_count as f64;
+            for &(x, y) in &line {
+                if x >= next || line.len() == 1 {
+                    mark.draw(area, (x.round() as i32, y.round() as i32))?;
+                    next = (next + gap).max(x + gap / 2.0);
+                }
+            }
+            lines += &mark.line(&line);
+        }
+        Ok(lines)
     }
+
+    /// The ticks of the axis, if it is better logarithmic.
+    fn logarithmic_ticks(&self, positions: &[f64]) -> Option<Vec<f64>> {
+        let mut sorted = positions.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        let (least, most) = (*sorted.first()?, *sorted.last()?);
+        let middle = (sorted[sorted.len() / 2] + sorted[(sorted.len() - 1) / 2]) / 2.0;
+        let is_wide = match self.is_dense {
+            true => most > WIDE_SPAN * least,
+            false => most >= WIDE_POSITIONS * least && middle - least < 0.35 * (most - least),
+        };
+        let powers = (-30..=30).map(|power| 10_f64.powi(power));
+        let powers: Vec<_> = powers.filter(|power| (least..=most).contains(power)).collect();
+        let ticks = if sorted.len() <= FEW || powers.len() < 2 { sorted } else { powers };
+        let step = ticks.len().div_ceil(FEW);
+        (least > 0.0 && is_wide).then(|| ticks.into_iter().step_by(step).collect())
+    }
+}
+
+fn described(axis: &str, is_logarithmic: bool) -> String {
+    printable(axis) + if is_logarithmic { ", log scale" } else { "" }
 }

@@ -1,11 +1,11 @@
 //! Dot-and-interval plots, with categories down the side.
 
-use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::marks::Mark;
 use super::panel::{FONT, Plot, padded, tick};
+use super::{Area, Drawn};
 use crate::text::printable;
 
 const WIDTH: u32 = 290;
@@ -17,10 +17,7 @@ impl Plot {
         (WIDTH, 76 + (row_height * self.categories.len() as u32).max(70))
     }
 
-    pub(super) fn draw_dots(
-        &self,
-        area: &DrawingArea<SVGBackend<'_>, Shift>,
-    ) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
+    pub(super) fn draw_dots(&self, area: &Area<'_>) -> Drawn {
         let labels: Vec<String> = self.categories.iter().map(|label| shorten(label)).collect();
         let label_width = labels.iter().map(|label| letter_widths(label)).max().unwrap_or(0);
         let ends = self.points.iter().map(|p| p.interval.unwrap_or((p.value, p.value)));
@@ -41,7 +38,7 @@ impl Plot {
             .max_light_lines(0)
             .label_style((FONT, 13))
             .axis_desc_style((FONT, 14))
-            .x_desc(&self.value_axis)
+            .x_desc(printable(&self.value_axis))
             .y_desc(&self.category_axis)
             .draw()?;
         let style = TextStyle::from((FONT, 13)).pos(Pos::new(HPos::Right, VPos::Center));

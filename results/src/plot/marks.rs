@@ -1,6 +1,8 @@
-//! The colour and the shape that tell a series from the others.
+//! The colour, the shape and the dashes that tell a series from the others.
 
 use plotters::prelude::*;
+
+use super::{Area, Drawn};
 
 /// The Okabe-Ito colours, which readers with any colour vision can tell apart, then three of
 /// Paul Tol's.
@@ -17,29 +19,38 @@ const COLOURS: [RGBColor; 10] = [
     RGBColor(51, 34, 136),
 ];
 
-/// Each as a letter for the key, and as its corners in pixels. The circle has none.
-const SHAPES: [(char, &[(i32, i32)]); 5] = [
-    ('●', &[]),
-    ('■', &[(-3, -3), (3, -3), (3, 3), (-3, 3)]),
-    ('▲', &[(0, -5), (4, 3), (-4, 3)]),
-    ('◆', &[(0, -5), (4, 0), (0, 5), (-4, 0)]),
-    ('▼', &[(0, 5), (4, -3), (-4, -3)]),
+/// In pixels, drawn and left out in turn.
+const DASHES: [&str; 6] = ["none", "7 3", "1.5 2.5", "9 2.5 1.5 2.5", "3.5 3.5", "14 3"];
+
+type Corners = &'static [(i32, i32)];
+
+/// Each as letters for the key, solid and hollow, and as its corners in pixels. The circle has none.
+const SHAPES: [([char; 2], Corners); 5] = [
+    (['●', '○'], &[]),
+    (['■', '□'], &[(-3, -3), (3, -3), (3, 3), (-3, 3)]),
+    (['▲', '△'], &[(0, -5), (4, 3), (-4, 3)]),
+    (['◆', '◇'], &[(0, -5), (4, 0), (0, 5), (-4, 0)]),
+    (['▼', '▽'], &[(0, 5), (4, -3), (-4, -3)]),
 ];
 
 pub(crate) struct Mark {
     pub(super) colour: RGBColor,
     pub letter: char,
-    corners: &'static [(i32, i32)],
+    corners: Corners,
+    is_hollow: bool,
+    dashes: &'static str,
 }
 
 impl Mark {
     /// The most series that one plot can tell apart.
     pub const COUNT: usize = COLOURS.len() * SHAPES.len();
 
-    /// Neighbours differ in both colour and shape, so that they also part in grey print.
+    /// The first ten differ in shape, and neighbours in dashes, so that they also part in grey print.
     pub fn of(series: usize) -> Self {
-        let (letter, corners) = SHAPES[(series + series / COLOURS.len()) % SHAPES.len()];
-        Self { colour: COLOURS[series % COLOURS.len()], letter, corners }
+        let (letters, corners) = SHAPES[(series + series / COLOURS.len()) % SHAPES.len()];
+        let (colour, dashes) = (COLOURS[series % COLOURS.len()], DASHES[series % DASHES.len()]);
+        let is_hollow = series % COLOURS.len() >= SHAPES.len();
+        Self { colour, letter: letters[usize::from(is_hollow)], corners, is_hollow, dashes }
     }
 
     pub fn css_colour(&self) -> String {
@@ -48,15 +59,31 @@ impl Mark {
     }
 
     /// Draws it around a pixel.
-    pub(super) fn draw(
-        &self,
-        area: &DrawingArea<SVGBackend<'_>, plotters::coord::Shift>,
-        (x, y): (i32, i32),
-    ) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
-        if self.corners.is_empty() {
-            return area.draw(&Circle::new((x, y), 3, self.colour.filled()));
-        }
+    pub(super) fn draw(&self, area: &Area<'_>, (x, y): (i32, i32)) -> Drawn {
+        let style = if self.is_hollow { self.colour.stroke_width(1) } else { self.colour.filled() };
         let corners = self.corners.iter().map(|(right, down)| (x + right, y + down));
-        area.draw(&Polygon::new(corners.collect::<Vec<_>>(), self.colour.filled()))
+        match (self.corners.len(), self.is_hollow) {
+            (0, _) => area.draw(&Circle::new((x, y), 3 + i32::from(self.is_hollow), style)),
+            (_, false) => area.draw(&Polygon::new(corners.collect::<Vec<_>>(), style)),
+            (count, true) => area.draw(&PathElement::new(
+                corners.cycle().take(count + 2).collect::<Vec<_>>(),
+                style,
+            )),
+        }
+    }
+
+    /// The SVG of a line through some places. plotters would round them to whole pixels, which
+    /// shows in print.
+    pub(super) fn line(&self, places: &[(f64, f64)]) -> String {
+        if places.len() < 2 {
+            return String::new();
+        }
+        let points: String = places.iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+        format!(
+            "<polyline fill=\"none\" stroke=\"{}\" stroke-width=\"1.5\" stroke-linejoin=\"round\" \
+             stroke-dasharray=\"{}\" points=\"{points}\"/>\n",
+            self.css_colour(),
+            self.dashes
+        )
     }
 }

@@ -2,8 +2,10 @@
 //! rounds alike.
 
 mod gap;
+mod sign_test;
 
 pub(crate) use gap::Gap;
+pub(crate) use sign_test::sign_test;
 
 /// The normal quantile of a two-sided 95% interval.
 pub(crate) const Z95: f64 = 1.959_963_984_540_054;
@@ -52,6 +54,8 @@ impl Estimate {
 pub(crate) struct Ratio {
     pub count: u64,
     x: i128,
+    /// The sum of those x that are floats.
+    real_x: f64,
     y: i128,
     xx: f64,
     xy: f64,
@@ -67,10 +71,22 @@ impl Ratio {
         (self.xx, self.xy, self.yy) = (self.xx + x * x, self.xy + x * y, self.yy + y * y);
     }
 
+    /// [`add`](Self::add), for an x that is not whole.
+    pub fn add_real(&mut self, x: f64, y: i128) {
+        self.add(0, y);
+        (self.real_x, self.xx, self.xy) =
+            (self.real_x + x, self.xx + x * x, self.xy + x * float(y));
+    }
+
     pub fn merge(&mut self, other: &Self) {
+        self.real_x += other.real_x;
         (self.count, self.x, self.y) =
             (self.count + other.count, self.x + other.x, self.y + other.y);
         (self.xx, self.xy, self.yy) = (self.xx + other.xx, self.xy + other.xy, self.yy + other.yy);
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.xx.is_finite()
     }
 
     /// Σ(x - ratio y)².
@@ -84,7 +100,7 @@ impl Ratio {
             return None;
         }
         let (count, total) = (self.count as f64, if self.y == 0 { 1.0 } else { self.y as f64 });
-        let value = self.x as f64 / total;
+        let value = (self.x as f64 + self.real_x) / total;
         if self.count == 1 {
             return Some(Estimate { value, interval: None, error: 0.0, count: 1 });
         }

@@ -34,9 +34,13 @@ impl Measure {
     /// Each measure of a run. One with no result has the value 0, and no traffic to measure.
     #[inline]
     pub(super) fn all_of(record: &Record, optimum: Option<Money>) -> [Option<f64>; 4] {
-        let value = record.value.to_f64();
-        let share =
-            |optimum: Money| if optimum == record.value { 1.0 } else { value / optimum.to_f64() };
+        let score = record.score(optimum);
+        let value = score.to_f64();
+        let share = |optimum: Money| match optimum {
+            _ if optimum == score => 1.0,
+            _ if optimum < Money::ZERO => 2.0 - value / optimum.to_f64(),
+            _ => value / optimum.to_f64(),
+        };
         let traffic = |figure: f64| record.status.has_result().then_some(figure);
         let (rounds, messages) = (record.rounds.into(), record.messages as f64);
         [optimum.map(share), Some(value), traffic(rounds), traffic(messages)]

@@ -1,7 +1,11 @@
 //! Statistics of an archive, by any of its cells' columns.
 
+mod curves;
+mod data;
 mod distribution;
+mod figures;
 mod notices;
+mod paper;
 mod render;
 mod tally;
 
@@ -9,6 +13,8 @@ use std::collections::HashMap;
 
 pub use distribution::Measure;
 use rayon::prelude::*;
+pub use render::{SummaryTable, TableFormat};
+use tally::Wanted;
 pub use tally::{PairedTally, Tally};
 
 use crate::archive::{Archive, ArchiveError};
@@ -46,6 +52,11 @@ pub struct Summary {
     pub differences: Vec<Line<PairedTally>>,
     /// The type of each column in an export.
     kinds: Vec<ColumnKind>,
+    /// The names of the archive's further figures.
+    pub(crate) figures: Vec<String>,
+    has_curves: bool,
+    /// The columns that only some users' methods have a value for.
+    parameters: Vec<&'static str>,
     notices: Vec<String>,
     stand_ins: Vec<String>,
     has_inferred_rules: bool,
@@ -81,8 +92,7 @@ impl Summary {
     /// The network, the method and every other column that varies in a design.
     pub fn default_columns(design: &Design) -> Vec<&'static str> {
         let columns = design.columns().into_iter().enumerate();
-        let telling =
-            columns.filter(|&(column, _)| column <= METHOD || design.values(column).len() > 1);
+        let telling = columns.filter(|&(column, _)| column <= METHOD || design.varies(column));
         telling.map(|(_, name)| name).collect()
     }
 
@@ -122,6 +132,8 @@ impl Summary {
         let classes = (!percentiles.is_empty()).then(|| {
             (ALL_CLASSES / single.lines.len()).clamp(CLASSES_PER_LINE.0, CLASSES_PER_LINE.1)
         });
+        let figures = archive.figures().into_iter().map(|column| column.name).collect();
+        let wanted = Wanted { classes, figures, curves: design.curves };
         for spans in archive.spans().chunks(CHUNKS_AT_ONCE) {
             let tally = |span: &crate::Span| {
                 let stored = archive.chunk(*span)?;
@@ -130,7 +142,7 @@ impl Summary {
                 let pairs = paired.by_group[span.group].iter();
                 Ok((
                     singles
-                        .map(|(line, solvers)| (*line, Tally::of(&chunk, solvers, classes)))
+                        .map(|(line, solvers)| (*line, Tally::of(&chunk, solvers, &wanted)))
                         .collect(),
                     pairs.map(|(line, pairs)| (*line, PairedTally::of(&chunk, pairs))).collect(),
                 ))
@@ -148,6 +160,9 @@ impl Summary {
             columns: columns.iter().map(|&column| names[column]).collect(),
             kinds: columns.iter().map(|&column| kind_of(design, column)).collect(),
             notices: notices::notices(design, &columns, &single.lines),
+            figures: wanted.figures,
+            has_curves: design.curves,
+            parameters: names.iter().copied().filter(|name| design.is_parameter(name)).collect(),
             percentiles,
             lines: single.lines,
             differences: paired.lines,
@@ -190,19 +205,33 @@ fn feeds(
 ) -> (Feeds<Tally, usize>, Feeds<PairedTally, [usize; 2]>) {
     let (mut single, mut paired) =
         (Feeds::new(design.groups.len()), Feeds::new(design.groups.len()));
+    let names = design.columns();
+    let settings: Vec<_> = (0..names.len()).filter(|&at| design.is_setting(names[at])).collect();
+    let varies: Vec<_> = columns.iter().map(|&column| design.varies(column)).collect();
+    // For each cell of the group so far, its labels where they come from the grid.
+    let mut grid_labels = Vec::<Vec<Option<String>>>::new();
     for cell in design.cells() {
         let all_labels = design.all_labels(cell);
         let labels: Vec<_> = columns.iter().map(|&column| all_labels[column].clone()).collect();
-        let solver = design.solver(cell);
-        for earlier in (0..cell.solver).filter(|_| columns.contains(&METHOD)) {
-            let other = design.solver(Cell { solver: earlier, ..cell });
-            if (other.damping, other.max_rounds, &other.axes)
-                == (solver.damping, solver.max_rounds, &solver.axes)
-            {
-                let labels = [&labels[..], std::slice::from_ref(&other.method)].concat();
+        let from_grid = |(column, label)| design.follows_grid(cell, column).then_some(label);
+        let own: Vec<_> = all_labels.into_iter().enumerate().map(from_grid).collect();
+        grid_labels.truncate(cell.solver);
+        for (earlier, other) in grid_labels.iter().enumerate().filter(|_| columns.contains(&METHOD))
+        {
+            let agree =
+                |&at: &usize| own[at].is_none() || other[at].is_none() || own[at] == other[at];
+            if settings.iter().all(agree) {
+                // Where only the baseline follows the grid, its value tells the pairs apart.
+                let label = |(place, &column): (usize, &usize)| {
+                    let theirs = other[column].as_ref().filter(|_| varies[place]);
+                    own[column].as_ref().or(theirs).unwrap_or(&labels[place]).clone()
+                };
+                let baseline = design.solver(Cell { solver: earlier, ..cell }).method.clone();
+                let labels = columns.iter().enumerate().map(label).chain([baseline]).collect();
                 paired.add(labels, cell.group, [cell.solver, earlier]);
             }
         }
+        grid_labels.push(own);
         single.add(labels, cell.group, cell.solver);
     }
     (single, paired)

@@ -11,7 +11,12 @@ pub(super) fn notices(design: &Design, columns: &[usize], lines: &[Line<Tally>])
     let positions: HashMap<_, _> =
         lines.iter().enumerate().map(|(position, line)| (&line.labels, position)).collect();
     let names = design.columns();
-    let is_pooled = |column: &usize| !columns.contains(column) && design.values(*column).len() > 1;
+    // A variant, or a method that lacks a parameter, is the same for all values of its axis.
+    let is_pooled = |&column: &usize| {
+        !columns.contains(&column)
+            && design.varies(column)
+            && design.cells().all(|cell| design.follows_grid(cell, column))
+    };
     let pooled: Vec<_> = (0..names.len()).filter(is_pooled).collect();
     let (mut pools, mut is_damped) = (vec![BTreeSet::new(); lines.len()], vec![false; lines.len()]);
     for cell in design.cells() {

@@ -1,144 +1,180 @@
-//! A summary as text, CSV and JSON.
+//! A summary as tables for people.
 
-use serde_json::{Map, Value, json};
+use std::collections::BTreeSet;
 
-use super::{Line, Measure, PairedTally, Summary, Tally};
+use chainsum_dataset::source::suggestion;
+
+use super::curves::CurvePoint;
+use super::{Line, Measure, Summary, Tally, paper};
 use crate::text::{self, FAILED_NOTE, INFERRED_NOTE, STAND_IN_NOTE, marked};
 use crate::{Class, Estimate};
 
-type Fields = Vec<(&'static str, Value)>;
+const UNPROVEN_NOTE: &str =
+    "Efficiency and classes leave out the unproven runs, whose optimum is not known.";
+const WITH_INTERVAL: &str = " [95%]";
+/// A page has no room for these, unless they are asked for.
+const NOT_FOR_PAPER: [&str; 5] = ["negative", "zero", "suboptimal", "converged", "control"];
+/// The lines of all curves together, which bounds the memory.
+const MAX_CURVE_LINES: u64 = 1_000_000;
 
-fn with_interval(names: [&'static str; 3], estimate: Option<Estimate>) -> Fields {
-    let interval = estimate.and_then(|estimate| estimate.interval);
-    let figures = [estimate.map(|e| e.value), interval.map(|i| i.0), interval.map(|i| i.1)];
-    names.into_iter().zip(figures.map(|figure| json!(figure))).collect()
+/// A table of a [`Summary`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SummaryTable {
+    /// A line for each group.
+    Groups,
+    /// A line for each pair of methods in a group.
+    Differences,
+    /// A line for each group and round, in a sweep that keeps curves.
+    Curves,
 }
 
-fn fields(tally: &Tally) -> Fields {
-    let plain = |name, estimate: Option<Estimate>| (name, json!(estimate.map(|e| e.value)));
-    let mut fields = vec![("runs", json!(tally.rows())), ("failed", json!(tally.failed()))];
-    fields.extend(with_interval(["efficiency", "low", "high"], tally.efficiency()));
-    fields.extend(Class::ALL.map(|class| plain(class.name(), tally.share(class))));
-    fields.extend([
-        plain("converged", tally.converged()),
-        plain("value", tally.value()),
-        plain("rounds", tally.rounds()),
-        plain("messages", tally.messages()),
-        ("unproven", json!(tally.unproven())),
-    ]);
-    fields
+/// How a table is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum TableFormat {
+    Text,
+    Csv,
+    Json,
+    Markdown,
+    Latex,
 }
 
-fn paired_fields(tally: &PairedTally) -> Fields {
-    let mut fields = vec![("runs", json!(tally.instances()))];
-    fields.extend(with_interval(["efficiency", "low", "high"], tally.efficiency()));
-    fields.extend(with_interval(["value", "value_low", "value_high"], tally.value()));
-    fields
+/// The figures of one line, each under its heading.
+type Cells = Vec<(String, Option<String>)>;
+
+fn cell(heading: &str, text: Option<String>) -> (String, Option<String>) {
+    (heading.to_owned(), text)
 }
 
-fn objects<T>(
-    columns: &[&str],
-    lines: &[Line<T>],
-    fields: fn(&T) -> Fields,
-) -> Vec<Map<String, Value>> {
-    let object = |line: &Line<T>| {
-        let names = columns.iter().chain(&["baseline"]);
-        let labels = names.zip(&line.labels).map(|(&name, label)| (name, json!(label)));
-        labels.chain(fields(&line.tally)).map(|(name, value)| (name.to_owned(), value)).collect()
-    };
-    lines.iter().map(object).collect()
+fn with_interval(name: &str, text: Option<String>) -> (String, Option<String>) {
+    (format!("{name}{WITH_INTERVAL}"), text)
 }
 
-fn csv(objects: &[Map<String, Value>]) -> String {
-    let cell = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(label) => text::spreadsheet_safe(label).into_owned(),
-        number => number.to_string(),
-    };
-    let header = objects.first().map(|object| object.keys().cloned().collect());
-    text::csv(
-        header.into_iter().chain(objects.iter().map(|object| object.values().map(cell).collect())),
-    )
+fn four_decimals(estimate: Option<Estimate>) -> Option<String> {
+    estimate.map(|estimate| text::estimate(&estimate, 4))
 }
 
 impl Summary {
-    fn groups(&self) -> Vec<Map<String, Value>> {
-        let mut groups = objects(&self.columns, &self.lines, fields);
-        for (group, line) in groups.iter_mut().zip(&self.lines) {
-            for &measure in Measure::ALL {
-                for &percent in &self.percentiles {
-                    let name =
-                        if percent == 50.0 { "median".to_owned() } else { format!("p{percent}") };
-                    let figure = json!(line.tally.percentile(measure, percent));
-                    group.insert(format!("{}_{name}", measure.name()), figure);
-                }
-            }
-            let control_messages = line.tally.control_messages().map(|mean| mean.value);
-            group.insert("control_messages".to_owned(), json!(control_messages));
+    /// One of its tables. Text and JSON have the groups and the differences together. `shown` picks
+    /// the figures of a table for people by their headings, and may be empty for the usual ones.
+    ///
+    /// # Errors
+    /// If the sweep has no curves or too long ones, or a figure is unknown.
+    pub fn render(
+        &self,
+        table: SummaryTable,
+        format: TableFormat,
+        shown: &[String],
+    ) -> Result<String, String> {
+        if table == SummaryTable::Curves {
+            self.check_curves()?;
         }
-        groups
+        let typeset = match format {
+            TableFormat::Csv | TableFormat::Json if !shown.is_empty() => {
+                return Err("CSV and JSON have every figure, so there is none to choose".to_owned());
+            }
+            TableFormat::Csv => return Ok(self.csv(table)),
+            TableFormat::Json => return Ok(self.json(table == SummaryTable::Curves)),
+            TableFormat::Text if table != SummaryTable::Curves && shown.is_empty() => {
+                return Ok(self.to_text());
+            }
+            TableFormat::Text => with_notes,
+            TableFormat::Markdown => paper::markdown,
+            TableFormat::Latex => paper::latex,
+        };
+        let rows = match table {
+            SummaryTable::Groups => self.groups_table(!shown.is_empty()),
+            SummaryTable::Differences => self.differences_table(),
+            SummaryTable::Curves => self.curves_table(),
+        };
+        let labels = self.columns.len() + usize::from(table != SummaryTable::Groups);
+        let notes = [self.notes_on_runs(), self.notes_on_plan()].concat();
+        Ok(typeset(&picked(rows, labels, shown)?, labels, &notes))
+    }
+
+    fn check_curves(&self) -> Result<(), String> {
+        let lines: u64 =
+            self.lines.iter().map(|line| u64::from(line.tally.curve.last_round())).sum();
+        if !self.has_curves {
+            Err("this sweep has kept no curves; set curves = true in its plan".to_owned())
+        } else if lines > MAX_CURVE_LINES {
+            Err(format!(
+                "the curves have {lines} lines, and the limit is {MAX_CURVE_LINES}; group by fewer \
+                 columns"
+            ))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A notice of the lines that have no curve, if there are any.
+    #[doc(hidden)]
+    pub fn silent_lines(&self) -> Option<String> {
+        let method = self.columns.iter().position(|&column| column == "method")?;
+        let silent = self.lines.iter().filter(|line| line.tally.curve.last_round() == 0);
+        let names: BTreeSet<_> = silent.map(|line| &*line.labels[method]).collect();
+        let names = Vec::from_iter(names).join(", ");
+        (!names.is_empty()).then(|| format!("no curve for {names}: no run has reported its rounds"))
+    }
+
+    /// Each group's curve, up to the last round of its longest run.
+    pub(super) fn curve_points(&self) -> impl Iterator<Item = (&[String], CurvePoint)> {
+        self.lines.iter().flat_map(|Line { labels, tally }| {
+            tally.curve.points(1..=tally.curve.last_round()).map(|point| (&**labels, point))
+        })
     }
 
     /// The medians, each between the lowest and the highest percentile.
     fn percentiles_section(&self) -> Option<String> {
         let (&lowest, &highest) = self.percentiles.first().zip(self.percentiles.last())?;
-        let figures = |tally: &Tally| {
-            let figure = |&measure: &Measure| {
+        let spread = |name: &str, at: &dyn Fn(f64) -> Option<String>| {
+            let [low, high] =
+                [lowest, highest].map(|percent| at(percent).unwrap_or("-".to_owned()));
+            cell(name, at(50.0).map(|median| format!("{median} [{low}, {high}]")))
+        };
+        let cells = |tally: &Tally| {
+            let ours = Measure::ALL.iter().map(|&measure| {
                 let decimals =
                     if matches!(measure, Measure::Efficiency | Measure::Value) { 4 } else { 0 };
-                let at =
-                    |percent| tally.percentile(measure, percent).map(|f| text::fixed(f, decimals));
-                let [low, high] =
-                    [lowest, highest].map(|percent| at(percent).unwrap_or("-".to_owned()));
-                (measure.name(), at(50.0).map(|median| format!("{median} [{low}, {high}]")))
-            };
-            Measure::ALL.iter().map(figure).collect()
+                let at = |percent| Some(text::fixed(tally.percentile(measure, percent)?, decimals));
+                spread(measure.name(), &at)
+            });
+            let further = self.figures.iter().map(|name| {
+                spread(name, &|percent| tally.figure_percentile(name, percent).map(text::rounded))
+            });
+            ours.chain(further).collect()
         };
-        let table = text::table(&self.rows(&self.lines, figures), self.columns.len());
+        let rows = self.rows(self.lines.iter().map(|line| (&*line.labels, cells(&line.tally))));
+        let table = text::table(&rows, self.columns.len());
         Some(format!("\nMedians over runs [percentiles {lowest} and {highest}]\n\n{table}"))
-    }
-
-    /// `{"groups": [...], "differences": [...], "types": {...}}`, with shares from 0 to 1. Labels
-    /// are text, and `types` has the type that each of their columns takes in an export.
-    pub fn to_json(&self) -> String {
-        let groups = self.groups();
-        let differences = objects(&self.columns, &self.differences, paired_fields);
-        let types = self.columns.iter().zip(&self.kinds);
-        let types: Map<_, _> = types.map(|(&name, kind)| (name.to_owned(), json!(kind))).collect();
-        format!("{:#}\n", json!({ "groups": groups, "differences": differences, "types": types }))
-    }
-
-    /// A row per group, with the keys of the JSON form.
-    pub fn to_csv(&self) -> String {
-        csv(&self.groups())
-    }
-
-    /// A row per paired difference.
-    pub fn differences_to_csv(&self) -> String {
-        csv(&objects(&self.columns, &self.differences, paired_fields))
     }
 
     /// Tables for people.
     pub fn to_text(&self) -> String {
-        let mut output = text::table(&self.table(), self.columns.len());
-        if self.lines.iter().any(|line| line.tally.unproven() > 0) {
-            output += "\nEfficiency and classes leave out the unproven runs, whose optimum is not known.\n";
-        }
-        if self.has_failures() {
-            output += &format!("\n{FAILED_NOTE}\n");
-        }
+        let mut output = with_notes(&self.table(), self.columns.len(), &self.notes_on_runs());
         output.extend(self.percentiles_section());
         if !self.differences.is_empty() {
             output += "\nPaired differences, method less baseline on the same instances\n\n";
             output += &text::table(&self.differences_table(), self.columns.len() + 1);
         }
-        if !self.stand_ins.is_empty() && self.columns.contains(&"network") {
-            output += &format!("\n{STAND_IN_NOTE}\n");
-        }
-        if self.has_inferred_rules {
-            output += &format!("\n{INFERRED_NOTE}\n");
-        }
+        output.extend(self.notes_on_plan().iter().map(|note| format!("\n{note}\n")));
         output
+    }
+
+    fn notes_on_runs(&self) -> Vec<&'static str> {
+        let has_unproven = self.lines.iter().any(|line| line.tally.unproven() > 0);
+        let notes =
+            [has_unproven.then_some(UNPROVEN_NOTE), self.has_failures().then_some(FAILED_NOTE)];
+        notes.into_iter().flatten().collect()
+    }
+
+    fn notes_on_plan(&self) -> Vec<&'static str> {
+        let has_marks = !self.stand_ins.is_empty() && self.columns.contains(&"network");
+        let notes =
+            [has_marks.then_some(STAND_IN_NOTE), self.has_inferred_rules.then_some(INFERRED_NOTE)];
+        notes.into_iter().flatten().collect()
     }
 
     pub(crate) fn has_failures(&self) -> bool {
@@ -149,6 +185,7 @@ impl Summary {
     pub(crate) fn shown_labels(&self, labels: &[String]) -> Vec<String> {
         let show = |(label, &column): (&String, &&str)| match column {
             "network" => marked(label, self.stand_ins.contains(label)),
+            _ if label.is_empty() && self.parameters.contains(&column) => "-".to_owned(),
             _ => text::or_default(label).to_owned(),
         };
         labels.iter().zip(self.columns.iter().chain(&["baseline"])).map(show).collect()
@@ -156,58 +193,114 @@ impl Summary {
 
     /// The header, then a row per line.
     pub(crate) fn table(&self) -> Vec<Vec<String>> {
+        self.groups_table(false)
+    }
+
+    /// Unless it `is_full`, it leaves out what others tell already.
+    fn groups_table(&self, is_full: bool) -> Vec<Vec<String>> {
         let percent =
             |share: Option<Estimate>| share.map(|share| format!("{:.1}%", 100.0 * share.value));
         let mean = |mean: Option<Estimate>| mean.map(|mean| format!("{:.1}", mean.value));
-        let figures = |tally: &Tally| {
-            let mut figures = vec![
-                ("runs", Some(tally.rows().to_string())),
-                ("failed", (tally.failed() > 0).then(|| tally.failed().to_string())),
-                ("unproven", (tally.unproven() > 0).then(|| tally.unproven().to_string())),
-                ("efficiency [95%]", tally.efficiency().map(|e| text::estimate(&e, 4))),
+        let count = |count: u64| (count > 0 || is_full).then(|| count.to_string());
+        let cells = |tally: &Tally| {
+            let mut cells = vec![
+                cell("runs", Some(tally.rows().to_string())),
+                cell("failed", count(tally.failed())),
+                cell("unproven", count(tally.unproven())),
+                with_interval("efficiency", four_decimals(tally.efficiency())),
             ];
-            figures.extend(Class::ALL.map(|class| (class.name(), percent(tally.share(class)))));
-            let value =
-                tally.value().filter(|_| tally.efficiency().is_none() || tally.unproven() > 0);
-            figures.extend([
-                ("value [95%]", value.map(|value| text::estimate(&value, 4))),
-                ("converged", percent(tally.converged())),
-                ("rounds", mean(tally.rounds())),
-                ("messages", mean(tally.messages())),
-                ("control", mean(tally.control_messages().filter(|mean| mean.value > 0.0))),
+            cells.extend(Class::ALL.map(|class| cell(class.name(), percent(tally.share(class)))));
+            let has_value = is_full || tally.efficiency().is_none() || tally.unproven() > 0;
+            cells.extend([
+                with_interval("value", four_decimals(tally.value().filter(|_| has_value))),
+                cell("converged", percent(tally.converged())),
+                cell("rounds", mean(tally.rounds())),
+                cell("messages", mean(tally.messages())),
+                cell(
+                    "control",
+                    mean(tally.control_messages().filter(|m| is_full || m.value > 0.0)),
+                ),
+                cell("numbers", mean(tally.numbers())),
             ]);
-            figures
+            let further =
+                |name: &String| with_interval(name, tally.figure(name).map(text::rounded_estimate));
+            cells.extend(self.figures.iter().map(further));
+            cells
         };
-        self.rows(&self.lines, figures)
+        self.rows(self.lines.iter().map(|line| (&*line.labels, cells(&line.tally))))
     }
 
     pub(crate) fn differences_table(&self) -> Vec<Vec<String>> {
-        self.rows(&self.differences, |tally| {
-            vec![
-                ("runs", Some(tally.instances().to_string())),
-                ("efficiency [95%]", tally.efficiency().map(|e| text::estimate(&e, 4))),
-                ("value [95%]", tally.value().map(|e| text::estimate(&e, 4))),
-            ]
-        })
+        self.rows(self.differences.iter().map(|Line { labels, tally }| {
+            let [wins, ties, losses] =
+                tally.wins_ties_losses().map(|count| Some(count.to_string()));
+            let p = if tally.p() < 1e-4 { "<0.0001".to_owned() } else { text::fixed(tally.p(), 4) };
+            let cells = vec![
+                cell("runs", Some(tally.instances().to_string())),
+                with_interval("efficiency", four_decimals(tally.efficiency())),
+                with_interval("value", four_decimals(tally.value())),
+                cell("wins", wins),
+                cell("ties", ties),
+                cell("losses", losses),
+                cell("p", Some(p)),
+            ];
+            (&**labels, cells)
+        }))
+    }
+
+    fn curves_table(&self) -> Vec<Vec<String>> {
+        self.rows(self.curve_points().map(|(labels, point)| {
+            let [now, best] = point.efficiencies.map(|share| Some(text::fixed(share?, 4)));
+            let values = point.values.map(|value| now.is_none().then(|| text::fixed(value, 4)));
+            let [value, best_value] = values;
+            let cells = vec![
+                cell("round", Some(point.round.to_string())),
+                cell("efficiency", now),
+                cell("best_so_far", best),
+                cell("value", value),
+                cell("best_value", best_value),
+            ];
+            (labels, cells)
+        }))
     }
 
     /// Leaves out the figures that no line has.
-    fn rows<T>(
-        &self,
-        lines: &[Line<T>],
-        figures: impl Fn(&T) -> Vec<(&'static str, Option<String>)>,
-    ) -> Vec<Vec<String>> {
-        let Some(first) = lines.first() else { return Vec::new() };
-        let all: Vec<_> = lines.iter().map(|line| figures(&line.tally)).collect();
-        let is_used = |&figure: &usize| all.iter().any(|figures| figures[figure].1.is_some());
-        let used: Vec<usize> = (0..all[0].len()).filter(is_used).collect();
-        let names = self.columns.iter().copied().chain(["baseline"]).take(first.labels.len());
-        let header = names.chain(used.iter().map(|&figure| all[0][figure].0)).map(str::to_owned);
-        let row = |(line, figures): (&Line<T>, &Vec<(_, Option<String>)>)| {
-            let figures =
-                used.iter().map(|&figure| figures[figure].1.clone().unwrap_or("-".to_owned()));
-            self.shown_labels(&line.labels).into_iter().chain(figures).collect()
+    fn rows<'a>(&self, lines: impl Iterator<Item = (&'a [String], Cells)>) -> Vec<Vec<String>> {
+        let lines: Vec<_> = lines.collect();
+        let Some((labels, first)) = lines.first() else { return Vec::new() };
+        let is_used = |&figure: &usize| lines.iter().any(|(_, cells)| cells[figure].1.is_some());
+        let used: Vec<usize> = (0..first.len()).filter(is_used).collect();
+        let names = self.columns.iter().copied().chain(["baseline"]).take(labels.len());
+        let header = names.chain(used.iter().map(|&figure| &*first[figure].0)).map(str::to_owned);
+        let row = |(labels, cells): &(&[String], Cells)| {
+            let figures = used.iter().map(|&at| cells[at].1.clone().unwrap_or("-".to_owned()));
+            self.shown_labels(labels).into_iter().chain(figures).collect()
         };
-        [header.collect()].into_iter().chain(lines.iter().zip(&all).map(row)).collect()
+        [header.collect()].into_iter().chain(lines.iter().map(row)).collect()
     }
+}
+
+fn with_notes(rows: &[Vec<String>], labels: usize, notes: &[&str]) -> String {
+    text::table(rows, labels) + &notes.iter().map(|note| format!("\n{note}\n")).collect::<String>()
+}
+
+/// The labels, and then the figures that are `shown`, or else those that suit a paper.
+fn picked(
+    rows: Vec<Vec<String>>,
+    labels: usize,
+    shown: &[String],
+) -> Result<Vec<Vec<String>>, String> {
+    let Some(header) = rows.first() else { return Ok(rows) };
+    let names: Vec<_> =
+        header[labels..].iter().map(|name| name.trim_end_matches(WITH_INTERVAL)).collect();
+    let find = |name: &String| {
+        let unknown = || format!("this table has no figure {name:?}; {}", suggestion(name, &names));
+        names.iter().position(|known| known == name).ok_or_else(unknown)
+    };
+    let figures = match shown {
+        [] => (0..names.len()).filter(|&at| !NOT_FOR_PAPER.contains(&names[at])).collect(),
+        _ => shown.iter().map(find).collect::<Result<Vec<_>, _>>()?,
+    };
+    let columns: Vec<_> = (0..labels).chain(figures.into_iter().map(|at| labels + at)).collect();
+    Ok(rows.iter().map(|row| columns.iter().map(|&at| row[at].clone()).collect()).collect())
 }

@@ -5,9 +5,11 @@
 
 use chainsum_engine::Money;
 
+use super::curves::CurveTally;
 use super::distribution::{Distribution, Measure};
+use super::figures::FigureTally;
 use crate::archive::Chunk;
-use crate::statistics::{Gap, Ratio};
+use crate::statistics::{Gap, Ratio, sign_test};
 use crate::{Class, Estimate, Status};
 
 const PER_MICRO: f64 = 1.0 / Money::SCALE as f64;
@@ -31,12 +33,25 @@ pub struct Tally {
     converged_messages: Ratio,
     control_messages: Ratio,
     bids: Ratio,
+    numbers: Ratio,
+    /// One for each of the archive's further figures.
+    figures: Vec<FigureTally>,
+    pub(crate) curve: CurveTally,
     /// One per measure, if percentiles are wanted.
     distributions: Vec<Distribution>,
 }
 
+/// What to tally beyond what every summary has.
+pub(super) struct Wanted {
+    /// How finely to count, if percentiles are wanted.
+    pub classes: Option<usize>,
+    pub figures: Vec<String>,
+    pub curves: bool,
+}
+
 impl Tally {
-    pub(super) fn of(chunk: &Chunk<'_>, solvers: &[usize], classes: Option<usize>) -> Self {
+    pub(super) fn of(chunk: &Chunk<'_>, solvers: &[usize], wanted: &Wanted) -> Self {
+        let classes = wanted.classes;
         let (mut tally, runs) = (Self::default(), chunk.span().runs as usize);
         let mut figures =
             classes.map(|_| [(); 4].map(|()| Vec::with_capacity(runs * solvers.len())));
@@ -45,6 +60,11 @@ impl Tally {
         }
         if let Some((figures, classes)) = figures.zip(classes) {
             tally.distributions = figures.map(|figures| Distribution::new(figures, classes)).into();
+        }
+        let figure = |name: &String| FigureTally::of(chunk, solvers, name, classes);
+        tally.figures = wanted.figures.iter().map(figure).collect();
+        if wanted.curves {
+            tally.curve = CurveTally::of(chunk, solvers);
         }
         tally
     }
@@ -60,7 +80,7 @@ impl Tally {
     ) {
         let optimum = chunk.optimum(run);
         let [mut rows, mut value, mut rounds, mut messages, mut bids] = [0_i128; 5];
-        let [mut converged, mut converged_messages] = [0_i128; 2];
+        let [mut converged, mut converged_messages, mut counted, mut numbers] = [0_i128; 4];
         let mut control_messages = Some(0);
         for &solver in solvers {
             let record = chunk.record(solver, run);
@@ -69,15 +89,18 @@ impl Tally {
                     figure.inspect(|&figure| list.push(figure));
                 }
             }
+            let score = record.score(optimum);
             if let Some(optimum) = optimum {
-                self.classes[Class::of(record.value, optimum) as usize] += 1;
+                self.classes[Class::of(score, optimum) as usize] += 1;
             }
+            value += score.wide_micros();
             if !record.status.has_result() {
                 self.failed += 1;
                 continue;
             }
             rows += 1;
-            value += record.value.wide_micros();
+            counted += i128::from(record.numbers.is_some());
+            numbers += i128::from(record.numbers.unwrap_or(0));
             rounds += i128::from(record.rounds);
             messages += i128::from(record.messages);
             control_messages =
@@ -91,7 +114,7 @@ impl Tally {
         (self.rows, self.converged) = (self.rows + rows as u64, self.converged + converged as u64);
         let cells = solvers.len() as i128;
         if let Some(optimum) = optimum.map(|optimum| optimum.wide_micros() * cells) {
-            self.loss.add(optimum - value, optimum, optimum);
+            self.loss.add(optimum - value, optimum.abs(), optimum.abs());
         } else if chunk.has_optima() {
             self.unproven += rows as u64;
         }
@@ -103,6 +126,9 @@ impl Tally {
         self.messages.add(messages, rows);
         control_messages.inspect(|&messages| self.control_messages.add(messages, rows));
         self.bids.add(bids, rows);
+        if counted > 0 {
+            self.numbers.add(numbers, counted);
+        }
         if converged > 0 {
             self.converged_messages.add(converged_messages, converged);
         }
@@ -121,6 +147,10 @@ impl Tally {
         self.converged_messages.merge(&other.converged_messages);
         self.control_messages.merge(&other.control_messages);
         self.bids.merge(&other.bids);
+        self.numbers.merge(&other.numbers);
+        self.curve.merge(&other.curve);
+        self.figures.resize_with(other.figures.len(), FigureTally::default);
+        self.figures.iter_mut().zip(&other.figures).for_each(|(sum, part)| sum.merge(part));
         self.distributions.resize_with(other.distributions.len(), Distribution::default);
         self.distributions
             .iter_mut()
@@ -143,7 +173,8 @@ impl Tally {
         self.unproven
     }
 
-    /// The sum of values over the sum of optima, and 1 when both are 0.
+    /// The sum of values over the sum of optima, and 1 when both are 0. Where optima are losses,
+    /// it is 1 less the value missed over the sum of their sizes.
     pub fn efficiency(&self) -> Option<Estimate> {
         Some(self.loss.loss()?.rescaled(-1.0, 1.0))
     }
@@ -194,6 +225,22 @@ impl Tally {
         self.distributions.get(measure as usize)?.percentile(percent)
     }
 
+    /// The mean count of the numbers that a run's messages carried, where they were counted.
+    pub fn numbers(&self) -> Option<Estimate> {
+        self.numbers.estimate()
+    }
+
+    /// The mean of one of the [further figures](crate::archive::Archive::figures), over the runs
+    /// that have it.
+    pub fn figure(&self, name: &str) -> Option<Estimate> {
+        self.figures.iter().find(|figure| figure.name == name)?.mean()
+    }
+
+    /// As [`percentile`](Self::percentile), for such a figure.
+    pub fn figure_percentile(&self, name: &str, percent: f64) -> Option<f64> {
+        self.figures.iter().find(|figure| figure.name == name)?.distribution.percentile(percent)
+    }
+
     /// The mean number of bids.
     pub fn bids(&self) -> Option<Estimate> {
         self.bids.estimate()
@@ -205,19 +252,23 @@ impl Tally {
 pub struct PairedTally {
     efficiency: Gap,
     value: Gap,
+    wins: u64,
+    losses: u64,
 }
 
 impl PairedTally {
     pub(super) fn of(chunk: &Chunk<'_>, pairs: &[[usize; 2]]) -> Self {
         let mut tally = Self::default();
         for run in 0..chunk.span().runs as usize {
-            let value = |solver| chunk.record(solver, run).value.wide_micros();
+            let value = |solver| chunk.record(solver, run).score(chunk.optimum(run)).wide_micros();
             let (mut gain, mut larger, cells) = (0, 0, pairs.len() as i128);
             for [first, second] in pairs.iter().map(|pair| pair.map(value)) {
                 gain += first - second;
                 larger += first.abs().max(second.abs());
             }
-            let optimum = chunk.optimum(run).map(|optimum| optimum.wide_micros() * cells);
+            tally.wins += u64::from(gain > 0);
+            tally.losses += u64::from(gain < 0);
+            let optimum = chunk.optimum(run).map(|optimum| optimum.wide_micros().abs() * cells);
             tally.value.add(gain, cells, optimum.unwrap_or(larger));
             if let Some(optimum) = optimum {
                 tally.efficiency.add(gain, optimum, optimum);
@@ -227,6 +278,7 @@ impl PairedTally {
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
+        (self.wins, self.losses) = (self.wins + other.wins, self.losses + other.losses);
         self.efficiency.merge(&other.efficiency);
         self.value.merge(&other.value);
     }
@@ -234,6 +286,16 @@ impl PairedTally {
     /// The number of instances.
     pub fn instances(&self) -> u64 {
         self.value.count()
+    }
+
+    /// The instances on which the method is ahead, level and behind, by exact value.
+    pub fn wins_ties_losses(&self) -> [u64; 3] {
+        [self.wins, self.instances() - self.wins - self.losses, self.losses]
+    }
+
+    /// The two-sided p of the exact sign test on the wins and losses.
+    pub fn p(&self) -> f64 {
+        sign_test(self.wins, self.losses)
     }
 
     /// The difference in efficiency.
