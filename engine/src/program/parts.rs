@@ -1,5 +1,6 @@
 //! The parts of a program that share no row, and can each be solved alone.
 
+use super::planning::Rewards;
 use super::{Program, ProgramBuilder, Term};
 use crate::numbers::union_find::UnionFind;
 
@@ -32,15 +33,22 @@ impl Part {
         parts
     }
 
+    /// These columns, which are in order, with all others at 0.
+    pub fn of_columns(program: &Program, columns: Vec<usize>) -> Self {
+        Self { columns, rows: (0..program.intervals.len()).collect() }
+    }
+
     pub fn program(&self, whole: &Program) -> Program {
         let mut builder =
             ProgramBuilder::new(self.columns.iter().map(|&old| whole.columns[old]).collect());
-        let renumbered = |term: &Term| {
-            Term::new(self.columns.partition_point(|&old| old < term.index()), term.amount)
-        };
+        let renumbered = |old: usize| self.columns.binary_search(&old).ok();
         for &row in &self.rows {
-            builder.add_row(whole.row(row).iter().map(renumbered), whole.intervals[row]);
+            let terms = whole.row(row).iter();
+            let terms =
+                terms.filter_map(|term| Some(Term::new(renumbered(term.index())?, term.amount)));
+            builder.add_row(terms, whole.intervals[row]);
         }
-        builder.finish()
+        let columns = whole.rewards.columns.iter().filter_map(|&old| renumbered(old)).collect();
+        Program { rewards: Rewards { columns, ..whole.rewards }, ..builder.finish() }
     }
 }

@@ -91,13 +91,6 @@ impl Planning {
         with_reward(self.program.clone(), (each.min(MAX_REWARD) / grain).max(1) * grain)
     }
 
-    /// The program whose value is the required units that are met, each as a unit of money.
-    pub fn meeting(&self) -> Program {
-        let mut program = self.program.clone();
-        program.columns.iter_mut().for_each(|column| (column.gain, column.fixed_cost) = (0, 0));
-        with_reward(program, Money::SCALE)
-    }
-
     /// A reward that is nearly always enough to put shortfall before money.
     pub fn first_reward(&self) -> i64 {
         let program = &self.program;
@@ -149,6 +142,21 @@ impl Planning {
         levels.truncate(levels.len() - self.exceeding.len());
         self.set_ups.iter().for_each(|set_up| levels[set_up.spare] = set_up.spare_level(&levels));
         levels
+    }
+}
+
+impl Program {
+    /// Whether it comes from a [`Planning`].
+    #[inline]
+    pub fn is_planned(&self) -> bool {
+        self.rewards.each > 0
+    }
+
+    /// The program whose value is the required units that are met, each as a unit of money.
+    pub fn meeting(&self) -> Self {
+        let mut program = self.clone();
+        program.columns.iter_mut().for_each(|column| (column.gain, column.fixed_cost) = (0, 0));
+        with_reward(program, Money::SCALE)
     }
 }
 

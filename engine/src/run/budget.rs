@@ -6,6 +6,8 @@ use crate::run::{Ending, Monitor, Settings};
 
 /// The clock is read once in this much work.
 const LOOK_PERIOD: u64 = 200_000;
+/// The share of the time that is left which a part of the work may have.
+const TIME_SHARE: f64 = 0.85;
 
 /// What can end a run from outside: the time limit, or the user.
 #[derive(Clone, Copy)]
@@ -68,6 +70,23 @@ impl<'a> Budget<'a> {
     #[inline]
     pub fn spend(&mut self, steps: usize) {
         self.spent += steps as u64;
+    }
+
+    /// Does some work with one of so many parts of the steps that are left below `limit`, and of the
+    /// time that is left, less a little for finishing.
+    pub fn within<T>(&mut self, limit: u64, parts: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let steps = limit.min(self.limit).saturating_sub(self.spent) / parts;
+        let deadline = self
+            .alarm
+            .time_left()
+            .map(|left| Instant::now() + left.mul_f64(TIME_SHARE / parts as f64));
+        let mut part = Self {
+            spent: self.spent,
+            ..Self::new(self.spent + steps, Alarm { deadline, ..self.alarm })
+        };
+        let done = work(&mut part);
+        self.spent = part.spent;
+        done
     }
 
     pub fn left(&self) -> u64 {

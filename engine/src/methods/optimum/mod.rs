@@ -149,7 +149,7 @@ impl Optimum {
         let in_stages = |limits: &[u32], levels: &[u32]| {
             let program = Program::of(network, limits);
             let stages = Stages::new(Some(network), &program, widened(levels), goal, settings);
-            let Found { levels, bound, ending, work } = stages.run(start.map(widened));
+            let Found { levels, bound, ending, work, .. } = stages.run(start.map(widened));
             let [value, bound] = [program.value(&levels), bound].map(Money::from_wide_micros);
             let levels = levels.into_iter().map(|level| level as u32).collect();
             Self { value, bound, ending, levels, work, ..Self::default() }

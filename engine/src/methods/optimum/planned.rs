@@ -94,15 +94,14 @@ impl Search<'_> {
     fn lessen_shortfall(&mut self) {
         let (planning, mut settings) = (self.planning, self.settings.clone());
         settings.work_limit = settings.work_limit.map(|limit| limit / MEETING_SHARE);
-        let program = planning.meeting();
+        let program = planning.program.meeting();
         let found = self.search(
             &program,
             Some(self.levels.clone()),
             Goal::LeastShortfall,
             settings.with_gap(0.0),
         );
-        let most = found.bound / i128::from(program.rewards.each);
-        self.least_shortfall = self.least_shortfall.max((planning.required - most).max(0) as u64);
+        self.note_most_met(found.bound / i128::from(program.rewards.each));
         if found.ending != Ending::Converged {
             self.ending = found.ending;
         }
@@ -125,7 +124,13 @@ impl Search<'_> {
             self.levels.clone_from(&found.levels);
         }
         self.work += found.work;
+        self.note_most_met(found.most_met);
         found
+    }
+
+    fn note_most_met(&mut self, most: i128) {
+        let least = (self.planning.required - most).max(0);
+        self.least_shortfall = self.least_shortfall.max(least as u64);
     }
 
     fn shortfall(&self) -> u64 {

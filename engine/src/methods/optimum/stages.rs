@@ -20,11 +20,18 @@ const FIRST_TRY_SIZE: usize = 4_000;
 const HEURISTIC_WORK: (u64, u64) = (200_000, 600_000_000);
 /// ... but no more than this many times the proof's. If that has no limit, they get as many times theirs.
 const HEURISTIC_FACTOR: u64 = 10;
+/// Lanes and periods make a network vast, so under a limit on work its switches get no more than so
+/// many steps and so many times the relaxation's, ...
+const PLANNED_WORK: (u64, u64) = (3_000_000_000, 3);
+/// ... and its proof no more than this, if that pays for as many relaxations.
+const PLANNED_PROOF: u64 = 1_000_000_000;
 
 /// Allowed levels of a program, with work that serves nobody left out.
 pub(super) struct Found {
     pub levels: Vec<i64>,
     pub bound: i128,
+    /// No levels meet more required units.
+    pub most_met: i128,
     pub ending: Ending,
     pub work: u64,
 }
@@ -79,8 +86,20 @@ impl<'a> Stages<'a> {
             None => usual * HEURISTIC_FACTOR,
         };
         let mut budget = Budget::new(work, self.budget.alarm);
+        let (mut most_met, mut limit) = (i128::MAX, limit);
         if self.is_open() && self.goal != Goal::Proof {
-            heuristics::improve(program, &mut self, &mut budget);
+            let is_brief = program.is_planned() && self.settings.work_limit.is_some();
+            let effort = u64::from(self.settings.effort.max(1));
+            let searching = |root: u64| match is_brief {
+                true => (PLANNED_WORK.0 + PLANNED_WORK.1 * root).saturating_mul(effort),
+                false => u64::MAX,
+            };
+            let root = heuristics::improve(program, &mut self, searching, &mut budget);
+            most_met = root.most_met;
+            if is_brief {
+                limit = limit.min(PLANNED_PROOF.saturating_mul(effort));
+                limit = if PLANNED_WORK.1 * root.work > limit { 0 } else { limit };
+            }
         }
         // A search with a limit on work must end the same way in every build.
         if cfg!(feature = "highs") && self.is_open() && self.settings.work_limit.is_none() {
@@ -101,7 +120,13 @@ impl<'a> Stages<'a> {
             Some(limit) if is_open => limit,
             _ => Ending::WithinGap,
         };
-        Found { levels, bound: self.bound, ending, work: self.budget.spent + budget.spent }
+        Found {
+            levels,
+            bound: self.bound,
+            most_met,
+            ending,
+            work: self.budget.spent + budget.spent,
+        }
     }
 
     fn search(&mut self, limit: u64) {
@@ -150,8 +175,8 @@ impl<'a> Stages<'a> {
 }
 
 impl Incumbent for Stages<'_> {
-    fn levels(&self) -> &[i64] {
-        &self.levels
+    fn levels(&self) -> Vec<i64> {
+        self.levels.clone()
     }
 
     /// Levels that are not allowed are mended first.

@@ -3,7 +3,7 @@
 //! A switch is a column with a fixed cost, a minimum or a set-up. While it is free, it pays its fixed cost as
 //! a **slope**: so much for each unit of its level.
 
-use crate::numbers::integers::div_floor;
+use crate::numbers::integers::{div_floor, float};
 use crate::program::certificate::Certificate;
 use crate::program::simplex::{Simplex, Stop};
 use crate::program::{Column, Interval, Program};
@@ -31,11 +31,8 @@ impl<'a> Mixed<'a> {
     pub fn new(program: &'a Program, limits: &[i64]) -> Self {
         let (simplex, intervals) =
             (Simplex::new(program, None), vec![Interval::default(); limits.len()]);
-        let nudge = if program.rewards.each > 0 {
-            NUDGE.1.max(NUDGE.0 * program.grain() as f64)
-        } else {
-            0.0
-        };
+        let nudge =
+            if program.is_planned() { NUDGE.1.max(NUDGE.0 * program.grain() as f64) } else { 0.0 };
         let mut mixed = Self { program, simplex, limits: limits.to_vec(), intervals, nudge };
         mixed.simplex.set_intervals(program.all_intervals());
         (0..limits.len()).for_each(|column| mixed.free(column, limits[column] as f64));
@@ -63,6 +60,12 @@ impl<'a> Mixed<'a> {
         let is_on = is_on && minimum <= limit;
         self.set(column, if is_on { on } else { Interval::default() }, 0.0);
         self.set_up(column, Interval::new(is_on, is_on));
+    }
+
+    /// Of a switch that is decided.
+    #[inline]
+    pub fn is_on(&self, column: usize) -> bool {
+        self.intervals[column].high > 0
     }
 
     pub fn hold(&mut self, column: usize, level: i64) {
@@ -120,9 +123,35 @@ impl<'a> Mixed<'a> {
 
     /// The size of that without the rewards, against which a loss is measured.
     pub fn stake(&self) -> f64 {
-        let rewards = &self.program.rewards;
-        let met: f64 = rewards.columns.iter().map(|&column| self.level(column)).sum();
-        (self.worth() - met * rewards.each as f64).abs()
+        (self.worth() - self.met() * self.program.rewards.each as f64).abs()
+    }
+
+    /// The required units that the levels meet.
+    pub fn met(&self) -> f64 {
+        self.program.rewards.columns.iter().map(|&column| self.level(column)).sum()
+    }
+
+    /// An exact bound on that for whole levels within the limits. It is the relaxation's own if the
+    /// reward is high enough.
+    pub fn most_met(&self) -> i128 {
+        let Program { columns, rewards, .. } = self.program;
+        let plain = rewards.met(&self.limits);
+        if self.met() > float(plain) - IDLE {
+            return plain;
+        }
+        let (meeting, mut certificate) = (self.program.meeting(), Certificate::default());
+        let gain = |variable: usize| {
+            if variable < columns.len() { meeting.columns[variable].gain as f64 } else { 0.0 }
+        };
+        certificate.set(&meeting, &self.simplex.prices_against(gain));
+        let ceiling = certificate.whole(certificate.ceiling(&meeting, &self.all_intervals()));
+        plain.min(ceiling / i128::from(meeting.rewards.each))
+    }
+
+    /// Those of the columns within their limits, and then those of the rows.
+    fn all_intervals(&self) -> Vec<Interval> {
+        let levels = self.limits.iter().map(|&limit| Interval::new(0, limit));
+        levels.chain(self.program.intervals.iter().copied()).collect()
     }
 
     /// The exact bound that the present prices prove on whole levels within the limits.
@@ -135,8 +164,7 @@ impl<'a> Mixed<'a> {
         let (program, mut certificate) = (self.program, Certificate::default());
         let gain = |variable| self.simplex.gain(variable) + self.nudge(variable);
         certificate.set(program, &self.simplex.prices_against(gain));
-        let levels = self.limits.iter().map(|&limit| Interval::new(0, limit));
-        let intervals: Vec<_> = levels.chain(program.intervals.iter().copied()).collect();
+        let intervals = self.all_intervals();
         let (ceiling, grain) = (certificate.ceiling(program, &intervals), program.grain().into());
         let whole = |ceiling| div_floor(certificate.whole(ceiling), grain) * grain;
         let if_raised = |&(column, limit): &(usize, i64)| {

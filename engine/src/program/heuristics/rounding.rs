@@ -43,8 +43,8 @@ impl Mixed<'_> {
     /// is solved.
     pub fn rounded(&self, budget: &mut Budget<'_>) -> Vec<i64> {
         let program = self.program;
-        let descended = (program.rewards.each > 0).then(|| self.descended(budget)).flatten();
-        let Some(descended) = descended.filter(|levels| program.allows(levels)) else {
+        let descended = program.is_planned().then(|| self.descended(budget)).flatten();
+        let Some(descended) = descended else {
             return self.round(true, budget);
         };
         if float(program.value(&descended)) >= self.worth() - (1.0 - FAIR) * self.stake() {

@@ -20,6 +20,8 @@ const DECIDING: usize = 3;
 /// A region has up to so many switches, met on a walk of so many steps for each.
 const MAX_REGION: usize = 24;
 const STEPS_PER_SWITCH: usize = 12;
+/// Among hubs, each step takes the cheapest of so many columns.
+const HUB_DRAWS: usize = 4;
 /// At first a move may lose about this share of its switch's fixed cost, and at the end nothing.
 const TEMPERATURE: f64 = 0.05;
 /// It is given up if it loses this share more at its first slopes.
@@ -30,7 +32,9 @@ pub(super) struct Switches {
     pub all: Vec<usize>,
     /// For each column, its last level above 0, or else its limit.
     usual: Vec<f64>,
-    random: Random,
+    /// For each column, the hub that it stands for on a walk, if there are hubs.
+    pub hubs: Vec<usize>,
+    pub random: Random,
 }
 
 impl Switches {
@@ -38,7 +42,7 @@ impl Switches {
         let limits = &mixed.limits;
         let all = (0..limits.len()).filter(|&at| mixed.program.is_switch(at) && limits[at] > 0);
         let usual = limits.iter().map(|&limit| limit as f64).collect();
-        Self { all: all.collect(), usual, random: Random::new(&[0]) }
+        Self { all: all.collect(), usual, hubs: Vec::new(), random: Random::new(&[0]) }
     }
 
     /// Decides all switches of a solved relaxation in which they are free, at slopes that pay this
@@ -59,6 +63,27 @@ impl Switches {
             }
             mixed.solve(budget).then_some(())?;
         }
+        self.decide(mixed, &self.all.clone(), budget)
+    }
+
+    /// The same from how far each would be open. Those that are most so get their fixed costs for
+    /// nothing, up to this share of all the openness, and the others come in where they are needed.
+    pub fn choose_by(
+        &mut self,
+        mixed: &mut Mixed<'_>,
+        openness: &[f64],
+        share: f64,
+        budget: &mut Budget<'_>,
+    ) -> Option<f64> {
+        let mut rest = self.all.clone();
+        rest.sort_by(|&a, &b| openness[a].total_cmp(&openness[b]));
+        let open: f64 = rest.iter().map(|&switch| openness[switch]).sum();
+        let favoured =
+            rest.split_off(rest.len() - (share * open).round().min(rest.len() as f64) as usize);
+        favoured.iter().for_each(|&switch| mixed.free(switch, f64::INFINITY));
+        rest.iter()
+            .for_each(|&switch| mixed.free(switch, openness[switch] * mixed.limits[switch] as f64));
+        mixed.solve(budget).then_some(())?;
         self.decide(mixed, &self.all.clone(), budget)
     }
 
@@ -173,19 +198,25 @@ impl Switches {
     }
 
     /// Up to so many other switches that a random walk along the rows meets.
-    fn region(&mut self, mixed: &Mixed<'_>, centre: usize, size: usize) -> Vec<usize> {
+    pub fn region(&mut self, mixed: &Mixed<'_>, centre: usize, size: usize) -> Vec<usize> {
         let (program, random, size) = (mixed.program, &mut self.random, size.min(MAX_REGION));
         let (mut visited, mut region) = (vec![centre], Vec::new());
         for _ in 0..STEPS_PER_SWITCH * size {
             let rows = program.column(visited[random.index(visited.len())]);
             let Some(row) = rows.get(random.index(rows.len())) else { break };
             let terms = program.row(row.index());
-            let next = terms[random.index(terms.len())].index();
-            if !visited.contains(&next) {
-                visited.push(next);
-                region.extend(self.all.binary_search(&next).is_ok().then_some(next));
+            // Where every site has a lane to every customer, it is the cheap lanes that are near.
+            let draws = if self.hubs.is_empty() { 1 } else { HUB_DRAWS };
+            let drawn = (0..draws).map(|_| terms[random.index(terms.len())].index());
+            let next = drawn.max_by_key(|&column| program.columns[column].gain).unwrap_or(centre);
+            let met = self.hubs.get(next).copied().filter(|_| program.columns[next].is_plain());
+            for column in [next, met.unwrap_or(next)] {
+                if !visited.contains(&column) {
+                    visited.push(column);
+                    region.extend(self.all.binary_search(&column).is_ok().then_some(column));
+                }
             }
-            if region.len() == size {
+            if region.len() >= size {
                 break;
             }
         }

@@ -132,15 +132,17 @@ impl Simplex {
         let least = LEAST_SLOPE * largest;
         turns.clear();
         passed.clear();
+        // No step goes beyond a turn that takes up all the excess on its own.
+        let mut longest = f64::INFINITY;
         for &variable in sloping.iter() {
-            let (slope, (low, high)) = (slopes[variable], self.ends[variable]);
-            let is_turning = match self.places[variable] {
-                Place::Basic => false,
-                Place::Low => slope > least,
-                Place::High => slope < -least,
-            };
-            if is_turning && low < high {
-                turns.push(Turn { step: (-self.margins[variable] / slope).max(0.0), variable });
+            let (slope, margin) = (slopes[variable], self.margins[variable]);
+            let side = if self.places[variable] == Place::High { -1.0 } else { 1.0 };
+            if (side * slope > least) & (-side * margin <= longest * slope.abs()) {
+                let ((low, high), step) = (self.ends[variable], (-margin / slope).max(0.0));
+                turns.extend((low < high).then_some(Turn { step, variable }));
+                if slope.abs() * (high - low) >= excess {
+                    longest = longest.min(step * (1.0 + 2.0 * TIE));
+                }
             }
         }
         let size = |turn: &Turn| slopes[turn.variable].abs();
