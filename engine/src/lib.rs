@@ -49,6 +49,11 @@ pub use run::{
 // For chainsum's other crates and its tests.
 #[doc(hidden)]
 pub use {
-    check::Auditor, methods::lbp::probe, methods::recount, methods::solve_twins, model::Flows,
+    check::Auditor,
+    explain::{Outline, Subject, explain_outlined},
+    methods::lbp::probe,
+    methods::recount,
+    methods::solve_twins,
+    model::Flows,
     program::ceilings::level_ceilings,
 };

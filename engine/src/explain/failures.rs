@@ -1,4 +1,4 @@
-//! What it costs to lose each producer of the plan.
+//! What it costs to lose each subject of the plan.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
@@ -15,10 +15,16 @@ const MAX_REMEMBERED: usize = 10_000_000;
 pub(super) fn find(questions: &Questions<'_>, left_out: &mut Vec<String>) -> (Vec<Failure>, Money) {
     let inquiry = questions.inquiry;
     let (network, levels, best) = (inquiry.network, &inquiry.levels, &inquiry.best);
-    let producers = network.agents().take(network.producer_count());
-    let mut trading: Vec<_> = producers.filter(|agent| levels[agent.index()] > 0).collect();
+    let failing = |subject: usize| {
+        questions.subject(subject).failing.iter().map(|&agent| (agent, levels[agent.index()]))
+    };
+    let subjects = 0..inquiry.outline.subjects.len();
+    let mut trading: Vec<_> =
+        subjects.filter(|&at| failing(at).any(|(_, level)| level > 0)).collect();
     // If not all can be looked at, those who spend the most come first.
-    trading.sort_by_key(|&agent| Reverse(network.price(agent) * levels[agent.index()]));
+    trading.sort_by_cached_key(|&at| {
+        Reverse(failing(at).map(|(agent, level)| network.price(agent) * level).sum::<Money>())
+    });
     let classes = classes(questions, &trading);
     let opened = inquiry.ask_all(&classes, |class| questions.failure(class[0]));
     let class_of: HashMap<_, _> = classes.iter().map(|class| (class[0], class)).collect();
@@ -28,41 +34,67 @@ pub(super) fn find(questions: &Questions<'_>, left_out: &mut Vec<String>) -> (Ve
 
     let mut failures = Vec::new();
     for question in &asked {
-        // A plan that is not proven can be beaten by one without the producer.
-        let Question { value, bound, .. } = *question;
+        let Question { subject, best: after, bound, is_estimated, .. } = *question;
+        let shortfall = after.shortfall as i64 - best.shortfall as i64;
+        // A plan that is merely cut back misses required units that a new one would meet.
+        let Some(bound) = bound.filter(|_| is_estimated || shortfall <= 0) else { continue };
         let [loss, low, high] =
-            [best.value - value, best.value - bound.unwrap_or(best.bound), best.bound - value];
-        let [loss, low] = [loss, low].map(|amount| amount.max(Money::ZERO));
-        let failure = |&agent| Failure { agent, loss, proven: low == high, low, high };
-        failures.extend(class_of[&question.agent].iter().map(failure));
+            [best.value - after.value, best.value - bound.value, best.bound - after.value];
+        // A plan that is not proven can be beaten by one without the subject.
+        let cannot_gain = shortfall == 0 && questions.lapsing(subject) == 0;
+        let [loss, low] =
+            [loss, low].map(|amount| if cannot_gain { amount.max(Money::ZERO) } else { amount });
+        let proven = low == high
+            && (bound.shortfall, best.least_shortfall) == (after.shortfall, best.shortfall);
+        let failure = |&subject: &usize| Failure {
+            agent: questions.subject(subject).first(),
+            subject,
+            loss,
+            shortfall,
+            proven,
+            low,
+            high,
+        };
+        failures.extend(class_of[&subject].iter().map(failure));
     }
     let open = trading.len() - failures.len();
     if open > 0 {
         let (count, limit) = (trading.len(), inquiry.limit());
-        left_out.push(format!("the failures of {open} of {count} producers: {limit}"));
+        left_out.push(format!(
+            "the failures of {open} of {count} {}: {limit}",
+            inquiry.subjects_word()
+        ));
     }
-    failures.sort_by_key(|failure| (Reverse(failure.loss), failure.agent));
-    (failures, if open > 0 { best.bound } else { best.bound - best.value })
+    failures.sort_by_key(|failure| (Reverse((failure.shortfall, failure.loss)), failure.subject));
+    let unlisted = match open {
+        0 => best.bound - best.value,
+        _ if network.has_required() => Money::from_wide_micros(i128::MAX >> 8),
+        _ => best.bound,
+    };
+    (failures, unlisted)
 }
 
 /// As many classes as can be looked at. Failures that idle the same agents leave the same network,
 /// as those of all the sole suppliers of one product do.
-fn classes(questions: &Questions<'_>, producers: &[AgentId]) -> Vec<Vec<AgentId>> {
+fn classes(questions: &Questions<'_>, subjects: &[usize]) -> Vec<Vec<usize>> {
     let network = questions.inquiry.network;
     let (mut classes, mut known) = (Vec::<Vec<_>>::new(), HashMap::<_, usize>::new());
     let (mut fallout, mut remembered) = (Fallout::new(network), 0);
-    for &agent in producers {
+    for &subject in subjects {
+        let agent = questions.subject(subject).first();
         if classes.len() == questions.affordable() || questions.inquiry.is_over() {
             break;
         }
-        let is_keyed = !questions.decides_surplus(agent) && remembered < MAX_REMEMBERED;
+        let is_keyed = !network.is_planned()
+            && !questions.decides_surplus(agent)
+            && remembered < MAX_REMEMBERED;
         let key = is_keyed.then(|| fallout.of(agent));
         match key.as_ref().and_then(|key| known.get(key)) {
-            Some(&class) => classes[class].push(agent),
+            Some(&class) => classes[class].push(subject),
             None => {
                 remembered += key.as_ref().map_or(0, Vec::len);
                 known.extend(key.map(|key| (key, classes.len())));
-                classes.push(vec![agent]);
+                classes.push(vec![subject]);
             }
         }
     }

@@ -1,5 +1,6 @@
 //! What [`explain`](super::explain) finds.
 
+use super::outline::Outline;
 use crate::model::{AgentId, Network};
 use crate::numbers::Money;
 use crate::run::Outcome;
@@ -14,13 +15,15 @@ pub struct Explanation {
     pub outcome: Outcome,
     /// Each agent's level in it.
     pub levels: Vec<u32>,
+    /// What it misses of the required levels.
+    pub shortfall: u64,
     /// Whether no plan is better.
     pub proven: bool,
     /// Each consumer below its demand, those with the most value missing first.
     pub unserved: Vec<Unserved>,
-    /// Each producer whose capacity costs value, largest gain first.
+    /// Each producer whose capacity costs value, largest gain first. Shortfall comes before money.
     pub bottlenecks: Vec<Bottleneck>,
-    /// Each producer in the plan, largest loss first.
+    /// Each producer in the plan, largest loss first. Shortfall comes before money.
     pub failures: Vec<Failure>,
     /// For each good, the price of a unit. What all agents could gain at these bounds the optimum.
     pub prices: Vec<Money>,
@@ -29,9 +32,21 @@ pub struct Explanation {
     /// No producer that is not among the bottlenecks would gain more than this, if a bound is known.
     pub unlisted_gain: Option<Money>,
     /// No producer of the plan that is not among the failures would lose more than this.
+    /// With required levels, it is vast if any is left out.
     pub unlisted_loss: Money,
     /// The questions that a limit left open, in words.
     pub left_out: Vec<String>,
+    /// What the findings are about.
+    #[doc(hidden)]
+    pub outline: Outline,
+}
+
+impl Explanation {
+    /// The name of a bottleneck's or a failure's subject: a producer, or where there are places and
+    /// periods, also a lane, a site or a stock, over all periods.
+    pub fn subject_name(&self, subject: usize) -> &str {
+        &self.outline.subjects[subject].name
+    }
 }
 
 /// A consumer that gets less than its demand.
@@ -71,11 +86,15 @@ impl Reason {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Bottleneck {
-    /// Who it is.
+    /// Who it is, or the first flat agent that stands for it.
     pub agent: AgentId,
+    /// The same, for [`Explanation::subject_name`].
+    pub subject: usize,
     /// The value gained if it alone were unlimited, or `None` if the value would have no limit.
     pub gain: Option<Money>,
-    /// How far its level would then be above its capacity.
+    /// The shortfall that this would end. To meet more may cost more, so `gain` may then be negative.
+    pub shortfall: u64,
+    /// How far its level would then be above its capacity, in the period that needs most.
     pub extra: Option<u32>,
     /// If not, `gain` is that of the best plan that was found.
     pub proven: bool,
@@ -89,11 +108,16 @@ pub struct Bottleneck {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Failure {
-    /// Who it is.
+    /// Who it is, or the first flat agent that stands for it.
     pub agent: AgentId,
+    /// The same, for [`Explanation::subject_name`].
+    pub subject: usize,
     /// The value lost if it fails and all others plan again. It could gain no more than this by
     /// overcharging (section VI-F).
     pub loss: Money,
+    /// The shortfall that this adds. To meet less may cost less, so `loss` may then be negative, as
+    /// it may if the subject's own required levels lapse.
+    pub shortfall: i64,
     /// If not, `loss` is that of the best plan that was found.
     pub proven: bool,
     /// The true loss is at least this.
@@ -108,6 +132,11 @@ pub struct Failure {
 pub struct WhatIf {
     /// Its value.
     pub value: Money,
+    /// What it misses of the required levels.
+    pub shortfall: u64,
+    /// Each agent's level in the changed network.
+    #[doc(hidden)]
+    pub levels: Vec<u32>,
     /// Whether no plan of that network is better.
     pub proven: bool,
     /// The agents whose levels differ, the largest difference first.

@@ -10,7 +10,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::findings::{LevelChange, WhatIf};
+use super::outline::Outline;
 use super::prices::prices;
+use super::worth::Worth;
 use crate::check::check;
 use crate::methods::optimum::Optimum;
 use crate::model::Network;
@@ -34,6 +36,7 @@ const STEPS_PER_ITEM: u64 = 300;
 
 pub(super) struct Inquiry<'a> {
     pub network: &'a Network,
+    pub outline: &'a Outline,
     pub best: Optimum,
     pub levels: Vec<u32>,
     settings: Settings,
@@ -46,10 +49,10 @@ pub(super) struct Inquiry<'a> {
 
 /// The best plan of a changed network.
 pub(super) struct Answer {
-    pub value: Money,
+    pub worth: Worth,
     pub levels: Vec<u32>,
     pub proven: bool,
-    pub bound: Money,
+    pub bound: Worth,
     /// The steps that it took.
     pub work: u64,
 }
@@ -57,13 +60,16 @@ pub(super) struct Answer {
 impl<'a> Inquiry<'a> {
     pub fn open(
         network: &'a Network,
+        outline: &'a Outline,
         settings: &'a Settings,
         progress: &'a (dyn Fn(u64, u64) + Sync),
     ) -> Result<Self, SolveError> {
         let is_plant = Optimum::is_plant(network);
         let work = if is_plant { PLANT_WORK.1.max(PLANT_WORK.0 * items(network)) } else { WORK };
+        let work = if network.is_planned() { work.clamp(WORK / 4, WORK) } else { work };
         let mut inquiry = Self {
             network,
+            outline,
             best: Optimum::default(),
             levels: Vec::new(),
             settings: settings.clone().with_effort(settings.effort.saturating_sub(is_plant.into())),
@@ -115,10 +121,20 @@ impl<'a> Inquiry<'a> {
         }
     }
 
+    pub fn subjects_word(&self) -> &'static str {
+        if self.outline.subjects.len() == self.network.producer_count() {
+            "producers"
+        } else {
+            "producers, lanes and sites"
+        }
+    }
+
     /// Searches a changed network from these levels, which stay if nothing beats them.
     pub fn solve(&self, changed: &Network, start: &[u32], work: u64) -> Result<Answer, SolveError> {
         let settings = self.alarm.within(&self.settings).with_work_limit(work);
-        Answer::new(changed, &Optimum::prove_from(changed, start, &settings)?, start)
+        // A plan that is merely cut back misses much that is required, so the heuristics get a turn.
+        let search = if changed.has_required() { Optimum::find_from } else { Optimum::prove_from };
+        Answer::new(changed, &search(changed, start, &settings)?, start)
     }
 
     /// The same for a network that may be far from the one at hand.
@@ -152,7 +168,7 @@ impl<'a> Inquiry<'a> {
         let network = self.network;
         let ceilings = self.ceilings(network).unwrap_or_else(|_| self.levels.clone());
         let mut budget = Budget::new(self.work / 4, self.alarm);
-        let prices = prices(network, &ceilings, &mut budget);
+        let prices = prices(network, &ceilings, &self.levels, &mut budget);
         if budget.is_spent() {
             left_out.push(format!("the last steps towards the prices: {}", self.limit()));
         }
@@ -169,7 +185,7 @@ impl<'a> Inquiry<'a> {
         // The change may be large, so the search is as thorough as the first.
         let after = Answer::new(changed, &Optimum::find(changed, &self.long_search())?, &start)?;
         let mut names: Vec<_> = names.collect();
-        for (agent, level) in changed.agents().zip(after.levels) {
+        for (agent, level) in changed.agents().zip(after.levels.iter().copied()) {
             let name = changed.agent_name(agent);
             levels
                 .entry(name)
@@ -185,22 +201,27 @@ impl<'a> Inquiry<'a> {
         };
         let mut changed: Vec<_> = names.into_iter().filter_map(change).collect();
         changed.sort_by_key(|change| Reverse(change.before.abs_diff(change.after)));
-        Ok(WhatIf { value: after.value, proven: after.proven, changed })
+        let Worth { shortfall, value } = after.worth;
+        Ok(WhatIf { value, shortfall, levels: after.levels, proven: after.proven, changed })
     }
 }
 
 impl Answer {
     fn new(network: &Network, found: &Optimum, start: &[u32]) -> Result<Self, SolveError> {
         let kept = Outcome::from_levels(network, start);
-        let (value, levels) = match kept.value >= found.value && check(network, &kept).is_ok() {
-            true => (kept.value, start.to_vec()),
-            false => (found.value, levels_of(network, found)?),
+        let (bound, value) = (Worth::bound_of(found), kept.value);
+        let kept =
+            (value >= found.value || found.shortfall > 0).then(|| check(network, &kept).ok());
+        let kept = kept.flatten().map(|audit| Worth { shortfall: audit.shortfall, value });
+        let (worth, levels) = match kept.filter(|&kept| kept >= Worth::of(found)) {
+            Some(kept) => (kept, start.to_vec()),
+            None => (Worth::of(found), levels_of(network, found)?),
         };
         Ok(Self {
-            value,
+            worth,
             levels,
-            proven: value == found.bound,
-            bound: found.bound,
+            proven: worth == bound,
+            bound,
             work: found.work + STEPS_PER_ITEM * items(network),
         })
     }

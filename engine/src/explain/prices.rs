@@ -10,8 +10,14 @@ use crate::run::budget::Budget;
 /// A price for a unit of each good: the duals of the program with fractional levels.
 ///
 /// Any prices bound the optimum by the sum over agents of what each could gain at them, so those
-/// that a spent budget leaves are valid too. An unlimited agent must stay within its ceiling.
-pub(super) fn prices(network: &Network, ceilings: &[u32], budget: &mut Budget<'_>) -> Vec<Money> {
+/// that a spent budget leaves are valid too. An unlimited agent must stay within its ceiling, and
+/// each required level is met as far as the `plan` meets it.
+pub(super) fn prices(
+    network: &Network,
+    ceilings: &[u32],
+    plan: &[u32],
+    budget: &mut Budget<'_>,
+) -> Vec<Money> {
     let columns = network.agents().map(|agent| {
         let gain = -network.unit_cost(agent).micros();
         match i64::from(network.quantity(agent)) {
@@ -36,6 +42,10 @@ pub(super) fn prices(network: &Network, ceilings: &[u32], budget: &mut Budget<'_
 
     let mut simplex = Simplex::new(&program, None);
     simplex.set_intervals(program.all_intervals());
+    for (agent, column) in network.agents().zip(&program.columns) {
+        let met = network.required(agent).min(plan[agent.index()]);
+        simplex.set_interval(agent.index(), Interval::new(met, column.limit));
+    }
     simplex.solve(f64::NEG_INFINITY, usize::MAX, budget);
 
     let mut prices = vec![Money::ZERO; network.good_count()];

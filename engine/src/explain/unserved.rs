@@ -1,7 +1,8 @@
 //! Why each consumer gets no more.
 //!
 //! In the paper's model the cheapest chain tells. Beyond it, by-products, lots and fixed costs tie
-//! consumers together, so the question goes to the network in which no capacity is short.
+//! consumers together, so the question goes to the network in which no capacity is short. With
+//! required levels, places or periods the cheapest chain has to do.
 
 use std::cmp::Reverse;
 
@@ -15,19 +16,21 @@ use crate::numbers::Money;
 pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Unserved> {
     let (network, levels) = (inquiry.network, &inquiry.levels);
     let chains = Chains::new(network);
-    let consumers = network.agents().skip(network.producer_count());
+    let consumers = inquiry.outline.consumers.iter().copied();
     let short: Vec<_> = consumers.filter(|&c| levels[c.index()] < network.quantity(c)).collect();
     let by_chain = |consumer: AgentId| {
         if !chains.has_room(consumer) || chains.lacks[consumer.index()].is_some() {
             Reason::NoSupply
-        } else if chains.costs_its_value(consumer) {
+        } else if chains.costs_its_value(consumer)
+            && levels[consumer.index()] >= network.required(consumer)
+        {
             Reason::TooDear
         } else {
             Reason::Scarce
         }
     };
     let mut reasons: Vec<_> = short.iter().map(|&consumer| by_chain(consumer)).collect();
-    if !network.structure.is_plain {
+    if !network.structure.is_plain && !network.is_planned() {
         let asked: Vec<_> =
             (0..short.len()).filter(|&at| reasons[at] != Reason::NoSupply).collect();
         let answers = ask(inquiry, &chains, &asked.iter().map(|&at| short[at]).collect::<Vec<_>>());
@@ -64,7 +67,8 @@ pub(super) fn find(inquiry: &Inquiry<'_>, left_out: &mut Vec<String>) -> Vec<Uns
     };
     let mut unserved: Vec<_> = short.into_iter().zip(reasons).map(describe).collect();
     unserved.sort_by_key(|found| {
-        Reverse(found.missing.map(|units| network.price(found.consumer) * units))
+        let unmet = network.required(found.consumer).saturating_sub(levels[found.consumer.index()]);
+        Reverse((unmet, found.missing.map(|units| network.price(found.consumer) * units)))
     });
     unserved
 }
@@ -121,7 +125,7 @@ impl<'a> Plenty<'a> {
             }
             let held = self.network.with_quantities([(consumer, level)].into_iter());
             let held = self.inquiry.solve(&held, &self.best.levels, work).ok()?;
-            return match (held.value < self.best.value, held.proven && self.best.proven) {
+            return match (held.worth < self.best.worth, held.proven && self.best.proven) {
                 (_, false) => None,
                 (is_worse, true) => Some(if is_worse { Reason::Scarce } else { Reason::TooDear }),
             };

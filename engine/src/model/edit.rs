@@ -83,6 +83,19 @@ impl Network {
         self.with_terms(terms).expect("a level, or no limit, is a valid quantity")
     }
 
+    /// The same network with other required levels for these of the agents that have one.
+    pub(crate) fn with_required(&self, levels: impl Iterator<Item = (AgentId, u32)>) -> Self {
+        let mut structure = self.structure.copy();
+        for (agent, level) in levels {
+            if let Some(extra) =
+                structure.agents[agent.index()].extra.as_mut().filter(|extra| extra.required > 0)
+            {
+                Arc::make_mut(extra).required = level;
+            }
+        }
+        Self::assemble(structure, self.terms.clone(), Vec::new()).expect("its terms are the same")
+    }
+
     /// Other terms, with each fixed cost replaced too.
     pub(crate) fn with_fixed_costs(
         &self,

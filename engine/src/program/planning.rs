@@ -23,6 +23,8 @@ pub(crate) struct Rewards {
     pub columns: Vec<usize>,
     /// It is part of their gains. Above 0 in every program of a [`Planning`].
     pub each: i64,
+    /// What every plan pays beside the columns' costs.
+    pub sunk: i128,
 }
 
 impl Rewards {
@@ -31,8 +33,9 @@ impl Rewards {
         self.columns.iter().map(|&column| i128::from(levels[column])).sum()
     }
 
+    /// By how much the program's value of these levels is above their worth in money.
     pub fn earned(&self, levels: &[i64]) -> i128 {
-        self.met(levels) * i128::from(self.each)
+        self.met(levels) * i128::from(self.each) + self.sunk
     }
 }
 
@@ -43,11 +46,25 @@ pub(crate) struct Planning {
     /// The agents of those further columns.
     exceeding: Vec<usize>,
     set_ups: Vec<SetUp>,
+    /// Agents whose whole levels are required and bear on nobody else, such as the cost of holding
+    /// initial stocks. They are at these levels in every plan, and idle in the program.
+    settled: Vec<(usize, u32)>,
     /// All required units, with those beyond an agent's limit.
     pub required: i128,
 }
 
 impl Planning {
+    /// Of a network that has no required levels and no set-ups.
+    pub fn plain(program: Program) -> Self {
+        Self {
+            program,
+            exceeding: Vec::new(),
+            set_ups: Vec::new(),
+            settled: Vec::new(),
+            required: 0,
+        }
+    }
+
     /// Each agent up to its limit, or less where the rows show that it can do no more.
     pub fn of(network: &Network, limits: &[u32]) -> Self {
         let flows = Flows::of(network);
@@ -56,14 +73,27 @@ impl Planning {
             network.goods().map(|good| SetUp::of(network, &flows, good)).collect();
         let set_ups: Vec<_> = by_good.iter().flatten().copied().collect();
         set_ups.iter().for_each(|set_up| columns[set_up.spare].limit = 0);
-        let (mut rewarded, mut exceeding, mut required) = (Vec::new(), Vec::new(), 0);
+        let (mut rewards, mut exceeding, mut settled, mut required) =
+            (Rewards::default(), Vec::new(), Vec::new(), 0);
         for agent in network.agents().filter(|&agent| network.required(agent) > 0) {
-            let level = i64::from(network.required(agent));
+            let (level, column) = (i64::from(network.required(agent)), &mut columns[agent.index()]);
+            let is_idle_good = |(good, flow): (_, i64)| {
+                flow > 0 && network.allows_surplus(good) && network.buyers(good).len() == 0
+            };
+            if level == column.limit
+                && level == network.quantity(agent).into()
+                && flows.of_agent(agent).all(is_idle_good)
+            {
+                rewards.sunk -= column.value(level);
+                column.limit = 0;
+                settled.push((agent.index(), level as u32));
+                continue;
+            }
             required += i128::from(level);
-            if level >= columns[agent.index()].limit {
-                rewarded.push(agent.index());
+            if level >= column.limit {
+                rewards.columns.push(agent.index());
             } else {
-                rewarded.push(columns.len());
+                rewards.columns.push(columns.len());
                 exceeding.push(agent.index());
                 columns.push(Column::plain(0, level));
             }
@@ -81,8 +111,13 @@ impl Planning {
                 Interval::new(0, Interval::FAR),
             );
         }
-        let rewards = Rewards { columns: rewarded, each: 0 };
-        Self { program: Program { rewards, ..builder.finish() }, exceeding, set_ups, required }
+        Self {
+            program: Program { rewards, ..builder.finish() },
+            exceeding,
+            set_ups,
+            settled,
+            required,
+        }
     }
 
     /// The program that pays this reward, or as much as it can count.
@@ -106,8 +141,8 @@ impl Planning {
             let offers = sellers.map(|term| cost(&prices, term.index()) / term.amount as f64);
             prices[row] = offers.reduce(f64::min).unwrap_or(0.0);
         }
-        let unit =
-            (0..program.columns.len()).map(|column| cost(&prices, column)).fold(0.0, f64::max);
+        let active = (0..program.columns.len()).filter(|&column| program.columns[column].limit > 0);
+        let unit = active.map(|column| cost(&prices, column)).fold(0.0, f64::max);
         let fixed = program.columns.iter().map(|column| column.fixed_cost).max().unwrap_or(0);
         (UNIT_FACTOR * unit + FIXED_FACTOR * float(fixed.into())) as i64
     }
@@ -115,6 +150,25 @@ impl Planning {
     /// The least shortfall that the agents' limits alone show.
     pub fn plain_shortfall(&self) -> u64 {
         self.shortfall(&self.program.limits())
+    }
+
+    /// What these levels are worth in money.
+    pub fn value(&self, levels: &[i64]) -> i128 {
+        self.program.value(levels) - self.program.rewards.sunk
+    }
+
+    /// What a bound on the value under this reward says of the plans with at most this shortfall.
+    pub fn money_bound(&self, bound: i128, reward: i64, shortfall: u64) -> i128 {
+        bound
+            - i128::from(reward) * (self.required - i128::from(shortfall))
+            - self.program.rewards.sunk
+    }
+
+    /// The agents' limits as the program takes them.
+    pub fn limits(&self, agents: &[u32]) -> Vec<i64> {
+        let mut limits = self.program.limits();
+        limits.iter_mut().zip(agents).for_each(|(limit, &own)| *limit = i64::from(own).min(*limit));
+        limits
     }
 
     pub fn shortfall(&self, levels: &[i64]) -> u64 {
@@ -125,6 +179,7 @@ impl Planning {
     pub fn widened(&self, levels: &[u32]) -> Vec<i64> {
         let mut levels = super::network::widened(levels);
         self.set_ups.iter().for_each(|set_up| levels[set_up.spare] = 0);
+        self.settled.iter().for_each(|&(agent, _)| levels[agent] = 0);
         levels.resize(self.program.columns.len(), 0);
         self.count_met(&mut levels);
         levels
@@ -141,6 +196,7 @@ impl Planning {
     pub fn narrowed(&self, mut levels: Vec<u32>) -> Vec<u32> {
         levels.truncate(levels.len() - self.exceeding.len());
         self.set_ups.iter().for_each(|set_up| levels[set_up.spare] = set_up.spare_level(&levels));
+        self.settled.iter().for_each(|&(agent, level)| levels[agent] = level);
         levels
     }
 }
@@ -155,6 +211,7 @@ impl Program {
     /// The program whose value is the required units that are met, each as a unit of money.
     pub fn meeting(&self) -> Self {
         let mut program = self.clone();
+        program.rewards.sunk = 0;
         program.columns.iter_mut().for_each(|column| (column.gain, column.fixed_cost) = (0, 0));
         with_reward(program, Money::SCALE)
     }

@@ -139,10 +139,9 @@ impl Search<'_> {
 
     fn finish(self) -> Optimum {
         let (planning, shortfall) = (self.planning, self.shortfall());
-        let (value, met) =
-            (planning.program.value(&self.levels), planning.program.rewards.met(&self.levels));
-        let bounds = self.bounds.iter().map(|&(reward, bound)| bound - i128::from(reward) * met);
-        let bound = bounds.fold(planning.program.plain_bound(), i128::min);
+        let bounds = self.bounds.iter().copied().chain([(0, planning.program.plain_bound())]);
+        let bounds = bounds.map(|(reward, bound)| planning.money_bound(bound, reward, shortfall));
+        let (value, bound) = (planning.value(&self.levels), bounds.fold(i128::MAX, i128::min));
         let ending = match self.ending {
             _ if (value, shortfall) == (bound, self.least_shortfall) => Ending::Converged,
             Ending::Converged => self.alarm.ringing().unwrap_or(Ending::WorkLimit),

@@ -85,6 +85,15 @@ impl<'a> Hubs<'a> {
         has_hub.then_some(Self { program, members, starts, is_inner })
     }
 
+    /// The [`roots`](Self::roots) of a planned program with hubs, and otherwise none.
+    pub fn roots_of(program: &'a Program) -> Vec<usize> {
+        program
+            .is_planned()
+            .then(|| Self::of(program))
+            .flatten()
+            .map_or(Vec::new(), |hubs| hubs.roots())
+    }
+
     /// For each column, the hub that it belongs to.
     pub fn roots(&self) -> Vec<usize> {
         let mut roots = vec![0; self.members.len()];

@@ -123,7 +123,8 @@ impl<'a> Mixed<'a> {
 
     /// The size of that without the rewards, against which a loss is measured.
     pub fn stake(&self) -> f64 {
-        (self.worth() - self.met() * self.program.rewards.each as f64).abs()
+        let rewards = &self.program.rewards;
+        (self.worth() - self.met() * rewards.each as f64 - float(rewards.sunk)).abs()
     }
 
     /// The required units that the levels meet.
@@ -159,21 +160,18 @@ impl<'a> Mixed<'a> {
         self.bounds_if_raised(&[]).0
     }
 
-    /// The same, and what it would be if each of some columns alone had a higher limit.
-    pub fn bounds_if_raised(&self, raised: &[(usize, i64)]) -> (i128, Vec<i128>) {
+    /// The same, and what it would be if each of some groups of columns alone had higher limits.
+    pub fn bounds_if_raised(&self, raised: &[Vec<(usize, i64)>]) -> (i128, Vec<i128>) {
         let (program, mut certificate) = (self.program, Certificate::default());
         let gain = |variable| self.simplex.gain(variable) + self.nudge(variable);
         certificate.set(program, &self.simplex.prices_against(gain));
         let intervals = self.all_intervals();
         let (ceiling, grain) = (certificate.ceiling(program, &intervals), program.grain().into());
         let whole = |ceiling| div_floor(certificate.whole(ceiling), grain) * grain;
-        let if_raised = |&(column, limit): &(usize, i64)| {
-            whole(
-                ceiling
-                    + certificate.margins[column].max(0)
-                        * i128::from((limit - self.limits[column]).max(0)),
-            )
+        let gain = |&(column, limit): &(usize, i64)| {
+            certificate.margins[column].max(0) * i128::from((limit - self.limits[column]).max(0))
         };
+        let if_raised = |group: &Vec<_>| whole(ceiling + group.iter().map(gain).sum::<i128>());
         (whole(ceiling), raised.iter().map(if_raised).collect())
     }
 }

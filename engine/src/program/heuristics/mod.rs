@@ -123,8 +123,7 @@ fn search(
     incumbent.is_open().then_some(())?;
     let (program, start) = (relaxed.program, incumbent.levels());
     let (mut switches, mut best) = (Switches::new(relaxed), relaxed.clone());
-    switches.hubs =
-        openness.and_then(|_| Hubs::of(program)).map_or(Vec::new(), |hubs| hubs.roots());
+    switches.hubs = Hubs::roots_of(program);
     let mut worth = switches.follow(&mut best, &start, budget)?;
     if program.rewards.met(&start) > 0
         && let Some(levels) = best.descended_towards(&start, budget)

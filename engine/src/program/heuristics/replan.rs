@@ -1,5 +1,6 @@
 //! Answers "what if these were the limits?" from a plan at hand and the relaxation's last basis.
 
+use super::hubs::Hubs;
 use super::mixed::Mixed;
 use super::switches::Switches;
 use crate::program::Program;
@@ -12,6 +13,7 @@ pub(crate) struct Replanner<'a> {
     relaxed: Mixed<'a>,
     decided: Option<Mixed<'a>>,
     margins: Vec<f64>,
+    hubs: Vec<usize>,
 }
 
 impl<'a> Replanner<'a> {
@@ -28,7 +30,13 @@ impl<'a> Replanner<'a> {
         let is_solved =
             is_solved && Switches::new(&decided).follow(&mut decided, plan, budget).is_some();
         let margins = (0..plan.len()).map(|column| relaxed.simplex.margin(column)).collect();
-        Self { plan, relaxed, decided: is_solved.then_some(decided), margins }
+        Self {
+            plan,
+            relaxed,
+            decided: is_solved.then_some(decided),
+            margins,
+            hubs: Hubs::roots_of(program),
+        }
     }
 
     /// The plan, lowered until it is allowed within these limits.
@@ -64,8 +72,14 @@ impl<'a> Replanner<'a> {
             mixed.turn(column, is_on);
         }
         let mut switches = Switches::new(&mixed);
+        switches.hubs.clone_from(&self.hubs);
         if !mixed.solve(budget) {
             switches.release_minimums(&mut mixed, budget)?;
+        }
+        if mixed.program.is_planned()
+            && mixed.met() + 0.5 < mixed.program.rewards.met(limits) as f64
+        {
+            switches.reopen(&mut mixed, budget);
         }
         switches.search_near(&mut mixed, centre, moves, budget);
         Some(mixed.rounded(budget))

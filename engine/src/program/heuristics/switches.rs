@@ -111,6 +111,21 @@ impl Switches {
         self.decide(mixed, &held, budget)
     }
 
+    /// Decides afresh on those that are off, if that gains, as it may once required units are missed.
+    pub fn reopen(&mut self, mixed: &mut Mixed<'_>, budget: &mut Budget<'_>) {
+        let (off, mut trial): (Vec<_>, _) =
+            (self.all.iter().copied().filter(|&at| !mixed.is_on(at)).collect(), mixed.clone());
+        off.iter().for_each(|&switch| trial.free(switch, mixed.limits[switch] as f64));
+        let mut is_solved = !off.is_empty() && trial.solve(budget);
+        for _ in 0..SCALINGS {
+            off.iter().for_each(|&switch| trial.free(switch, trial.level(switch)));
+            is_solved = is_solved && trial.solve(budget);
+        }
+        if is_solved && self.decide(&mut trial, &off, budget) > Some(mixed.worth()) {
+            *mixed = trial;
+        }
+    }
+
     /// Makes up to so many moves anywhere, and leaves the best choice.
     pub fn anneal(&mut self, best: &mut Mixed<'_>, moves: usize, budget: &mut Budget<'_>) {
         let (start, length) = (budget.spent, budget.left() as f64);
