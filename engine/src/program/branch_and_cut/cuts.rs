@@ -1,6 +1,7 @@
 //! Rows that every better allocation satisfies and the relaxation's levels do not.
 
 use super::congruence::Congruence;
+use super::paths;
 use super::relaxation::Relaxation;
 use crate::numbers::integers::float;
 use crate::program::simplex::Place;
@@ -13,6 +14,8 @@ const PATIENCE: usize = 3;
 const LEAST_PROGRESS: f64 = 0.01;
 /// A round tries this many variables, those furthest from a whole number.
 const MAX_TRIED: usize = 400;
+/// It tries none while there are so many cuts along paths, which are sparser and cheaper.
+const MANY_PATHS: usize = 10;
 /// A cut must be at least this far from the levels.
 const LEAST_DEPTH: f64 = 1e-5;
 /// The most that one of a cut's amounts may be times another.
@@ -54,8 +57,9 @@ fn find(relaxation: &mut Relaxation<'_>, budget: &mut Budget<'_>) -> Option<Vec<
     let mut tried: Vec<_> = relaxation.simplex.basis().to_vec();
     tried.retain(|&basic| basic < relaxation.own_variables() && relaxation.fraction(basic) > 1e-4);
     tried.sort_by(|&a, &b| relaxation.fraction(b).total_cmp(&relaxation.fraction(a)));
-    let mut rows = Vec::new();
-    for basic in tried.into_iter().take(MAX_TRIED) {
+    let mut rows = paths::cuts(relaxation, budget);
+    let most = if rows.len() >= MANY_PATHS { 0 } else { MAX_TRIED };
+    for basic in tried.into_iter().take(most) {
         if budget.is_spent() {
             break;
         }

@@ -8,11 +8,12 @@
 //! |---|---|
 //! | [`tree`], [`branching`] | which node comes next, and where it is split |
 //! | [`relaxation`] | one node's bound |
-//! | [`cuts`], [`congruence`] | what whole numbers add to the relaxation |
+//! | [`cuts`], [`congruence`], [`paths`] | what whole numbers add to the relaxation |
 
 mod branching;
 mod congruence;
 mod cuts;
+mod paths;
 mod relaxation;
 mod tree;
 

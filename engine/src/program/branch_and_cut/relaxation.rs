@@ -41,6 +41,11 @@ impl<'a> Relaxation<'a> {
         self.original.columns.len() + self.original.intervals.len()
     }
 
+    /// Whether a row is no cut.
+    pub fn is_own_row(&self, row: usize) -> bool {
+        row < self.original.intervals.len()
+    }
+
     /// Goes on with other rows, from these places and the columns' present intervals.
     pub fn replace_rows(&mut self, program: Program, places: Vec<Place>) {
         let intervals = &self.domains.intervals()[..program.columns.len()];
