@@ -9,7 +9,7 @@ use chainsum_engine::{Amount, Consumer, Money, Network, NoSurplus, Producer};
 use crate::Expansion;
 use crate::origin::{AgentPlaces, Notes, Origin};
 use crate::source::{Place, Problems, ReadError, nearest};
-use crate::stated::Role;
+use crate::stated::{Role, StatedAgent};
 use crate::template::{OpenTerms, Template};
 use crate::written::draft::{Layout, Situation};
 use crate::written::{PeriodTerms, Series};
@@ -48,6 +48,11 @@ pub(crate) enum Spelling {
 impl Item {
     pub fn new(good: impl Into<String>, amount: Option<Amount>, place: Place) -> Self {
         Self { good: good.into(), amount, place, spelling: Spelling::Exact }
+    }
+
+    /// Whether it is one unit only because no amount is stated.
+    pub fn is_bare(&self) -> bool {
+        self.spelling == Spelling::Bare
     }
 
     pub fn amount_or_one(&self) -> Amount {
@@ -141,6 +146,25 @@ impl DraftAgent {
     }
 }
 
+impl From<StatedAgent<'_>> for DraftAgent {
+    fn from(stated: StatedAgent<'_>) -> Self {
+        let item = |good: &str, amount| Item::new(good, amount, Place::default());
+        Self {
+            role: stated.role,
+            name: stated.name.to_owned(),
+            outputs: stated.outputs.into_iter().map(|(good, it)| item(good, Some(it))).collect(),
+            inputs: stated.inputs.into_iter().map(|(good, amount)| item(good, amount)).collect(),
+            price: stated.price,
+            quantity: stated.quantity,
+            fixed_cost: Some(stated.fixed_cost),
+            minimum: Some(stated.minimum),
+            required: Some(stated.required),
+            situation: None,
+            places: AgentPlaces::default(),
+        }
+    }
+}
+
 /// A whole file.
 #[derive(Default)]
 pub(crate) struct Draft {
@@ -166,7 +190,7 @@ impl Draft {
 
     /// Validates the network even if the reader had `problems`, so that all come out together.
     pub fn finish(mut self, mut problems: Problems) -> Result<Template, ReadError> {
-        let [label, bom_label] = problems.labels().map(str::to_owned);
+        let (labels, label) = (problems.labels.clone(), problems.labels.file.clone());
         if let Some((place, cause)) = self.without_bom.take() {
             problems.add(place, cause);
         }
@@ -210,7 +234,7 @@ impl Draft {
             places.push(agent.places);
         }
 
-        let origin = Origin { label, bom_label, places, notes: self.notes.into_list() };
+        let origin = Origin { labels, places, notes: self.notes.into_list() };
         let network = match Network::new(&name, &producers, &consumers) {
             Ok(network) => network,
             Err(invalid) => {
@@ -227,8 +251,7 @@ impl Draft {
         };
         if let Some(written) = written {
             problems.finish()?;
-            let expansion =
-                Expansion::new(written).map_err(|it| ReadError::new(&origin.label, it))?;
+            let expansion = Expansion::new(written).map_err(|it| ReadError::new(&label, it))?;
             return Ok(Template::expanded(expansion.into(), origin));
         }
         let network = with_no_surplus(network, self.no_surplus, self.no_surplus_at, &mut problems);
@@ -256,6 +279,6 @@ fn with_no_surplus(
     })
 }
 
-fn file_stem(label: &str) -> String {
+pub(crate) fn file_stem(label: &str) -> String {
     Path::new(label).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -59,7 +59,9 @@ pub use {
     expand::{Expansion, Part},
     generate::generate_within,
     origin::SourceFiles,
+    read::parse_tables,
     what_if::edited,
     write::file,
+    write::lp_bytes,
     write::xlsx,
 };

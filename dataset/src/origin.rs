@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use chainsum_engine::{AgentId, Field, Money};
 
-use crate::source::Place;
+use crate::source::{Labels, Place};
 use crate::write::file::is_same_file;
 
 /// The most rows that get a warning each.
@@ -17,11 +17,18 @@ pub struct SourceFiles {
     pub network: Option<PathBuf>,
     /// That of its bill of materials.
     pub bom: Option<PathBuf>,
+    /// Those of its tables, if it is a folder.
+    pub tables: Vec<PathBuf>,
     /// What the network's file holds that a written network does not.
     pub(crate) extras: Option<&'static str>,
 }
 
 impl SourceFiles {
+    /// The network's file, or its folder's tables, each with what messages call it.
+    pub fn of_the_network(&self) -> Vec<(&'static str, Option<&Path>)> {
+        self.network.iter().chain(&self.tables).map(|path| ("the network", Some(&**path))).collect()
+    }
+
     /// A network may be written over its own file, but only if nothing else is lost with that.
     ///
     /// # Errors
@@ -30,6 +37,9 @@ impl SourceFiles {
         let is_at = |file: &Option<PathBuf>| file.as_ref().is_some_and(|it| is_same_file(it, path));
         let victim = match self.extras {
             _ if is_at(&self.bom) => "--bom".to_owned(),
+            _ if self.tables.iter().any(|table| is_same_file(table, path)) => {
+                "one of its tables".to_owned()
+            }
             Some(extras) if is_at(&self.network) => format!("the network and lose its {extras}"),
             _ => return Ok(()),
         };
@@ -40,8 +50,7 @@ impl SourceFiles {
 
 #[derive(Debug, Default)]
 pub(crate) struct Origin {
-    pub label: String,
-    pub bom_label: String,
+    pub labels: Labels,
     /// For each agent, or empty if there was no file.
     pub places: Vec<AgentPlaces>,
     pub notes: Vec<(Place, String)>,
@@ -50,10 +59,6 @@ pub(crate) struct Origin {
 impl Origin {
     pub fn place(&self, agent: AgentId, field: Field) -> Place {
         self.places.get(agent.index()).map(|places| places.of(field)).unwrap_or_default()
-    }
-
-    pub fn describe(&self, place: Place, cause: &str) -> String {
-        place.describe(if place.is_in_bom() { &self.bom_label } else { &self.label }, cause)
     }
 }
 
@@ -102,7 +107,11 @@ pub(crate) struct Notes {
 impl Notes {
     /// A warning of which a file has few.
     pub fn add(&mut self, place: Place, warning: impl Into<String>) {
-        self.listed.push((place, warning.into()));
+        let note = (place, warning.into());
+        // A cell beside periods across the top is read once for each.
+        if self.listed.last() != Some(&note) {
+            self.listed.push(note);
+        }
     }
 
     /// A warning that any row may get. After the first few they are only counted.

@@ -7,7 +7,7 @@ use chainsum_engine::{Field, Network};
 use crate::Expansion;
 use crate::origin::{Origin, SourceFiles};
 use crate::orphans::orphans;
-use crate::source::{Place, Problems, ReadError, Syntax};
+use crate::source::{Labels, Place, Problems, ReadError, Syntax};
 use crate::stated::StatedAgent;
 use crate::write::{document, layout};
 
@@ -91,8 +91,7 @@ impl Template {
     /// # Errors
     /// Names each missing field, with its place.
     pub fn complete(&self) -> Result<Network, ReadError> {
-        let mut problems = Problems::new(&self.origin.label);
-        problems.set_bom_label(&self.origin.bom_label);
+        let mut problems = Problems::labelled(self.origin.labels.clone());
         let is_blank_form = !self.open.quantities.contains(&false);
         for (id, agent) in self.network.agents().zip(self.stated_agents()) {
             let [_, price, quantity] = agent.role.keys();
@@ -128,7 +127,7 @@ impl Template {
             None => [orphans(&self.network, &self.origin), self.idle_agents()].concat(),
         };
         let warnings = self.origin.notes.iter().chain(&others);
-        warnings.map(|(place, cause)| self.origin.describe(*place, cause)).collect()
+        warnings.map(|(place, cause)| self.origin.labels.describe(*place, cause)).collect()
     }
 
     fn idle_agents(&self) -> Vec<(Place, String)> {
@@ -182,15 +181,15 @@ impl From<Network> for Template {
             quantities: vec![false; network.agent_count()],
             ratios: vec![false; network.terms().ratios.len()],
         };
-        let label = network.name().to_owned();
-        Self::new(network, open, Origin { label, ..Origin::default() })
+        let labels = Labels::of(network.name());
+        Self::new(network, open, Origin { labels, ..Origin::default() })
     }
 }
 
 #[doc(hidden)]
 impl From<Arc<Expansion>> for Template {
     fn from(expansion: Arc<Expansion>) -> Self {
-        let label = expansion.written().name.clone();
-        Self::expanded(expansion, Origin { label, ..Origin::default() })
+        let labels = Labels::of(&expansion.written().name);
+        Self::expanded(expansion, Origin { labels, ..Origin::default() })
     }
 }

@@ -25,7 +25,17 @@ from chainsum._explain import (
     explain,
 )
 from chainsum._methods import History
-from chainsum._solution import Agent, DeadEnd, Solution, Surplus, Trade
+from chainsum._solution import (
+    Agent,
+    DeadEnd,
+    Level,
+    Shipment,
+    Solution,
+    Stock,
+    Surplus,
+    Trade,
+    Unmet,
+)
 from chainsum._solve import networks, solve
 from chainsum._sweep import sweep
 
@@ -42,11 +52,15 @@ __all__ = [
     "Failure",
     "History",
     "InputError",
+    "Level",
     "LevelChange",
     "Price",
+    "Shipment",
     "Solution",
+    "Stock",
     "Surplus",
     "Trade",
+    "Unmet",
     "Unserved",
     "WhatIf",
     "explain",

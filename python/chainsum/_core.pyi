@@ -3,7 +3,7 @@ from os import PathLike
 from typing import TypeAlias, final
 
 _Path: TypeAlias = str | PathLike[str]
-_File: TypeAlias = str | tuple[bytes, str]
+_File: TypeAlias = str | tuple[bytes, str] | list[tuple[str, bytes]]
 _Span: TypeAlias = tuple[int, int, int]
 _Functions: TypeAlias = Mapping[str, object]
 

@@ -44,6 +44,18 @@ def csv_bytes(frame: Any) -> bytes:
     return text.getvalue().encode()
 
 
+def with_row_names(frame: Any) -> Any:
+    """A matrix of costs often has its origins in an index with no name, which is then a column."""
+    index: Any = getattr(frame, "index", None)
+    if not hasattr(frame, "iloc") or any(name is not None for name in index.names):
+        return frame
+    is_square = index.equals(frame.columns) and len(index) > 1
+    if index.nlevels == 1 and (index.inferred_type != "integer" or is_square):
+        is_time = index.inferred_type in ("datetime64", "date", "period")
+        return frame.rename_axis("period" if is_time else "").reset_index(allow_duplicates=True)
+    return frame
+
+
 def _pandas_columns(frame: Any) -> tuple[list[str], list[list[Any]]]:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from chainsum._errors import InputError
-from chainsum._frames import Frame, csv_bytes, is_frame
+from chainsum._frames import Frame, csv_bytes, is_frame, with_row_names
 from chainsum._network import file_of
 
 StrPath = str | os.PathLike[str]
@@ -19,8 +19,8 @@ Bom = StrPath | Frame
 _MAX_THREADS = 4096
 # Far more than any document needs. It ends the walk of a dict that holds itself.
 _MAX_DEPTH = 32
-# The entries that may be infinite.
-_LIMITS = ("['capacity']", "['demand']", "['to']")
+# The entries that may be infinite, also in a list by period.
+_LIMITS = ("['capacity'", "['demand'", "['to'")
 
 
 def path_or_json(given: StrPath | Mapping[str, Any], label: str) -> str | bytes:
@@ -36,8 +36,10 @@ def path_or_json(given: StrPath | Mapping[str, Any], label: str) -> str | bytes:
     raise TypeError(f"{label} must be a string, a path or a dict, not {type(given).__name__}")
 
 
-def network_file(network: Network) -> str | tuple[bytes, str]:
-    """A name or a path, or the bytes of a file with what messages call it."""
+def network_file(network: Network) -> str | tuple[bytes, str] | list[tuple[str, bytes]]:
+    """A name or a path, the bytes of a file with what messages call it, or tables by name."""
+    if isinstance(network, Mapping) and any(map(is_frame, network.values())):
+        return [(str(name), _table(name, table)) for name, table in network.items()]
     if is_frame(network):
         return csv_bytes(network), "network.csv"
     if not isinstance(network, str | os.PathLike | Mapping):
@@ -45,6 +47,13 @@ def network_file(network: Network) -> str | tuple[bytes, str]:
         raise TypeError(f"network must be a string, a path, a dict or a table, not {kind}")
     found = path_or_json(file_of(network) or network, "network")
     return found if isinstance(found, str) else (found, "network")
+
+
+def _table(name: object, table: object) -> bytes:
+    if not is_frame(table):
+        kind = type(table).__name__
+        raise TypeError(f"network[{name!r}] must be a table, as the others are, not {kind}")
+    return csv_bytes(with_row_names(table))
 
 
 def bom_file(bom: Bom | None) -> str | tuple[bytes, str] | None:
@@ -69,7 +78,7 @@ def _plain(value: Any, where: str, depth: int) -> object:
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real | Decimal):
-        if value == math.inf and where.endswith(_LIMITS):
+        if value == math.inf and where.rstrip("[0123456789]").endswith(_LIMITS):
             return "unlimited"
         if not math.isfinite(value):
             raise InputError(f"{where} is {value}, which is not a finite number")

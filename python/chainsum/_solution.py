@@ -42,6 +42,45 @@ class Agent(NamedTuple):
     utility: float | None
 
 
+class Level(NamedTuple):
+    """What an agent makes or takes in a period."""
+
+    agent: str
+    place: str | None
+    period: str | None
+    level: int
+
+
+class Shipment(NamedTuple):
+    """Units of a good that leave on a lane in a period. The JSON has `from` and `to`."""
+
+    origin: str
+    destination: str
+    good: str
+    period: str | None
+    units: int
+
+
+class Stock(NamedTuple):
+    """Units of a good that are held at the end of a period."""
+
+    good: str
+    place: str | None
+    period: str | None
+    units: int
+
+
+class Unmet(NamedTuple):
+    """Required units that an agent, a lane or a stock lacks."""
+
+    agent: str
+    place: str | None
+    period: str | None
+    required: int
+    units: int
+    why: str
+
+
 class _CopiedViews(NamedTuple):
     """Stands in for the native views, which cannot be pickled."""
 
@@ -103,6 +142,16 @@ class Solution:
     """The numbers that the messages carried, if they were counted."""
     figures: dict[str, float] | None = field(default=None, hash=False)
     """Those that a method of your own gave."""
+    cost: float = 0.0
+    """All that the plan spends."""
+    shortfall: int = 0
+    """The required units that are not met."""
+    least_shortfall: int | None = None
+    """No plan has less. It equals `shortfall` where that is proven least."""
+    unmet: tuple[Unmet, ...] = ()
+    schedule: tuple[Level, ...] = ()
+    shipments: tuple[Shipment, ...] = ()
+    stock: tuple[Stock, ...] = ()
 
     @property
     def instance(self) -> dict[str, Any]:
@@ -114,7 +163,7 @@ class Solution:
         return dict(json.loads(self._views.json))
 
     def to_svg(self) -> str:
-        """The network and its trades, as an SVG image."""
+        """The network and its trades, or its flows between places, as an SVG image."""
         return self._views.svg
 
     def to_dot(self) -> str:
@@ -144,5 +193,8 @@ def from_views(views: _core.Views) -> Solution:
     row_types = {"trades": Trade, "dead_ends": DeadEnd, "agents": Agent, "surplus": Surplus}
     for name, row_type in row_types.items():
         data[name] = tuple(row_type(**row) for row in data[name])
+    plan_types = {"unmet": Unmet, "schedule": Level, "shipments": Shipment, "stock": Stock}
+    for name, plan_type in plan_types.items():
+        data[name] = tuple(plan_type(*row.values()) for row in data[name])
     data["_views"] = views
     return Solution(**{entry.name: data.get(entry.name) for entry in fields(Solution)})

@@ -60,8 +60,8 @@ def solve(
     The options are the flags of `chainsum solve`, and `None` gives a flag's default.
 
     Args:
-        network: A built-in name, a path, a dict with the keys of a network file, or a pandas
-            DataFrame or pyarrow Table with the columns of a table.
+        network: A built-in name, a path, a dict with the keys of a network file, a pandas
+            DataFrame or pyarrow Table with the columns of a table, or a dict of such tables.
         method: `mediated`, `lbp`, `lbp-d`, `lbp-r`, `samp-sb`, `samp-sb-d`, `greedy`, `chainme`,
             `rb-lbp` or `optimum`. With none, and no setting of `mediated`, the answer is the
             better of `mediated` and a search for the optimum. A function of your own, as in
@@ -85,7 +85,7 @@ def solve(
         changes: What happens during the run: a changes file, or a list of its entries.
         restart: After the last change, go on for more than the new network's D rounds.
         trace: A file for a JSON line per round.
-        out: An `.xlsx` file for the plan, or a `.csv` file for its trades.
+        out: An `.xlsx`, `.html` or `.csv` file for the plan.
         draw: An `.svg` or `.dot` file for the picture.
         save: A file for the network with its drawn numbers.
         threads: All cores by default, or one for a small network. It never changes a result.

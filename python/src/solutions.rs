@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use chainsum::dataset::{Bom, Template};
 use chainsum::engine::{Kernel, Method, Rules, Settings, StopRule};
-use chainsum::results::picture;
 use chainsum::tasks::{SolutionFiles, values};
 use chainsum::{Solution, SolveOptions, dataset, tasks};
 use pyo3::prelude::*;
@@ -34,25 +33,26 @@ impl Views {
 
     #[getter]
     fn svg(&self, py: Python<'_>) -> String {
-        py.detach(|| picture::svg(self.0.instance.last(), &self.0.outcome))
+        py.detach(|| self.0.to_svg())
     }
 
     #[getter]
     fn dot(&self, py: Python<'_>) -> String {
-        py.detach(|| picture::dot(self.0.instance.last(), &self.0.outcome))
+        py.detach(|| self.0.to_dot())
     }
 
     #[getter]
     fn instance(&self, py: Python<'_>) -> String {
-        py.detach(|| Template::from(self.0.instance.last().clone()).to_json())
+        py.detach(|| self.0.as_written(self.0.instance.last()).to_json())
     }
 }
 
-/// A name or a path, or else the bytes of a file with what messages call it.
+/// A name or a path, or else the bytes of a file with what messages call it, or CSV tables by name.
 #[derive(FromPyObject)]
 pub enum File {
     Name(String),
     Bytes(Vec<u8>, String),
+    Tables(Vec<(String, Vec<u8>)>),
 }
 
 /// Reads a network with its bill of materials, and passes its warnings on. Any time limit is
@@ -67,11 +67,13 @@ pub fn read(
         let bom = bom.map(|bom| match bom {
             File::Name(path) => Bom::read(Path::new(&path)),
             File::Bytes(bytes, label) => Bom::parse(&bytes, &label),
+            File::Tables(_) => Err(dataset::ReadError::new("bom", "must be one table")),
         });
         let bom = bom.transpose()?;
         Ok(match &network {
             File::Name(name) => dataset::load_with_bom(name, Path::new("."), bom.as_ref()),
             File::Bytes(bytes, label) => dataset::parse_with_bom(bytes, label, bom.as_ref()),
+            File::Tables(tables) => dataset::parse_tables(tables, "network", bom.as_ref()),
         }?)
     };
     let template = py.detach(|| tasks::read_within(time_limit, load)).map_err(job::raise)?;

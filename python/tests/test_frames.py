@@ -50,3 +50,29 @@ def test_messages_name_a_frames_cell(root):
 def test_an_infinite_capacity_in_a_dict_is_unlimited(bakery):
     bakery["producers"][0]["capacity"] = math.inf
     assert chainsum.solve(bakery).value == 3.6
+
+
+def test_a_dict_of_frames_is_a_workbook(root):
+    path = root / "examples/garden.xlsx"
+    expected = chainsum.solve(path)
+    copy = chainsum.solve(expected.instance)
+    assert (copy.cost, copy.schedule, copy.stock) == (
+        expected.cost,
+        expected.schedule,
+        expected.stock,
+    )
+
+    months = pd.to_datetime(["2026-01-01", "2026-02-01"])
+    tables = {
+        "supply": pd.DataFrame({"plant": ["Leeds", "Hull"], "capacity": [5, 5]}),
+        "demand": pd.DataFrame([[2, 16]], index=["York"], columns=months),
+        "lanes": pd.DataFrame({"York": [1.5, 2.0]}, index=["Leeds", "Hull"]),
+        "stocks": pa.table({"place": ["York"], "holding cost": [0.25], "capacity": [4]}),
+    }
+    plan = chainsum.solve(tables)
+    assert (plan.cost, plan.shortfall) == (28.0, 2)
+    assert plan.shipments[0] == ("Leeds", "York", "goods", "2026-01-01", 5)
+    assert plan.stock == (chainsum.Stock("goods", "York", "2026-01-01", 4),)
+    assert [(unmet.agent, unmet.units) for unmet in plan.unmet] == [("York", 2)]
+    with pytest.raises(TypeError, match=r"network\['name'\] must be a table"):
+        chainsum.solve({**tables, "name": "north"})

@@ -154,7 +154,7 @@ pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
         Err(error) => {
             // A row with no result is the one whose instance is most needed.
             if let (Some(path), Ok(instance)) = (&args.files.save, instance_of(&archive, args.id)) {
-                outputs.save(&instance, true)?;
+                outputs.save(&instance.first().clone().into(), &instance, true)?;
                 tell(&format!("wrote the row's network to {}", path.display()));
             }
             return Err(error);

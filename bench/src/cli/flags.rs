@@ -20,7 +20,7 @@ pub(super) enum Format {
 
 #[derive(Args, Clone)]
 pub(super) struct NetworkArgs {
-    /// A .toml, .json, .csv, .tsv or .xlsx file, a built-in name, or - for standard input
+    /// A .toml, .json, .csv, .tsv or .xlsx file, a folder of .csv files, a built-in name, or - for standard input
     pub network: String,
     /// A bill of materials: a table with a row per parent, component and quantity
     #[arg(long, value_name = "FILE")]

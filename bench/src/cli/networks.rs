@@ -10,7 +10,7 @@ use clap::Args;
 use super::flags::NetworkArgs;
 use crate::console::print;
 use crate::solution::complete;
-use crate::tasks::OutputFile;
+use crate::tasks::{OutputFile, network_bytes};
 use crate::{Error, SolveOptions};
 
 #[derive(Args)]
@@ -41,7 +41,7 @@ pub(super) fn generate(args: &GenerateArgs) -> Result<(), Error> {
 /// Opens the file before the network is made.
 fn write_network(path: &Path, make: impl FnOnce() -> Result<Template, Error>) -> Result<(), Error> {
     let (format, file) = (Format::for_writing(path)?, OutputFile::create(path)?);
-    file.finish_with(dataset::to_bytes(&make()?, format)?)
+    file.finish_with(network_bytes(&make()?, format)?)
 }
 
 #[derive(Args)]
@@ -60,7 +60,7 @@ pub(super) fn convert(args: &ConvertArgs) -> Result<(), Error> {
     let template = args.input.load()?;
     let checked = template.files().check_rewriting(&args.out);
     checked.map_err(|cause| Error::bad_input(format!("--out {cause}")))?;
-    write_network(&args.out, || match args.seed {
+    write_network(&args.out, || match args.seed.filter(|_| template.expansion().is_none()) {
         Some(seed) => Ok(complete(&template, &SolveOptions::default().with_seed(seed))?.into()),
         None => Ok(template),
     })

@@ -2,7 +2,7 @@
 
 use chainsum_engine::Money;
 use chainsum_results::folded::FoldedPlan;
-use chainsum_results::sheets::{Datum, Sheet};
+use chainsum_results::sheets::Sheet;
 use chainsum_results::text::{percent_above, printable, table};
 
 use super::Solution;
@@ -11,39 +11,17 @@ use super::Solution;
 const PERIODS_ACROSS: usize = 13;
 const SHOWN_UNMET: usize = 20;
 
-/// A sheet under a title, without its rows of zeros and its empty columns.
-fn section(title: &str, sheet: &Sheet) -> String {
-    let zero = Datum::from(0);
-    let is_used = |row: &&Vec<Datum>| {
-        sheet.periods.is_empty() || row[sheet.columns.len()..].iter().any(|it| *it != zero)
-    };
-    let rows: Vec<_> = sheet.rows.iter().filter(is_used).collect();
-    let is_filled = |&column: &usize| rows.iter().any(|row| row[column] != Datum::Empty);
-    let headings: Vec<_> = sheet.headings().collect();
-    let columns: Vec<_> = (0..headings.len()).filter(is_filled).collect();
-    let is_word =
-        |column: &&usize| !matches!(rows[0][**column], Datum::Amount(_) | Datum::Money(_));
-    let mut texts = vec![columns.iter().map(|&column| headings[column].to_owned()).collect()];
-    texts.extend(rows.iter().map(|row| columns.iter().map(|&it| row[it].to_string()).collect()));
-    match rows.is_empty() {
-        true => String::new(),
-        false => format!("{title}\n{}", table(&texts, columns.iter().take_while(is_word).count())),
-    }
-}
-
 /// The schedule, the shipments, the stock, and what is left over.
 pub(super) fn tables(plan: &FoldedPlan) -> Vec<String> {
-    let [schedule, stock] = match plan.written.period_count() <= PERIODS_ACROSS {
-        true => [plan.schedule_by_period(), plan.stock_by_period()],
-        false => [plan.schedule_sheet(), plan.stock_sheet()],
+    let titles = ["Schedule", "Shipments", "Stock at the end of each period", "Left over"];
+    let section = |(title, sheet): (&str, Sheet)| match sheet.for_people() {
+        (rows, _) if rows.len() == 1 && title == titles[0] => "Every agent is idle.\n".to_owned(),
+        (rows, _) if rows.len() == 1 => String::new(),
+        (rows, words) => {
+            format!("{title}\n{}", table(&rows, words.iter().filter(|&&it| it).count()))
+        }
     };
-    let schedule = Some(section("Schedule", &schedule)).filter(|text| !text.is_empty());
-    vec![
-        schedule.unwrap_or_else(|| "Every agent is idle.\n".to_owned()),
-        section("Shipments", &plan.shipments_sheet()),
-        section("Stock at the end of each period", &stock),
-        section("Left over", &plan.surplus_sheet()),
-    ]
+    titles.into_iter().zip(plan.tables(PERIODS_ACROSS)).map(section).collect()
 }
 
 impl Solution {
@@ -72,7 +50,7 @@ impl Solution {
     }
 
     /// The cost, or the value where consumers have one, how good that is, and the shortfall.
-    pub(crate) fn headlines(&self, plan: &FoldedPlan) -> Vec<String> {
+    pub(super) fn headlines(&self, plan: &FoldedPlan) -> Vec<String> {
         let (books, has_values) = (&plan.accounts, plan.written.has_values());
         let (value, cost) = (books.value, books.cost);
         let lead = if has_values {
@@ -101,7 +79,7 @@ impl Solution {
         lines.extend((parts.len() > 1).then(|| parts.join(", ")));
         let (shortfall, least) = (books.shortfall, self.outcome.least_shortfall.unwrap_or(0));
         match shortfall {
-            0 if self.instance.last().has_required() => {
+            0 if plan.written.has_required() => {
                 lines.push("all that is required is met".to_owned())
             }
             0 => {}

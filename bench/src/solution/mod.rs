@@ -6,6 +6,7 @@ mod options;
 mod own;
 mod replay;
 mod text;
+mod views;
 
 use std::borrow::Cow;
 use std::sync::Arc;

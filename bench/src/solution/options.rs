@@ -88,7 +88,7 @@ impl SolveOptions {
 
     /// The options for one network. Where it has required levels, places or periods, the best plan is
     /// left to `optimum` alone, with the limits that it would have had after `mediated`.
-    pub(super) fn chosen_for(&self, template: &Template) -> Self {
+    pub(crate) fn chosen_for(&self, template: &Template) -> Self {
         let network = template.network();
         let is_planned = template.expansion().is_some() || network.has_required();
         let settings = self.optimum_settings(network, self.settings.time_limit);

@@ -24,7 +24,7 @@ impl Solution {
     }
 
     /// Whether the network has required levels, places or periods.
-    fn is_planned(&self) -> bool {
+    pub(super) fn is_planned(&self) -> bool {
         self.is_expanded() || self.instance.last().has_required()
     }
 
@@ -106,7 +106,7 @@ impl Solution {
         if rows.len() == 1 { String::new() } else { self.table_with_money(rows, 1) }
     }
 
-    fn verdict(&self) -> String {
+    pub(super) fn verdict(&self) -> String {
         let name = marked(&printable(self.instance.last().name()), self.stand_in);
         let mut lines = vec![format!("{} on {name}: {}", self.method_name(), self.effort())];
         lines.extend(if self.is_planned() { self.headlines(&self.plan()) } else { self.worth() });
@@ -133,7 +133,7 @@ impl Solution {
     }
 
     /// The value, beside the optimum and the bound.
-    pub(crate) fn worth(&self) -> Vec<String> {
+    fn worth(&self) -> Vec<String> {
         let (outcome, mut lines) = (&self.outcome, Vec::new());
         lines.push(match (self.optimum, self.efficiency(), &self.unproven) {
             (Some(optimum), Some(share), _) => {

@@ -19,8 +19,9 @@ pub fn explain_to_file(
     show: &(dyn Fn(u64, u64) + Sync),
     progress: &dyn Progress,
 ) -> Result<Explanation, Error> {
-    let [network, bom] = [&template.files().network, &template.files().bom].map(Option::as_deref);
-    refuse_overwriting(&[("the network", network), ("--bom", bom)], &[("--out", out)])?;
+    let mut inputs = template.files().of_the_network();
+    inputs.push(("--bom", template.files().bom.as_deref()));
+    refuse_overwriting(&inputs, &[("--out", out)])?;
     let report =
         out.map(|path| OutputFile::of_kind("--out", path, &["html", "xlsx"])).transpose()?;
     let (network, changed) = options.networks(template)?;

@@ -3,6 +3,7 @@
 
 mod archives;
 mod explain;
+mod network_file;
 mod output;
 mod solution_files;
 mod solve;
@@ -14,7 +15,9 @@ pub use archives::{
 pub use explain::explain_to_file;
 pub use solution_files::SolutionFiles;
 pub use solve::solve_to_files;
-pub(crate) use {output::OutputFile, solution_files::SolutionOutputs, watch::watch};
+pub(crate) use {
+    network_file::network_bytes, output::OutputFile, solution_files::SolutionOutputs, watch::watch,
+};
 
 pub use crate::deadline::read_within;
 pub use crate::plan::values;

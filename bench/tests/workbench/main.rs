@@ -15,6 +15,7 @@ mod optima;
 mod outputs;
 mod own;
 mod paper;
+mod places;
 mod plans;
 mod plants;
 mod reuse;

@@ -27,7 +27,7 @@ fn what_may_be_meant_otherwise_gets_a_warning() {
         ("merged-capacity.xlsx", 800.0, &["give each the input \"Plant capacity\""]),
         ("shared-line-doubled.csv", 800.0, &["give each the input \"Line 1 capacity\""]),
         ("unit-price-per-batch.csv", 39_999.2, &["counts for a whole batch of 1000 screw"]),
-        ("minimum-is-not-must-serve.csv", 0.0, &["Bar may get nothing"]),
+        ("minimum-is-not-must-serve.csv", 0.0, &["must get in a \"required\" column"]),
         ("bom-repeat-no-warning.csv", 30.0, &["amounts were added up", "nobody uses"]),
         ("code-prefix.csv", 0.0, &["did you mean \"flour\"?", "did you mean \"[F01] flour\"?"]),
     ]);
@@ -47,9 +47,8 @@ fn the_warnings_advice_gives_what_was_meant() {
     );
     assert_eq!(desk.json("solve shared.csv")["value"], 400.0);
     assert_eq!(desk.exits(0, "solve shared.csv").stderr, b"");
-    let rows = "Bar,customer,beer,5,30,\nBar's contract,customer,beer,1000,50,";
     let table = desk.read("minimum-is-not-must-serve.csv");
-    desk.write("served.csv", table.replace("Bar,customer,beer,5,80,50", rows));
+    desk.write("served.csv", table.replace(",min", ",required"));
     assert_eq!(desk.json("solve served.csv")["trades"][0]["units"], 50);
 }
 

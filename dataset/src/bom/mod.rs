@@ -38,7 +38,8 @@ struct Meanings {
 
 impl Bom {
     pub(crate) fn apply(&self, draft: &mut Draft, problems: &mut Problems) {
-        problems.set_bom_label(&self.label);
+        problems.labels.bom.clone_from(&self.label);
+        draft.settle_places();
         draft.without_bom = None;
         let mut notes = self.notes.clone();
         let recipients = self.recipients(draft, &mut notes, problems);

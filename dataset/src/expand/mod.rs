@@ -1,7 +1,7 @@
 //! From a network with places and periods to the flat one that the engine takes.
 //!
-//! A flat good is a good at a place in a period. [`routes`] finds the lanes and stocks that each
-//! good can use, [`flat`] names and gathers the flat agents, and [`agents`], [`lanes`] and [`stocks`]
+//! A flat good is a good at a place in a period. `routes` finds the lanes and stocks that each
+//! good can use, `flat` names and gathers the flat agents, and `agents`, `lanes` and `stocks`
 //! make them. Doing nothing is always a plan of the flat network.
 
 mod agents;

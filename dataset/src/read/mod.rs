@@ -2,16 +2,20 @@
 
 pub(crate) mod document;
 mod layout;
+mod tables;
 
 use std::io::stdin;
 use std::path::Path;
 
+pub use tables::parse_tables;
+
 use crate::bom::Bom;
 use crate::built_in::{BUILT_IN_NAMES, built_in_file};
-use crate::draft::Draft;
+use crate::draft::{Draft, file_stem};
 use crate::origin::Notes;
 use crate::source::text::{Decoded, decode, read_bounded, read_file};
 use crate::source::{Node, Place, Problems, ReadError, nearest};
+use crate::table::book::{Book, TextTable};
 use crate::table::{delimited, workbook};
 use crate::{Format, Template};
 
@@ -24,7 +28,7 @@ pub fn built_in(name: &str) -> Option<Template> {
     Some(template.marked_as_stand_in(is_stand_in))
 }
 
-/// Loads a built-in network by name, a file by its path from `base`, or standard input for `-`.
+/// Loads a built-in network by name, a file or a folder of CSV files by its path from `base`, or standard input for `-`.
 ///
 /// A built-in name wins over a file of that name; `./simple` names the file.
 ///
@@ -64,6 +68,9 @@ pub fn load_with_bom(
         };
         return Err(ReadError::new(&label, format!("there is no such file{advice}")));
     }
+    if path.is_dir() {
+        return tables::read_folder(path, &label, bom);
+    }
     let mut template = parse_with_bom(&read_file(&path)?, &label, bom)?;
     template.files.network = Some(path);
     Ok(template)
@@ -88,12 +95,21 @@ pub fn parse_with_bom(bytes: &[u8], label: &str, bom: Option<&Bom>) -> Result<Te
     if let Some(cause) = why_unreadable(bytes, format) {
         return Err(ReadError::new(label, cause));
     }
-    let (mut draft, mut problems, own_bom) = if bytes.starts_with(ZIP_SIGNATURE) {
+    let found = if bytes.starts_with(ZIP_SIGNATURE) {
         workbook::read(bytes, label)?.into_network(bom)?
     } else {
         let (draft, problems) = read_text(bytes, label, format)?;
         (draft, problems, None)
     };
+    finish(found, label, bom)
+}
+
+/// Joins a network to its own bill of materials, or to the one that is given, and validates it.
+fn finish(
+    (mut draft, mut problems, own_bom): (Draft, Problems, Option<Bom>),
+    label: &str,
+    bom: Option<&Bom>,
+) -> Result<Template, ReadError> {
     match (&own_bom, bom) {
         (Some(own), Some(other)) => {
             let (own, other) = (&own.label, &other.label);
@@ -168,27 +184,28 @@ fn read_text(
     format: Option<Format>,
 ) -> Result<(Draft, Problems), ReadError> {
     let Decoded { text, guess } = decode(bytes, label)?;
-    let separator = match format {
-        Some(Format::Toml | Format::Json) => None,
+    let is_table = match format {
+        Some(Format::Toml | Format::Json) => false,
         // A table is sometimes saved as text under a workbook's name.
-        Some(Format::Csv | Format::Tsv | Format::Xlsx) => {
-            delimited::separator(&text).or(Some(b','))
-        }
+        Some(Format::Csv | Format::Tsv | Format::Xlsx) => true,
         Some(Format::Lp | Format::Cfn) => unreachable!("`why_unreadable` has refused these"),
-        None if opens_like_a_document(&text) => None,
-        None => match delimited::separator(&text) {
-            None if !may_be_toml(&text) => {
-                let cause = "is in no known format: not TOML, not JSON, and no table with commas, \
-                             semicolons or tabs between the headings name, role, good, inputs, \
-                             price and quantity";
-                return Err(ReadError::new(label, cause));
-            }
-            separator => separator,
-        },
-    };
-    let (mut draft, problems) = match separator {
-        Some(separator) => delimited::read(&text, separator, label).into_network(),
+        None if opens_like_a_document(&text) => false,
+        None if delimited::separator(&text).is_some() => true,
+        None if may_be_toml(&text) => false,
+        None if delimited::heads_planning(&text) => true,
         None => {
+            let cause = "is in no known format: not TOML, not JSON, and no table with commas, \
+                         semicolons or tabs between the headings name, role, good, inputs, \
+                         price and quantity";
+            return Err(ReadError::new(label, cause));
+        }
+    };
+    let (mut draft, problems) = match is_table {
+        true => {
+            let table = TextTable { name: &file_stem(label), label, text: &text };
+            Book::of_texts(label, &[table])?.into_lone_network()
+        }
+        false => {
             let mut problems = Problems::new(label);
             (document::read(&Node::parse(&text, label)?, &mut problems), problems)
         }

@@ -7,10 +7,13 @@ const SHOWN: usize = 20;
 /// A cause quotes the file, so it can be of any length.
 const LONGEST_CAUSE: usize = 600;
 
+const IN_BOM: u16 = u16::MAX;
+
 /// A line of a file, or a cell of a table. The default is the file as a whole.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
-    is_in_bom: bool,
+    /// 0 for the file itself, one of its tables from 1, or [`IN_BOM`].
+    source: u16,
     // All count from 1, and 0 means none. A row trails its line after a cell with line breaks.
     line: u32,
     row: u32,
@@ -38,11 +41,16 @@ impl Place {
 
     /// The same place in the bill of materials that goes with a network.
     pub(crate) fn in_bom(self) -> Self {
-        Self { is_in_bom: true, ..self }
+        self.in_source(IN_BOM)
     }
 
-    pub(crate) fn is_in_bom(self) -> bool {
-        self.is_in_bom
+    /// The same place in one of several tables.
+    pub(crate) fn in_source(self, source: u16) -> Self {
+        Self { source, ..self }
+    }
+
+    pub(crate) fn source(self) -> u16 {
+        self.source
     }
 
     /// `file:line: cause`, on one line and safe to print on a terminal.
@@ -83,11 +91,33 @@ fn printable(cause: &str) -> String {
     shown
 }
 
+/// What messages call a file, its tables and its bill of materials.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Labels {
+    pub file: String,
+    pub tables: Vec<String>,
+    pub bom: String,
+}
+
+impl Labels {
+    pub fn of(file: &str) -> Self {
+        Self { file: file.to_owned(), ..Self::default() }
+    }
+
+    pub fn describe(&self, place: Place, cause: &str) -> String {
+        let label = match place.source {
+            0 => &self.file,
+            IN_BOM => &self.bom,
+            table => self.tables.get(usize::from(table) - 1).unwrap_or(&self.file),
+        };
+        place.describe(label, cause)
+    }
+}
+
 /// Collects the problems of one file while a reader goes on through it.
 #[derive(Clone, Debug)]
 pub struct Problems {
-    label: String,
-    bom_label: String,
+    pub(crate) labels: Labels,
     /// The earliest problems, in file order.
     earliest: Vec<(Place, String)>,
     count: usize,
@@ -96,32 +126,26 @@ pub struct Problems {
 impl Problems {
     /// No problems yet in the file that messages call `label`.
     pub fn new(label: &str) -> Self {
-        Self { label: label.to_owned(), bom_label: String::new(), earliest: Vec::new(), count: 0 }
+        Self::labelled(Labels::of(label))
+    }
+
+    pub(crate) fn labelled(labels: Labels) -> Self {
+        Self { labels, earliest: Vec::new(), count: 0 }
     }
 
     /// Notes a problem.
     pub fn add(&mut self, place: Place, cause: impl Display) {
-        self.count += 1;
         let position = self.earliest.partition_point(|(earlier, _)| *earlier <= place);
         if position < SHOWN {
+            let found = (place, self.labels.describe(place, &cause.to_string()));
+            // A cell beside periods across the top is read once for each.
+            if place.source > 0 && self.earliest.contains(&found) {
+                return;
+            }
             self.earliest.truncate(SHOWN - 1);
-            let line =
-                place.describe(self.labels()[usize::from(place.is_in_bom)], &cause.to_string());
-            self.earliest.insert(position, (place, line));
+            self.earliest.insert(position, found);
         }
-    }
-
-    /// What messages call the file, and its bill of materials.
-    pub(crate) fn labels(&self) -> [&str; 2] {
-        [&self.label, &self.bom_label]
-    }
-
-    pub(crate) fn set_label(&mut self, label: &str) {
-        label.clone_into(&mut self.label);
-    }
-
-    pub(crate) fn set_bom_label(&mut self, label: &str) {
-        label.clone_into(&mut self.bom_label);
+        self.count += 1;
     }
 
     /// Whether one of the problems that are listed is at this place.
@@ -146,7 +170,7 @@ impl Problems {
         let unlisted = self.count - self.earliest.len();
         let mut lines: Vec<_> = self.earliest.into_iter().map(|(_, line)| line).collect();
         if unlisted > 0 {
-            lines.push(format!("{}: and {unlisted} more", self.label));
+            lines.push(format!("{}: and {unlisted} more", self.labels.file));
         }
         ReadError { lines }
     }

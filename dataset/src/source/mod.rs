@@ -26,6 +26,7 @@ pub(crate) mod number;
 mod syntax;
 pub(crate) mod text;
 
+pub(crate) use error::Labels;
 pub use error::{Place, Problems, ReadError};
 pub(crate) use nearest::{did_you_mean, namesake, nearest_name};
 pub use nearest::{nearest, suggestion};

@@ -50,7 +50,7 @@ pub(crate) fn read_bounded(stream: impl Read, label: &str) -> Result<Vec<u8>, Re
     Ok(bytes)
 }
 
-fn unreadable(label: &str, error: &std::io::Error) -> ReadError {
+pub(crate) fn unreadable(label: &str, error: &std::io::Error) -> ReadError {
     ReadError::new(label, format!("cannot be read: {error}"))
 }
 

@@ -18,14 +18,28 @@ const COMPARED: usize = 64;
 /// Each repeated row is compared with all its agent's outputs.
 const MAX_OUTPUTS: usize = 1000;
 
-struct Entry {
-    agent: DraftAgent,
+pub(super) struct Entry {
+    pub agent: DraftAgent,
     /// What its `good` cell says.
     good: Option<String>,
     /// Whether a consumer's first row has both a good and inputs.
     has_both: bool,
     /// Whether the cell for its price was filled in any row.
-    has_price: bool,
+    pub has_price: bool,
+    /// What tells it from others of its name, if its good does not.
+    pub distinction: Option<String>,
+}
+
+impl Entry {
+    /// The good that it is known by.
+    pub fn first_good(&self) -> Option<&str> {
+        let own = if self.agent.role == Role::Producer {
+            &self.agent.outputs
+        } else {
+            &self.agent.inputs
+        };
+        self.good.as_deref().or(own.first().map(|item| &*item.good))
+    }
 }
 
 #[derive(Default)]
@@ -66,11 +80,23 @@ impl AgentList {
     }
 
     pub fn add(&mut self, agent: DraftAgent, good: Option<String>, has_price: bool) {
-        let index = self.entries.len();
-        let namesake = self.by_name.get(&agent.name).map(|&(latest, _)| latest);
-        self.by_name.insert(agent.name.clone(), (index, namesake.is_some()));
         let has_both = good.is_some() && !agent.inputs.is_empty();
-        self.entries.push(Entry { agent, good, has_both, has_price });
+        self.push(Entry { agent, good, has_both, has_price, distinction: None });
+    }
+
+    pub fn lacks_a_value(&self) -> bool {
+        self.entries.iter().any(|entry| entry.agent.role == Role::Consumer && !entry.has_price)
+    }
+
+    pub fn into_entries(self) -> impl Iterator<Item = Entry> {
+        self.entries.into_iter()
+    }
+
+    pub fn push(&mut self, entry: Entry) {
+        let (index, name) = (self.entries.len(), &entry.agent.name);
+        let namesake = self.by_name.get(name).map(|&(latest, _)| latest);
+        self.by_name.insert(name.clone(), (index, namesake.is_some()));
+        self.entries.push(entry);
         if let Some(namesake) = namesake {
             self.by_good.extend([namesake, index].map(|index| (self.identity(index), index)));
         }
@@ -97,7 +123,26 @@ impl AgentList {
             |cost| cost,
         );
         repeat.number(&mut agent.minimum, more.minimum, "minimum", at.minimum, |minimum| minimum);
+        repeat.number(
+            &mut agent.required,
+            more.required,
+            "required level",
+            at.required,
+            quantity_text,
+        );
         let agrees = repeat.agrees;
+        if let Some(more) = more.situation {
+            let situation = agent.situation.get_or_insert_default();
+            let (mut time, new) =
+                (Some(situation.time).filter(|&it| it > 0), Some(more.time).filter(|&it| it > 0));
+            repeat.number(&mut time, new, "time", at.name, |time| time);
+            situation.time = time.unwrap_or(0);
+            let known = &mut situation.fixed_inputs;
+            for item in more.fixed_inputs {
+                let is_same = |it: &Item| (&it.good, it.amount) == (&item.good, item.amount);
+                known.extend((!known.iter().take(COMPARED).any(is_same)).then_some(item));
+            }
+        }
 
         let outputs_before = agent.outputs.len();
         for output in more.outputs {
@@ -135,7 +180,7 @@ impl AgentList {
     /// Puts the agents in the draft, with what can be settled only when all rows are known.
     pub fn finish(mut self, draft: &mut Draft, cells: &mut Cells) {
         self.read_by_what_is_made();
-        for Entry { mut agent, good, has_both, has_price } in self.entries {
+        for Entry { mut agent, good, has_both, has_price, distinction } in self.entries {
             let (name, at) = (&agent.name, &agent.places);
             if agent.role == Role::Consumer && !has_price {
                 cells.problems.add(at.price, format_args!("{name} has no price"));
@@ -155,9 +200,11 @@ impl AgentList {
             }
             agent.add_up_inputs();
             let has_namesakes = self.by_name[&agent.name].1;
-            self.lookalikes.check(&agent, has_namesakes, &mut cells.notes);
+            self.lookalikes.check(&agent, has_namesakes && distinction.is_none(), &mut cells.notes);
             let first = agent.outputs.first().or(agent.inputs.first()).map(|item| &item.good);
-            if let Some(good) = good.as_ref().or(first).filter(|_| has_namesakes) {
+            if let Some(good) =
+                distinction.as_ref().or(good.as_ref()).or(first).filter(|_| has_namesakes)
+            {
                 let own = format!("{} ({good})", agent.name);
                 let shared = std::mem::replace(&mut agent.name, own.clone());
                 draft.shared_names.entry(shared).or_insert(own);

@@ -11,6 +11,7 @@ use crate::draft::{DraftAgent, Item, Spelling};
 use crate::origin::AgentPlaces;
 use crate::source::{Place, number};
 use crate::stated::Role;
+use crate::written::draft::Situation;
 
 /// The columns for both roles, for producers, and for consumers.
 pub(super) const PRICES: [Attribute; 3] = [Attribute::Price, Attribute::Cost, Attribute::Value];
@@ -39,7 +40,24 @@ impl<'a> AgentRow<'a> {
         let [fixed_cost, minimum] =
             [Attribute::FixedCost, Attribute::Minimum].map(|c| self.filled(c));
         let fixed_cost = fixed_cost.and_then(|cell| self.cells.money(cell, name, "fixed cost"));
-        let minimum = minimum.and_then(|cell| self.cells.minimum(cell, name));
+        let minimum = minimum.and_then(|cell| self.cells.whole(cell, name, "minimum"));
+        let required =
+            self.filled(Attribute::Required).and_then(|it| self.cells.required(it, name));
+        let time = self.filled(Attribute::Time).and_then(|it| self.cells.whole(it, name, "time"));
+        let fixed_inputs = self.header.position(Attribute::FixedInputs);
+        let fixed_inputs =
+            fixed_inputs.map(|goods| self.items(List { goods, amounts: None }, "fixed inputs"));
+        let situation = Situation {
+            // What a consumer takes is there at once.
+            time: time.filter(|_| role == Role::Producer).unwrap_or(0),
+            fixed_inputs: fixed_inputs.unwrap_or_default(),
+            ..Situation::default()
+        };
+        if let Some(cell) = self.filled(Attribute::Time).filter(|_| time > Some(situation.time)) {
+            self.cells.notes.add_for_row(cell.place, || {
+                format!("{name}'s time is not read, since it is a consumer")
+            });
+        }
         let place = |column| self.place(self.header.position(column));
         let places = AgentPlaces {
             name: place(Attribute::Name),
@@ -48,6 +66,7 @@ impl<'a> AgentRow<'a> {
             quantity: self.place(quantity_at),
             fixed_cost: place(Attribute::FixedCost),
             minimum: place(Attribute::Minimum),
+            required: place(Attribute::Required),
             ..AgentPlaces::default()
         };
         let inputs =
@@ -68,14 +87,14 @@ impl<'a> AgentRow<'a> {
             quantity,
             fixed_cost,
             minimum,
-            required: None,
-            situation: None,
+            required,
+            situation: situation.unless_plain(),
             places,
         }
     }
 
     fn place(&self, position: Option<usize>) -> Place {
-        position.map_or(Place::line(self.row.line), |position| self.row.place(position))
+        position.map_or(self.row.whole(), |position| self.row.place(position))
     }
 
     fn filled(&self, column: Attribute) -> Option<TableCell<'a>> {

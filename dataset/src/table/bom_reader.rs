@@ -42,7 +42,7 @@ impl BomReader {
         let BomColumns { parent, component, quantity, base, level, recipe, .. } = self.columns;
         let [parent, component, amount, base, level, recipe] =
             [parent, Some(component), quantity, base, level, recipe].map(|at| row.cell(at));
-        let place = Place::line(row.line);
+        let place = row.whole();
         if names(self.columns, row) == self.headings || row.is_remark() && component.is_none() {
             return;
         } else if row.cells.last().is_some_and(|(last, _)| self.width.is_some_and(|w| *last >= w)) {

@@ -9,9 +9,11 @@ use chainsum_engine::{Amount, Money};
 
 use super::names::read_name;
 use super::numeral::{Mark, Numeral, Unit, usual_name};
-use super::row::{Caveat, Content, TableCell};
+use super::row::{Caveat, Content, NO_DATE, TableCell};
+use crate::draft::name_fits;
 use crate::origin::Notes;
 use crate::source::{Place, Problems, number};
+use crate::written::draft::Named;
 
 /// Each method notes what is wrong with its cell, and then gives `None`.
 pub(super) struct Cells {
@@ -44,10 +46,16 @@ impl Cells {
     }
 
     pub fn finish(mut self) -> (Problems, Notes) {
+        self.begin_table(false);
+        (self.problems, self.notes)
+    }
+
+    /// Ends the table before, since each has its own decimal mark.
+    pub fn begin_table(&mut self, is_comma_separated: bool) {
         if self.marks.is_empty() && self.is_comma_separated {
             self.marks.push('.');
         }
-        for (place, mark, noun, text) in &self.doubtful {
+        for (place, mark, noun, text) in &std::mem::take(&mut self.doubtful) {
             if self.marks != [*mark] {
                 let digits = text.trim_matches(|c: char| !c.is_ascii_digit());
                 let cause = format!(
@@ -58,12 +66,12 @@ impl Cells {
                 self.problems.add(*place, cause);
             }
         }
-        for (caveat, (place, _, further)) in self.caveats {
+        for (caveat, (place, _, further)) in std::mem::take(&mut self.caveats) {
             let more =
                 if further > 0 { format!(" (and {further} more like it)") } else { "".into() };
             self.notes.add(place, format!("{}{more}", caveat.warning()));
         }
-        (self.problems, self.notes)
+        (self.marks, self.is_comma_separated) = (Vec::new(), is_comma_separated);
     }
 
     pub fn accept<T>(&mut self, cell: TableCell<'_>, read: Result<T, String>) -> Option<T> {
@@ -76,11 +84,18 @@ impl Cells {
             let (_, last, further) = self.caveats.entry(caveat).or_insert((cell.place, row, 0));
             *further += usize::from(std::mem::replace(last, row) != row);
         }
-        if let Content::Unusable(cause) = cell.content {
-            self.problems.add(cell.place, cause);
-            return None;
+        match cell.content {
+            Content::Unusable(cause) => self.problems.add(cell.place, cause),
+            Content::Date(_) => self.problems.add(cell.place, NO_DATE),
+            content => return Some(content.text()),
         }
-        Some(cell.content.text())
+        None
+    }
+
+    pub fn named(&mut self, cell: TableCell<'_>) -> Option<Named> {
+        let name =
+            self.name(cell).filter(|name| name_fits(name, cell.place, &mut self.problems))?;
+        Some(Named { name, at: cell.place })
     }
 
     pub fn name(&mut self, cell: TableCell<'_>) -> Option<String> {
@@ -176,8 +191,14 @@ impl Cells {
         self.level(cell, format_args!("{who}'s quantity"), number::quantity)
     }
 
-    pub fn minimum(&mut self, cell: TableCell<'_>, who: &str) -> Option<u32> {
-        self.level(cell, format_args!("{who}'s minimum"), |text| Ok(number::whole(text)?))
+    /// A minimum, a time or the units in a stock.
+    pub fn whole(&mut self, cell: TableCell<'_>, who: &str, noun: &str) -> Option<u32> {
+        self.level(cell, format_args!("{who}'s {noun}"), |text| Ok(number::whole(text)?))
+    }
+
+    pub fn required(&mut self, cell: TableCell<'_>, who: &str) -> Option<u32> {
+        let in_words = number::required_in_words(self.text(cell)?);
+        in_words.or_else(|| self.level(cell, format_args!("{who}'s required"), number::required))
     }
 
     /// `1.000` is never guessed at, since both readings are whole numbers.

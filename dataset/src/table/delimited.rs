@@ -3,7 +3,7 @@
 use csv::{ReaderBuilder, StringRecord};
 
 use super::bom_columns::BomColumns;
-use super::headings::head_a_network;
+use super::headings::{Attribute, Heading, head_a_network};
 use super::reader::TableReader;
 use super::roles::hides_an_agent;
 use super::row::{Content, TableRow};
@@ -22,8 +22,30 @@ pub(crate) fn separator(text: &str) -> Option<u8> {
     })
 }
 
+/// The separator that most of the first lines have, for a table whose header tells none.
+pub(crate) fn likeliest_separator(text: &str) -> u8 {
+    let lines = |separator: &u8| {
+        text.lines().take(20).filter(|line| line.contains(char::from(*separator))).count()
+    };
+    b",;\t".iter().copied().max_by_key(lines).filter(|it| lines(it) > 0).unwrap_or(b',')
+}
+
+/// Whether text with no header of agents has one of supply or demand.
+pub(crate) fn heads_planning(text: &str) -> bool {
+    let separator = char::from(likeliest_separator(text));
+    let is_limit = |text| {
+        matches!(Heading::new(text).column(), Some((Attribute::Capacity | Attribute::Demand, _)))
+    };
+    text.lines()
+        .take(20)
+        .any(|line| line.contains(separator) && line.split(separator).any(is_limit))
+}
+
 pub(crate) fn read(text: &str, separator: u8, label: &str) -> TableReader {
-    let mut table = TableReader::new(label, separator == b',');
+    feed(text, separator, TableReader::new(label, separator == b','))
+}
+
+pub(super) fn feed(text: &str, separator: u8, mut table: TableReader) -> TableReader {
     let mut builder = ReaderBuilder::new();
     builder.delimiter(separator).has_headers(false).flexible(true);
     let mut records = builder.from_reader(text.as_bytes());

@@ -1,6 +1,7 @@
 //! Which column of a network's table holds what.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::rc::Rc;
 
 use super::headings::{Attribute, COLUMNS, Heading};
 use super::row::TableRow;
@@ -17,11 +18,12 @@ pub(super) struct List {
     pub amounts: Option<usize>,
 }
 
+#[derive(Clone, Default)]
 pub(super) struct Header {
     single: [Option<usize>; Attribute::NoSurplus as usize + 1],
     pub inputs: Vec<List>,
     pub by_products: Vec<List>,
-    read: BTreeSet<usize>,
+    read: Rc<BTreeSet<usize>>,
     /// Whether it has all of [`COLUMNS`] by their own headings.
     pub is_plain: bool,
     pub width: Option<usize>,
@@ -42,8 +44,21 @@ struct Claim<'a> {
 impl Header {
     /// `None` if a column is missing. That is never taken as empty: its heading may be misspelt.
     pub fn read(row: &TableRow<'_>, problems: &mut Problems) -> Option<(Self, Unread)> {
-        let mut losers = BTreeMap::new();
-        let winners = winners(claims(row), row, &mut losers, problems);
+        let meaning = |_, heading: &Heading| heading.column();
+        let (mut header, unread) =
+            Self::with_meanings(row, meaning, [], BTreeMap::new(), problems)?;
+        header.find_missing(row, problems).then_some((header, unread))
+    }
+
+    /// With whatever columns there are. Those `across` are read too, and `unread` says why some are not.
+    pub fn with_meanings(
+        row: &TableRow<'_>,
+        meaning: impl Fn(usize, &Heading) -> Option<(Attribute, bool)>,
+        across: impl IntoIterator<Item = usize>,
+        mut unread: BTreeMap<usize, String>,
+        problems: &mut Problems,
+    ) -> Option<(Self, Unread)> {
+        let winners = winners(claims(row, meaning), row, &mut unread, problems);
         let lists = |goods, amounts| {
             let find = |column, number| winners.get(&(column, number)).map(|claim| claim.position);
             let list = |claim: &Claim<'_>| {
@@ -63,7 +78,7 @@ impl Header {
             single: Default::default(),
             inputs: lists(Attribute::Inputs, Attribute::Ratio),
             by_products: lists(Attribute::ByProducts, Attribute::ByProductAmount),
-            read: BTreeSet::new(),
+            read: Rc::default(),
             is_plain: winners.values().filter(|claim| claim.is_plain()).count() == COLUMNS.len(),
             width: row.width,
             without_bom: None,
@@ -73,15 +88,29 @@ impl Header {
         }
         let lists = header.inputs.iter().chain(&header.by_products);
         let listed = lists.flat_map(|list| [Some(list.goods), list.amounts]);
-        header.read = listed.chain(header.single).flatten().collect();
+        header.read = Rc::new(listed.chain(header.single).flatten().chain(across).collect());
         if header.inputs.len() + header.by_products.len() > MAX_LISTS {
             let cause =
                 format!("there are more than {MAX_LISTS} columns of inputs; use a row for each");
-            problems.add(Place::line(row.line), cause);
+            problems.add(row.whole(), cause);
             return None;
         }
-        let unread = Unread::new(row, header.read.clone(), &losers);
-        header.find_missing(row, problems).then_some((header, unread))
+        let unread = Unread::new(row, (*header.read).clone(), &unread);
+        Some((header, unread))
+    }
+
+    pub fn set(&mut self, column: Attribute, position: Option<usize>) {
+        self.single[column as usize] = position;
+    }
+
+    /// The same without these columns, and unless it `keeps_lists` without inputs and by-products.
+    pub fn without(&self, columns: &[Attribute], keeps_lists: bool) -> Self {
+        let mut header = self.clone();
+        columns.iter().for_each(|&column| header.set(column, None));
+        if !keeps_lists {
+            (header.inputs, header.by_products) = Default::default();
+        }
+        header
     }
 
     pub fn position(&self, column: Attribute) -> Option<usize> {
@@ -101,7 +130,7 @@ impl Header {
             let meant = nearest(name, others.iter().copied());
             let advice =
                 meant.map_or(otherwise, |heading| format!("is {heading:?} meant to be it?"));
-            (Place::line(row.line), format!("there is no {name:?} column; {advice}"))
+            (row.whole(), format!("there is no {name:?} column; {advice}"))
         };
         if let Some(other) = others.first().filter(|_| self.inputs.is_empty()) {
             self.without_bom = Some(lack(
@@ -137,10 +166,13 @@ impl Claim<'_> {
     }
 }
 
-fn claims<'a>(row: &'a TableRow<'_>) -> Vec<Claim<'a>> {
+fn claims<'a>(
+    row: &'a TableRow<'_>,
+    meaning: impl Fn(usize, &Heading) -> Option<(Attribute, bool)>,
+) -> Vec<Claim<'a>> {
     let claim = |(position, cell): &'a (usize, super::row::Content<'_>)| {
         let (text, heading) = (cell.text(), Heading::new(cell.text()));
-        let (column, is_own) = heading.column()?;
+        let (column, is_own) = meaning(*position, &heading)?;
         Some(Claim { position: *position, text, column, number: heading.number, is_own })
     };
     let mut claims: Vec<_> = row.cells.iter().filter_map(claim).collect();
@@ -182,7 +214,7 @@ fn winners<'a>(
         if winner.position == claim.position {
             continue;
         } else if !claim.is_own && (winner.is_own || is_plain && !claim.column.may_repeat()) {
-            losers.insert(claim.position, winner.text.to_owned());
+            losers.insert(claim.position, format!("since {:?} is read in its place", winner.text));
             continue;
         }
         let (first, second) = (winner.text, claim.text);

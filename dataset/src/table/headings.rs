@@ -21,6 +21,19 @@ pub(super) enum Attribute {
     FixedCost,
     Minimum,
     NetworkName,
+    // These are known only where there are lanes, periods or tables with no roles.
+    Required,
+    Place,
+    Period,
+    Time,
+    FixedInputs,
+    Periods,
+    Resources,
+    Throughput,
+    From,
+    To,
+    Initial,
+    Final,
     NoSurplus,
 }
 
@@ -134,10 +147,7 @@ impl Heading {
 
     /// The column, and whether this is one of its own headings.
     pub fn column(&self) -> Option<(Attribute, bool)> {
-        let (column, is_own) = HEADINGS.iter().find_map(|&(column, words)| {
-            let position = self.position_in(words)?;
-            Some((column, words.split(' ').take(position).all(|word| word != "/")))
-        })?;
+        let (column, is_own) = meaning_in(self, &HEADINGS)?;
         match column {
             _ if self.number.is_none() || column.may_repeat() => Some((column, is_own)),
             Attribute::Quantity => Some((Attribute::Ratio, false)),
@@ -150,6 +160,17 @@ impl Heading {
         let ends = ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
         self.position_in(REMARKS).is_some() || ends.iter().any(|end| self.word.ends_with(end))
     }
+}
+
+/// The first of these columns that has the heading, and whether it is one of its own.
+pub(super) fn meaning_in(
+    heading: &Heading,
+    lists: &[(Attribute, &str)],
+) -> Option<(Attribute, bool)> {
+    lists.iter().find_map(|&(column, words)| {
+        let position = heading.position_in(words)?;
+        Some((column, words.split(' ').take(position).all(|word| word != "/")))
+    })
 }
 
 impl Attribute {

@@ -47,13 +47,13 @@ impl Lookalikes {
     pub fn check(&mut self, agent: &DraftAgent, has_namesakes: bool, notes: &mut Notes) {
         self.check_sharing(agent, has_namesakes, notes);
         self.check_batch(agent, notes);
-        let least = agent.minimum.filter(|&least| least > 0 && agent.role == Role::Consumer);
+        let is_optional = agent.role == Role::Consumer && agent.required.unwrap_or(0) == 0;
+        let least = agent.minimum.filter(|&least| least > 0 && is_optional);
         if let Some(least) = least.filter(|_| !self.has_told_of_minimum) {
             self.has_told_of_minimum = true;
             let warning = format!(
                 "{} may get nothing: a minimum means at least {least} or none, whichever pays more; \
-                 to serve a consumer even at a loss, give what it must get a row of its own, with a \
-                 value above any cost",
+                 to serve a consumer even at a loss, put what it must get in a \"required\" column",
                 agent.name
             );
             notes.add(agent.places.minimum, warning);

@@ -1,7 +1,8 @@
 //! Tables in CSV, TSV or a worksheet: a network with an agent per row, or a bill of materials.
 //!
 //! [`delimited`] and [`worksheet`] turn a file into rows, and one [`reader::TableReader`] reads
-//! those, so a table means the same however it is saved.
+//! those, so a table means the same however it is saved. Where there are lanes, periods or tables
+//! with no roles, it keeps the rows for [`planning`]. A [`book::Book`] chooses among several tables.
 
 mod agent_list;
 mod agent_row;
@@ -9,6 +10,7 @@ mod bom_columns;
 mod bom_levels;
 mod bom_lines;
 mod bom_reader;
+pub(crate) mod book;
 mod cells;
 pub(crate) mod delimited;
 mod header;
@@ -19,7 +21,8 @@ mod merged;
 mod names;
 mod network_reader;
 mod numeral;
-pub(crate) mod reader;
+mod planning;
+mod reader;
 mod roles;
 mod row;
 mod units;

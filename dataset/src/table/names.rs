@@ -98,6 +98,11 @@ pub(super) fn multiple(name: &str) -> Option<(Amount, &str)> {
     })
 }
 
+/// Whether a name is that of a row or a column of sums.
+pub(super) fn is_total(name: &str) -> bool {
+    ["total", "totals", "grand total", "sum"].iter().any(|word| word.eq_ignore_ascii_case(name))
+}
+
 /// Whether [`read_name`] would change the name.
 pub(super) fn is_fragile(name: &str) -> bool {
     trim(name) != name || name.starts_with(['\'', '#'])

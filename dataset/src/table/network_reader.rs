@@ -13,11 +13,16 @@ use super::row::{TableCell, TableRow};
 use super::units;
 use super::unread::Unread;
 use crate::draft::{Draft, name_fits};
-use crate::source::Place;
 use crate::stated::Role;
 
 /// What `no_surplus` holds for all goods.
 pub(super) const EVERY_GOOD: &str = "*";
+
+pub(super) const SHIFTED: &str = "the row has more cells than the header; put quotes around a name or \
+                                  a number that holds the separator, as in \"0,4\"";
+
+/// The name and the good of an agent whose table has no column for them.
+type Implied<'a> = (&'a str, Option<&'a str>);
 
 /// Takes a table's rows from its header down.
 #[derive(Default)]
@@ -25,7 +30,7 @@ pub(super) struct NetworkReader {
     /// `None` after a header with a problem, whose rows cannot be read.
     pub header: Option<Header>,
     unread: Unread,
-    agents: AgentList,
+    pub agents: AgentList,
     draft: Draft,
 }
 
@@ -51,7 +56,10 @@ impl NetworkReader {
         if is_header {
             self.read_header(row, cells);
         } else {
-            self.read_body_row(row, &header, role, cells);
+            if self.is_agent(row, &header, role, cells) {
+                self.unread.see(row);
+                self.read_body_row(row, &header, role, ("", None), cells);
+            }
             self.header = Some(header);
         }
         is_header
@@ -63,38 +71,69 @@ impl NetworkReader {
         self.draft
     }
 
-    fn read_body_row(
+    /// Reads a row into one of several lists, as that of its place and period.
+    pub fn read_into(
+        &mut self,
+        list: &mut AgentList,
+        row: &TableRow<'_>,
+        header: &Header,
+        role: Option<Role>,
+        implied: Implied<'_>,
+        cells: &mut Cells,
+    ) {
+        // All lists share what has been seen of the headers.
+        std::mem::swap(&mut self.agents.lookalikes, &mut list.lookalikes);
+        std::mem::swap(&mut self.agents, list);
+        if self.is_agent(row, header, role, cells) {
+            self.read_body_row(row, header, role, implied, cells);
+        }
+        std::mem::swap(&mut self.agents, list);
+        std::mem::swap(&mut self.agents.lookalikes, &mut list.lookalikes);
+    }
+
+    /// Whether a row is about an agent, and can be read. If not, that is noted.
+    fn is_agent(
         &mut self,
         row: &TableRow<'_>,
         header: &Header,
         role: Option<Role>,
         cells: &mut Cells,
-    ) {
+    ) -> bool {
         let cell = |column| row.cell(header.position(column));
-        let lists = header.inputs.iter().chain(&header.by_products).map(|list| Some(list.goods));
-        let mut lists = lists.chain([header.position(Attribute::Outputs)]);
-        let has_list = lists.any(|position| row.cell(position).is_some());
-        if cell(Attribute::Role).or(cell(Attribute::Good)).is_none() && !has_list {
-            return self.skip(row, header, cells);
+        if role.is_none()
+            && cell(Attribute::Role).or(cell(Attribute::Good)).is_none()
+            && !has_list(row, header)
+        {
+            self.skip(row, header, cells);
         } else if is_shifted(row, header) {
-            let cause = "the row has more cells than the header; put quotes around a name or a \
-                         number that holds the separator, as in \"0,4\"";
-            return cells.problems.add(Place::line(row.line), cause);
+            cells.problems.add(row.whole(), SHIFTED);
         } else if let Some(cell) = cell(Attribute::Role).filter(|_| role.is_none()) {
             self.agents.previous = None;
-            let Some(word) = cells.text(cell) else { return };
-            return cells.problems.add(cell.place, unknown_role(word));
+            cells.text(cell).inspect(|word| cells.problems.add(cell.place, unknown_role(word)));
+        } else {
+            return true;
         }
+        false
+    }
+
+    fn read_body_row(
+        &mut self,
+        row: &TableRow<'_>,
+        header: &Header,
+        role: Option<Role>,
+        implied: Implied<'_>,
+        cells: &mut Cells,
+    ) {
+        let cell = |column| row.cell(header.position(column));
         if row.is_remark() {
-            cells.notes.add_for_row(Place::line(row.line), || {
+            cells.notes.add_for_row(row.whole(), || {
                 "the row starts with # but was read as an agent; delete it to leave it out".into()
             });
         }
-        self.unread.see(row);
         cell(Attribute::NetworkName).inspect(|&cell| self.read_network_name(cell, cells));
         let no_surplus = cell(Attribute::NoSurplus).filter(TableCell::says_something);
         no_surplus.inspect(|&cell| self.read_no_surplus(cell, cells));
-        if self.read_agent(row, header, role, has_list, cells).is_none() {
+        if self.read_agent(row, header, role, implied, cells).is_none() {
             self.agents.previous = None;
         }
     }
@@ -104,18 +143,25 @@ impl NetworkReader {
         row: &TableRow<'_>,
         header: &Header,
         role: Option<Role>,
-        has_list: bool,
+        (usual_name, usual_good): Implied<'_>,
         cells: &mut Cells,
     ) -> Option<()> {
         let cell = |column| row.cell(header.position(column));
-        let place =
-            |column| header.position(column).map_or(Place::line(row.line), |c| row.place(c));
+        let place = |column| header.position(column).map_or(row.whole(), |c| row.place(c));
         let [name, good] =
             [Attribute::Name, Attribute::Good].map(|c| cell(c).map(|c| cells.name(c)));
         if name == Some(None) || good == Some(None) {
             return None;
         }
-        let (name, good) = (name.flatten(), good.flatten());
+        let implied = |column, text: Option<&str>| {
+            text.filter(|_| header.position(column).is_none()).map(str::to_owned)
+        };
+        let name = name.flatten().or_else(|| implied(Attribute::Name, Some(usual_name)));
+        let usual_good = usual_good.filter(|_| header.position(Attribute::Outputs).is_none());
+        let (good, has_list) = (
+            good.flatten().or_else(|| implied(Attribute::Good, usual_good)),
+            has_list(row, header),
+        );
         let known = self.agents.find(name.as_deref(), role, good.as_deref());
         let known = known.filter(|_| has_list || name.is_some() && role.is_some());
         let (name, role, good) = match (known, name, role) {
@@ -154,7 +200,7 @@ impl NetworkReader {
             return;
         }
         let is_stray = |text| hides_an_agent(text) || is_surely_a_role(text) && row.cells.len() > 1;
-        let place = Place::line(row.line);
+        let place = row.whole();
         if row.texts().any(is_stray) {
             cells.problems.add(place, "the row's cells do not line up with the header's");
         } else if row.cells.iter().any(|(position, _)| header.reads(*position)) {
@@ -192,8 +238,15 @@ impl NetworkReader {
     }
 }
 
+pub(super) fn has_list(row: &TableRow<'_>, header: &Header) -> bool {
+    let lists = header.inputs.iter().chain(&header.by_products).map(|list| Some(list.goods));
+    let mut lists =
+        lists.chain([Attribute::Outputs, Attribute::FixedInputs].map(|it| header.position(it)));
+    lists.any(|position| row.cell(position).is_some())
+}
+
 /// Whether a separator inside a cell, such as a decimal comma, has pushed the row to the right.
-fn is_shifted(row: &TableRow<'_>, header: &Header) -> bool {
+pub(super) fn is_shifted(row: &TableRow<'_>, header: &Header) -> bool {
     let Some(width) = header.width.filter(|&width| row.width > Some(width)) else { return false };
     // Extra fields that are blank are harmless, unless a number was pushed on into remarks, or into
     // a column that is often empty.

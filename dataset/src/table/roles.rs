@@ -28,8 +28,20 @@ const PRODUCERS: [&str; 19] = [
 const CONSUMERS: [&str; 8] =
     ["consumer", "customer", "client", "buyer", "demand", "market", "sink", "end customer"];
 /// These buy and sell, so either role could be meant.
-const MIDDLEMEN: [&str; 7] =
-    ["retailer", "distributor", "wholesaler", "dealer", "warehouse", "store", "shop"];
+const MIDDLEMEN: [&str; 6] = ["retailer", "distributor", "wholesaler", "dealer", "store", "shop"];
+
+/// The roles that only a network with places or periods has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum PlanningRole {
+    Depot,
+    Resource,
+}
+
+pub(super) fn planning_role(text: &str) -> Option<PlanningRole> {
+    let depots = ["depot", "warehouse", "hub", "dc", "distribution centre", "distribution center"];
+    let depot = is_among(&depots, text).then_some(PlanningRole::Depot);
+    depot.or_else(|| is_among(&["resource", "machine"], text).then_some(PlanningRole::Resource))
+}
 
 fn is_among(words: &[&str], text: &str) -> bool {
     let singular = text.strip_suffix(['s', 'S']).unwrap_or(text);
@@ -64,7 +76,10 @@ pub(super) fn unknown_role(word: &str) -> String {
         );
     }
     let own = [Role::Producer.word(), Role::Consumer.word()];
-    let meant = nearest(word, PRODUCERS.into_iter().chain(CONSUMERS));
+    let meant = nearest(
+        word,
+        PRODUCERS.into_iter().chain(CONSUMERS).chain(["depot", "warehouse", "resource", "machine"]),
+    );
     let advice = meant.map_or_else(|| suggestion(word, &own), |m| format!("did you mean {m:?}?"));
     format!("unknown role {word:?}; {advice}")
 }

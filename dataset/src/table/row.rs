@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use super::numeral::Unit;
 use crate::source::Place;
 
+pub(super) const NO_DATE: &str =
+    "the cell holds a date or a time; format it as text and type it again";
+
 /// What a cell holds.
 #[derive(Clone)]
 pub(super) enum Content<'a> {
@@ -12,6 +15,8 @@ pub(super) enum Content<'a> {
     Text(Cow<'a, str>),
     /// A worksheet's number, in plain decimals.
     Number(String, Unit),
+    /// A worksheet's date, as `2025-01-31`. It can only name a period.
+    Date(String),
     /// Something that is neither a name nor a number, and why.
     Unusable(&'static str),
 }
@@ -20,7 +25,7 @@ impl Content<'_> {
     pub fn text(&self) -> &str {
         match self {
             Self::Text(text) => trim(text),
-            Self::Number(digits, _) => digits,
+            Self::Number(text, _) | Self::Date(text) => text,
             Self::Unusable(_) => "",
         }
     }
@@ -75,6 +80,8 @@ impl TableCell<'_> {
 /// The cells of a row that are not blank, in order of their columns.
 #[derive(Default)]
 pub(super) struct TableRow<'a> {
+    /// Which of several tables it is in, from 1.
+    pub source: u16,
     pub line: usize,
     pub number: usize,
     pub cells: Vec<(usize, Content<'a>)>,
@@ -88,7 +95,25 @@ pub(super) struct TableRow<'a> {
 
 impl TableRow<'_> {
     pub fn place(&self, column: usize) -> Place {
-        Place::line(self.line).cell(self.number, column)
+        self.whole().cell(self.number, column)
+    }
+
+    pub fn whole(&self) -> Place {
+        Place::line(self.line).in_source(self.source)
+    }
+
+    /// A copy that outlives its file's text.
+    pub fn to_owned(&self) -> TableRow<'static> {
+        let owned = |(column, cell): &(usize, Content<'_>)| match cell {
+            Content::Text(text) => (*column, Content::Text(text.to_string().into())),
+            Content::Number(digits, unit) => {
+                (*column, Content::Number(digits.clone(), unit.clone()))
+            }
+            Content::Date(date) => (*column, Content::Date(date.clone())),
+            Content::Unusable(cause) => (*column, Content::Unusable(cause)),
+        };
+        let (inherited, caveats) = (self.inherited.clone(), self.caveats.clone());
+        TableRow { cells: self.cells.iter().map(owned).collect(), inherited, caveats, ..*self }
     }
 
     pub fn is_remark(&self) -> bool {

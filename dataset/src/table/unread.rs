@@ -22,11 +22,11 @@ pub(super) struct Unread {
 }
 
 impl Unread {
-    /// `losers` are columns that another has won over, each with the winner's heading.
+    /// `reasons` say why some columns are not read.
     pub fn new(
         header: &TableRow<'_>,
         read: BTreeSet<usize>,
-        losers: &BTreeMap<usize, String>,
+        reasons: &BTreeMap<usize, String>,
     ) -> Self {
         let mut unread = Self { settled: read.clone(), read, ..Self::default() };
         for (column, cell) in &header.cells {
@@ -43,10 +43,11 @@ impl Unread {
             } else if text == "#" || Heading::new(text).is_over_remarks() {
                 unread.settled.insert(*column);
             } else {
-                let reason = match losers.get(column) {
-                    Some(winner) => format!("since {winner:?} is read in its place"),
-                    None => "so it has no effect on the result".to_owned(),
+                let usual = match &*Heading::new(text).word {
+                    "place" => "since there are no lanes",
+                    _ => "so it has no effect on the result",
                 };
+                let reason = reasons.get(column).map_or(usual, String::as_str);
                 let warning = format!("the column {text:?} is not read, {reason}");
                 unread.headings.insert(*column, (place, warning));
             }

@@ -8,7 +8,7 @@ use super::markup::{CellMarks, Parts, SheetMarks, WorkbookSettings};
 use super::merged::Merged;
 use super::numeral::Unit;
 use super::reader::TableReader;
-use super::row::{Caveat, Content, TableRow};
+use super::row::{Caveat, Content, NO_DATE, TableRow};
 use super::workbook::{SizeLimit, damaged};
 use crate::source::{Place, ReadError};
 
@@ -38,7 +38,7 @@ impl Look {
 
 impl Worksheets<'_> {
     /// Streams the cells that exist, so a sheet's far corner costs nothing.
-    pub fn read(&mut self, name: &str) -> Result<TableReader, ReadError> {
+    pub fn read(&mut self, name: &str, mut sheet: TableReader) -> Result<TableReader, ReadError> {
         let Self { workbook, parts, settings, size_limit, has_formulas } = self;
         let label = size_limit.label;
         let regions = workbook.merge_cells_by_sheet_name(name).map_err(|e| damaged(label, e))?;
@@ -47,7 +47,7 @@ impl Worksheets<'_> {
             (cells.styles().iter().map(Look::of).collect(), Look::default());
         let mut marks =
             settings.sheet_parts.get(name).and_then(|part| SheetMarks::open(parts, part));
-        let (mut sheet, mut merged) = (TableReader::new(label, false), Merged::new(&regions));
+        let mut merged = Merged::new(&regions);
         if marks.is_none() {
             let warning = "is laid out so oddly that its hidden rows and currencies cannot be seen";
             sheet.warn(Place::default(), warning);
@@ -130,11 +130,17 @@ fn content<'a>(value: DataRef<'a>, unit: &Unit) -> Content<'a> {
         DataRef::Int(number) => Content::Number(number.to_string(), unit.clone()),
         // The shortest decimal that gives this float is the one that was typed.
         DataRef::Float(number) => Content::Number(number.to_string(), unit.clone()),
-        DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
-            Content::Unusable(
-                "the cell holds a date or a time; format it as text and type it again",
-            )
+        DataRef::DateTime(date) if date.is_datetime() && (1.0..3e6).contains(&date.as_f64()) => {
+            let (year, month, day, hour, minute, ..) = date.to_ymd_hms_milli();
+            let time = if hour + minute > 0 {
+                format!(" {hour:02}:{minute:02}:00")
+            } else {
+                String::new()
+            };
+            Content::Date(format!("{year}-{month:02}-{day:02}{time}"))
         }
+        DataRef::DateTimeIso(date) => Content::Date(date),
+        DataRef::DateTime(_) | DataRef::DurationIso(_) => Content::Unusable(NO_DATE),
         DataRef::Error(_) => Content::Unusable("the cell holds a spreadsheet's error"),
     }
 }

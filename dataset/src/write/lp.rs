@@ -1,24 +1,34 @@
 //! The optimum's model as a CPLEX LP file, in the form that MILP solvers do best on.
 
+use std::collections::HashSet;
+
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{AgentId, Flows, GoodId, Money, Network, level_ceilings};
 
 use super::solvers::{identifier, traded_goods, variable};
+use crate::Part;
 
 /// HiGHS refuses a coefficient of 1e15. Dividing down to this leaves the least at 0.001, which is
 /// still far above a solver's tolerance.
 const LARGEST_COEFFICIENT: u64 = 1_000_000_000_000;
 
-/// A file whose maximum is the network's optimum.
+/// A file whose maximum is the network's optimum, among the plans with at most this `shortfall`.
 ///
 /// An agent with a fixed cost or a minimum also has a binary variable, which says that it is on.
-pub(super) fn lp(network: &Network) -> Result<String, String> {
+/// `parts` are those of an expansion, or none.
+pub(super) fn lp(network: &Network, parts: &[Part], shortfall: u64) -> Result<String, String> {
     let (level, flows) = (|agent| variable(network, agent), Flows::of(network));
+    let set_ups = set_ups(network, parts);
+    let permits: HashSet<_> = set_ups.iter().filter_map(|it| network.output(it.set_up)).collect();
     let is_switched =
         |&agent: &AgentId| network.fixed_cost(agent) > Money::ZERO || network.minimum(agent) > 1;
     let switched: Vec<_> = network.agents().filter(is_switched).collect();
     // A solver takes a millionth for 0, so a loose limit would let a level through a closed switch.
-    let ceilings = if switched.is_empty() { Vec::new() } else { level_ceilings(network)? };
+    let ceilings = if switched.is_empty() && set_ups.is_empty() {
+        Vec::new()
+    } else {
+        level_ceilings(network)?
+    };
 
     let mut text = "\\ An agent's variable is the units that it makes or takes.\n".to_owned();
     text += "Maximize\n value:\n";
@@ -26,7 +36,14 @@ pub(super) fn lp(network: &Network) -> Result<String, String> {
     let fixed_cost = |&agent: &AgentId| term(-network.fixed_cost(agent), &switch(network, agent));
     text.extend(switched.iter().map(fixed_cost));
     text += "Subject To\n";
-    text.extend(traded_goods(network, &flows).map(|good| balance(network, &flows, good)));
+    let goods = traded_goods(network, &flows).filter(|good| !permits.contains(good));
+    text.extend(goods.map(|good| balance(network, &flows, good)));
+    text += &required_levels(network, parts, shortfall);
+    for &SetUp { agent, set_up } in &set_ups {
+        let (own, set_up, most) = (level(agent), level(set_up), ceilings[agent.index()]);
+        text += &format!(" most_{set_up}: {own} - {most} {set_up} <= 0\n");
+        text += &format!(" least_{set_up}: {own} - {set_up} >= 0\n");
+    }
     for &agent in &switched {
         let (own, switch) = (level(agent), switch(network, agent));
         text += &format!(" most_{own}: {own} - {} {switch} <= 0\n", ceilings[agent.index()]);
@@ -45,7 +62,8 @@ pub(super) fn lp(network: &Network) -> Result<String, String> {
     }));
     text += "General\n";
     let mut is_slack = vec![false; network.agent_count()];
-    for agent in network.goods().filter_map(|good| slack(network, &flows, good)) {
+    let goods = network.goods().filter(|good| !permits.contains(good));
+    for agent in goods.filter_map(|good| slack(network, &flows, good)) {
         is_slack[agent.index()] = true;
     }
     let whole = network.agents().filter(|agent| !is_slack[agent.index()]);
@@ -55,6 +73,44 @@ pub(super) fn lp(network: &Network) -> Result<String, String> {
         text.extend(switched.iter().map(|&agent| format!(" {}\n", switch(network, agent))));
     }
     Ok(text + "End\n")
+}
+
+/// An agent with fixed inputs, and the flat agent that uses them.
+struct SetUp {
+    agent: AgentId,
+    set_up: AgentId,
+}
+
+/// Their billion permits are beyond a solver's tolerance, so the file ties the two by the ceiling.
+fn set_ups(network: &Network, parts: &[Part]) -> Vec<SetUp> {
+    let set_ups =
+        network.agents().zip(parts).filter(|(_, part)| matches!(part, Part::Setup { .. }));
+    let with_agent = |(set_up, _)| {
+        let mut buyers = network.buyers(network.output(set_up)?).map(|(buyer, _)| buyer);
+        let agent = buyers.find(|buyer| matches!(parts[buyer.index()], Part::Agent { .. }))?;
+        Some(SetUp { agent, set_up })
+    };
+    set_ups.filter_map(with_agent).collect()
+}
+
+/// Each required level, less a variable for what is missing if anything may be.
+fn required_levels(network: &Network, parts: &[Part], shortfall: u64) -> String {
+    let (mut text, mut missing) = (String::new(), String::new());
+    for agent in network.agents().filter(|&agent| network.required(agent) > 0) {
+        let (own, least) = (variable(network, agent), network.required(agent));
+        if shortfall == 0 || parts.get(agent.index()) == Some(&Part::InitialHolding) {
+            text += &format!(" required_{own}: {own} >= {least}\n");
+        } else {
+            let short = identifier('s', agent.index(), network.agent_name(agent));
+            text += &format!(" required_{own}: {own} + {short} >= {least}\n");
+            missing += &format!("  + {short}\n");
+        }
+    }
+    if missing.is_empty() {
+        text
+    } else {
+        format!("{text} least_shortfall:\n{missing}  <= {shortfall}\n")
+    }
 }
 
 fn switch(network: &Network, agent: AgentId) -> String {

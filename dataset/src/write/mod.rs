@@ -67,7 +67,7 @@ pub fn write(template: &Template, path: &Path) -> Result<(), WriteError> {
     written.map_err(|cause| WriteError::Io { path: path.to_owned(), cause })
 }
 
-/// The contents of a network's file.
+/// The contents of a network's file. An `.lp` file asks that every required level is met.
 ///
 /// # Errors
 /// If the format would lose something, or is another solver's and numbers are left out.
@@ -75,12 +75,18 @@ pub fn to_bytes(template: &Template, format: Format) -> Result<Vec<u8>, WriteErr
     let written = match format {
         Format::Toml => Ok(template.to_document(Syntax::Toml).into()),
         Format::Json => Ok(template.to_json().into()),
-        _ if template.expansion().is_some() || template.network().has_required() => {
-            Err("only .toml and .json hold required levels, places and periods".to_owned())
-        }
         Format::Csv | Format::Tsv | Format::Xlsx => crate::table::writer::write(template, format),
-        Format::Lp => lp::lp(&template.complete()?).map(String::into),
+        Format::Lp => return lp_bytes(template, 0),
         Format::Cfn => solvers::cfn(&template.complete()?).map(String::into),
     };
     written.map_err(WriteError::Refused)
+}
+
+/// An `.lp` file of the plans with at most this shortfall, which it takes a solver to find.
+///
+/// # Errors
+/// As [`to_bytes`].
+pub fn lp_bytes(template: &Template, shortfall: u64) -> Result<Vec<u8>, WriteError> {
+    let parts = template.expansion().map_or(&[][..], |expansion| expansion.parts());
+    lp::lp(&template.complete()?, parts, shortfall).map(String::into).map_err(WriteError::Refused)
 }

@@ -12,6 +12,10 @@ const LONGEST_NAME: usize = 40;
 ///
 /// A balance is two linear constraints, where a table would be exponential in the good's traders.
 pub(super) fn cfn(network: &Network) -> Result<String, String> {
+    if let Some(agent) = network.agents().find(|&agent| network.required(agent) > 0) {
+        let name = network.agent_name(agent);
+        return Err(format!(".cfn holds no required levels, and {name} has one; write .lp"));
+    }
     let (flows, stated) = (Flows::of(network), &network.terms().quantities);
     let limits =
         if stated.contains(&UNLIMITED) { level_ceilings(network)? } else { stated.clone() };

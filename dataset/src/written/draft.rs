@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 
-use chainsum_engine::limits::{MAX_QUANTITY, MAX_STATED_PRICE, UNLIMITED};
 use chainsum_engine::{Amount, Field, Money, NoSurplus};
 
 use super::doubts::{Mentions, doubts};
+use super::faults::{amount_fault, fixed_cost_fault};
 use super::{Agent, Lane, MAX_PERIODS, PeriodTerms, Series, Site, Stock, Written};
 use crate::draft::{Draft, DraftAgent, Item, name_fits};
 use crate::source::{Place, Problems, did_you_mean};
@@ -82,14 +82,22 @@ impl Draft {
             || self.agents.iter().any(|agent| agent.situation.is_some())
     }
 
+    /// In a network with lanes, an agent that states no place stands at that of its own name.
+    pub fn settle_places(&mut self) {
+        for agent in self.agents.iter_mut().filter(|_| !self.layout.lanes.is_empty()) {
+            let home = || Named { name: agent.name.clone(), at: agent.places.name };
+            agent.situation.get_or_insert_default().place.get_or_insert_with(home);
+        }
+    }
+
     /// The network, which stands only if no problem is added. Its warnings go to the notes.
     pub fn written(&mut self, name: String, problems: &mut Problems) -> Written {
+        self.settle_places();
         let layout = std::mem::take(&mut self.layout);
         let mut checker = Checker {
             goods: Register::default(),
             places: Register::default(),
             periods: layout.periods.len(),
-            has_lanes: !layout.lanes.is_empty(),
             problems,
         };
         let periods = checker.periods(&layout.periods);
@@ -150,7 +158,6 @@ struct Checker<'a> {
     goods: Register,
     places: Register,
     periods: usize,
-    has_lanes: bool,
     problems: &'a mut Problems,
 }
 
@@ -273,7 +280,7 @@ impl Checker<'_> {
         }
         let place = match &situation.place {
             Some(place) => self.place(place),
-            None => self.places.position(if self.has_lanes { name } else { "" }, at.name),
+            None => self.places.position("", at.name),
         };
         let mut amounts = |items: &[Item]| -> Vec<_> {
             let amount = |item: &Item| (self.good(&item.good, item.place), item.amount_or_one());
@@ -361,64 +368,5 @@ impl Checker<'_> {
             let cause = format!("no_surplus lists {name:?}, which nobody makes or uses{advice}");
             self.problems.add(at, cause);
         }
-    }
-}
-
-fn price_fault(key: &str, prices: &Series<Money>) -> Option<String> {
-    let allowed = -MAX_STATED_PRICE..=MAX_STATED_PRICE;
-    let price = prices.stated().iter().find(|price| !allowed.contains(price))?;
-    Some(format!("{key} {price} is too large to hold exactly; the limit is {MAX_STATED_PRICE}"))
-}
-
-pub(super) fn fixed_cost_fault(cost: Money) -> Option<String> {
-    let is_fit = (Money::ZERO..=MAX_STATED_PRICE).contains(&cost);
-    (!is_fit).then(|| format!("fixed_cost {cost} must be from 0 to {MAX_STATED_PRICE}"))
-}
-
-fn level_fault(key: &str, level: u32) -> Option<String> {
-    let cause = format_args!("is too large; the limit is {MAX_QUANTITY}, so count in larger lots");
-    (level > MAX_QUANTITY).then(|| format!("{key} {level} {cause}"))
-}
-
-pub(super) fn amount_fault(amount: Amount) -> Option<String> {
-    (amount == Amount::ZERO || amount > MAX_QUANTITY.into())
-        .then(|| format!("needs an amount above 0 and up to {MAX_QUANTITY}"))
-}
-
-impl PeriodTerms {
-    /// The first number that is wrong, in words that follow its owner's name.
-    pub(super) fn fault(&self, [price, quantity]: [&str; 2]) -> Option<(Field, String)> {
-        let levels = |key, levels: &Series<u32>, may_be_whole: bool| {
-            let stated = levels.stated().iter().filter(|&&it| it != UNLIMITED || !may_be_whole);
-            level_fault(key, *stated.max()?)
-        };
-        let periods = self.required.stated().len().max(self.quantity.stated().len());
-        let endless = (0..periods).any(|period| self.required_at(period) == UNLIMITED).then(|| {
-            format!("whole {quantity} is required, and it has no limit; state either as a number")
-        });
-        let faults = [
-            (Field::Price, price_fault(price, &self.price)),
-            (Field::Quantity, levels(quantity, &self.quantity, true)),
-            (
-                Field::FixedCost,
-                self.fixed_cost.stated().iter().find_map(|&it| fixed_cost_fault(it)),
-            ),
-            (Field::Minimum, levels("minimum", &self.minimum, false)),
-            (Field::Required, levels("required", &self.required, true).or(endless)),
-        ];
-        faults.into_iter().find_map(|(field, cause)| Some((field, cause?)))
-    }
-}
-
-impl Stock {
-    /// As [`PeriodTerms::fault`].
-    pub(super) fn fault(&self) -> Option<String> {
-        let Self { initial, capacity, .. } = *self;
-        let overfull = (initial > capacity)
-            .then(|| format!("initial {initial} does not fit its capacity of {capacity}"));
-        price_fault("cost", &self.cost)
-            .or_else(|| level_fault("initial", initial))
-            .or_else(|| level_fault("final", self.closing))
-            .or(overfull)
     }
 }

@@ -1,11 +1,12 @@
 //! A network with places, periods or set-ups, as its user wrote it.
 //!
-//! [`draft`] checks what a reader has found, [`doubts`] warns of likely slips, [`names`] says what
-//! each thing is called, and [`edit`] makes what-ifs. The engine gets its
+//! `draft` checks what a reader has found for `faults`, `doubts` warns of likely slips, and
+//! [`Names`] says what each thing is called. The engine gets its
 //! [`Expansion`](crate::Expansion).
 
 mod doubts;
 pub(crate) mod draft;
+mod faults;
 mod names;
 
 use chainsum_engine::limits::UNLIMITED;
@@ -213,6 +214,14 @@ impl Written {
     /// A place's name, if it has one.
     pub fn place_name(&self, place: usize) -> Option<&str> {
         Some(&*self.places[place]).filter(|name| !name.is_empty())
+    }
+
+    /// Whether any agent, lane or stock has a required level.
+    pub fn has_required(&self) -> bool {
+        let terms =
+            self.agents.iter().map(|it| &it.terms).chain(self.lanes.iter().map(|it| &it.terms));
+        let levels = terms.flat_map(|terms| terms.required.stated());
+        levels.chain(self.stocks.iter().map(|stock| &stock.closing)).any(|&level| level > 0)
     }
 
     /// Whether any consumer has a value. If none has, a plan is judged by its cost.

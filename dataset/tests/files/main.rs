@@ -9,6 +9,8 @@ mod encodings;
 mod exported_boms;
 mod lookalikes;
 mod lp_model;
+mod places;
+mod planning_tables;
 mod production;
 mod tables;
 mod workbook_marks;

@@ -88,7 +88,7 @@ fn what_could_be_misread_is_refused_with_its_cell() {
         ("quantity", "quantity,Price", "cell G1: a second \"price\" column"),
         ("name,role", "A,producer,x,,1,1\nname,role", "f.csv:1: an agent with no header above it"),
         ("consumer", "consumr", "cell B4: unknown role \"consumr\"; did you mean \"consumer\"?"),
-        ("2.5", "", "cell E4: Cafe has no price"),
+        ("2.5,3", ",3\nInn,consumer,bread,,2,1", "cell E4: Cafe has no price"),
         ("flour:2", "flour:2; yeast:1", "put | between inputs"),
         ("flour:2", "flour:? | yeast", "all its ratios open, or none"),
         ("flour:2", "flour:", "cell D3: Oven's ratio for \"flour\""),

@@ -1,10 +1,11 @@
 //! A plan in the terms in which its network was written: places, lanes, stocks and periods.
 //!
 //! [`FoldedPlan::new`] folds the flat levels back. `accounts` values the plan and `check` audits it,
-//! both from the written network alone. `reasons` says why anything is unmet.
+//! both from the written network alone. `reasons` says why anything is unmet, and `page` shows it all.
 
 mod accounts;
 mod check;
+mod page;
 mod reasons;
 
 use std::sync::Arc;

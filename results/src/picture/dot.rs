@@ -52,7 +52,7 @@ fn arrow_statement(scene: &Scene<'_>, Arrow { from, to, activity, label, .. }: &
 }
 
 /// Graphviz expands both backslash escapes and HTML entities in a label.
-fn quoted(lines: impl IntoIterator<Item = String>) -> String {
+pub(super) fn quoted(lines: impl IntoIterator<Item = String>) -> String {
     let escape =
         |line: String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     format!("\"{}\"", lines.into_iter().map(escape).collect::<Vec<_>>().join("\\n"))

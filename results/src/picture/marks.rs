@@ -6,6 +6,15 @@ use super::scene::{Activity, Arrow, BOTTLENECK, Kind};
 pub(super) const SMALL_SIZE: f64 = 11.0;
 pub(super) const ARROWHEAD: f64 = 8.0;
 
+/// The start of an image of this size.
+pub(super) fn opening(wide: f64, high: f64) -> String {
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide:.0}\" height=\"{high:.0}\" \
+         viewBox=\"0 0 {wide:.0} {high:.0}\" font-family=\"Helvetica, Arial, sans-serif\" \
+         text-anchor=\"middle\">\n<rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n"
+    )
+}
+
 /// A box for a producer, a pill for a good, and a double box for a consumer.
 pub(super) fn outline(
     kind: Kind,

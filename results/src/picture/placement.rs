@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::scene::{Kind, Scene};
+use super::scene::{Arrow, Kind, Scene};
 
 const SWEEPS: usize = 12;
 const BOX_GAP: f64 = 14.0;
@@ -17,6 +17,13 @@ pub(super) struct Placement {
     /// For each arrow, its slot in each column that it skips.
     pub lanes: Vec<Vec<usize>>,
     pub height: f64,
+}
+
+/// An arrow from a node to one in a later column. Those of one node and bundle share their slots.
+pub(super) struct Link {
+    pub from: usize,
+    pub to: usize,
+    pub bundle: usize,
 }
 
 #[derive(Default)]
@@ -34,12 +41,29 @@ struct Grid {
 
 impl Placement {
     pub fn new(scene: &Scene<'_>, heights: impl Iterator<Item = f64>) -> Self {
+        let columns: Vec<_> = scene.nodes.iter().map(|node| node.column).collect();
+        // A producer's outputs each have a lane of their own.
+        let links = scene.arrows.iter().map(|&Arrow { from, to, .. }| Link {
+            from,
+            to,
+            bundle: if scene.nodes[to].kind == Kind::Good { to } else { from },
+        });
+        Self::of(&columns, links, heights)
+    }
+
+    /// For nodes in these columns, with these heights.
+    pub fn of(
+        columns: &[usize],
+        links: impl Iterator<Item = Link>,
+        heights: impl Iterator<Item = f64>,
+    ) -> Self {
         let slots = heights.map(|height| Slot { height, ..Slot::default() }).collect();
-        let mut grid = Grid { slots, columns: vec![Vec::new(); 2 * scene.tiers.len() + 1] };
-        for (slot, node) in scene.nodes.iter().enumerate() {
-            grid.columns[node.column].push(slot);
+        let count = columns.iter().max().map_or(1, |last| last + 1);
+        let mut grid = Grid { slots, columns: vec![Vec::new(); count] };
+        for (slot, &column) in columns.iter().enumerate() {
+            grid.columns[column].push(slot);
         }
-        let lanes = grid.route(scene);
+        let lanes = grid.route(columns, links);
         grid.reduce_crossings();
         let mut centres = grid.straighten();
 
@@ -52,16 +76,13 @@ impl Placement {
 }
 
 impl Grid {
-    fn route(&mut self, scene: &Scene<'_>) -> Vec<Vec<usize>> {
+    fn route(&mut self, columns: &[usize], links: impl Iterator<Item = Link>) -> Vec<Vec<usize>> {
         let mut shared = BTreeMap::new();
         let mut lanes = Vec::new();
-        for arrow in &scene.arrows {
+        for arrow in links {
             let (mut lane, mut last) = (Vec::new(), arrow.from);
-            // A producer's outputs each have a lane of their own.
-            let owner =
-                (arrow.from, (scene.nodes[arrow.to].kind == Kind::Good).then_some(arrow.to));
-            for column in scene.nodes[arrow.from].column + 1..scene.nodes[arrow.to].column {
-                last = *shared.entry((owner, column)).or_insert_with(|| {
+            for column in columns[arrow.from] + 1..columns[arrow.to] {
+                last = *shared.entry((arrow.from, arrow.bundle, column)).or_insert_with(|| {
                     let slot = self.slots.len();
                     self.slots.push(Slot { height: LANE_HEIGHT, ..Slot::default() });
                     self.columns[column].push(slot);

@@ -5,7 +5,9 @@
 //! style sheet, so several pictures can share a web page.
 
 use super::label::{shortened, width, wrapped};
-use super::marks::{ARROWHEAD, SMALL_SIZE, badge, badge_width, escaped, halo, line, outline, text};
+use super::marks::{
+    ARROWHEAD, SMALL_SIZE, badge, badge_width, escaped, halo, line, opening, outline, text,
+};
 use super::placement::Placement;
 use super::scene::{Activity, Arrow, Kind, Node, Scene};
 
@@ -50,11 +52,7 @@ pub(super) fn render(scene: &Scene<'_>) -> String {
     let (wide, high) =
         (last_exit.max(heading_width) + MARGIN, TOP + drawing.placement.height + MARGIN);
 
-    let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{wide:.0}\" height=\"{high:.0}\" \
-         viewBox=\"0 0 {wide:.0} {high:.0}\" font-family=\"Helvetica, Arial, sans-serif\" \
-         text-anchor=\"middle\">\n<rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n{heading}"
-    );
+    let mut svg = opening(wide, high) + &heading;
     svg.extend((0..scene.tiers.len()).map(|index| drawing.tier(index)));
     // Trades are drawn over the idle arrows that share their lanes.
     for activity in Activity::ALL {

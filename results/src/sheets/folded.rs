@@ -96,7 +96,7 @@ impl FoldedPlan {
     }
 
     /// The schedule with a column for each period, and a row for each agent.
-    pub fn schedule_by_period(&self) -> Sheet {
+    fn schedule_by_period(&self) -> Sheet {
         let agents =
             self.written.agents.iter().map(|it| [it.name.as_str().into(), self.place(it.place)]);
         self.by_period(
@@ -107,7 +107,7 @@ impl FoldedPlan {
     }
 
     /// The same for the stocks.
-    pub fn stock_by_period(&self) -> Sheet {
+    fn stock_by_period(&self) -> Sheet {
         let stocks = self
             .written
             .stocks
@@ -129,11 +129,19 @@ impl FoldedPlan {
         sheet
     }
 
+    /// The schedule, the shipments, the stock and what is left over. Up to so many periods go across.
+    pub fn tables(&self, periods_across: usize) -> [Sheet; 4] {
+        let [schedule, stock] = match self.written.period_count() <= periods_across {
+            true => [self.schedule_by_period(), self.stock_by_period()],
+            false => [self.schedule_sheet(), self.stock_sheet()],
+        };
+        [schedule, self.shipments_sheet(), stock, self.surplus_sheet()]
+    }
+
     /// The sheets of its workbook.
     pub fn sheets(&self) -> Vec<Sheet> {
-        let mut sheets =
-            vec![self.schedule_by_period(), self.shipments_sheet(), self.stock_by_period()];
-        sheets.extend([self.unmet_sheet(usize::MAX), self.surplus_sheet(), self.costs_sheet()]);
+        let mut sheets = Vec::from(self.tables(usize::MAX));
+        sheets.extend([self.unmet_sheet(usize::MAX), self.costs_sheet()]);
         sheets
     }
 

@@ -62,6 +62,25 @@ impl Sheet {
         std::iter::once(header).chain(rows).collect()
     }
 
+    /// The headings and rows without any that say nothing, and for each column whether it holds words.
+    pub fn for_people(&self) -> (Vec<Vec<String>>, Vec<bool>) {
+        let is_used = |row: &&Vec<Datum>| {
+            self.periods.is_empty() || row[self.columns.len()..].iter().any(|it| *it != 0.into())
+        };
+        let rows: Vec<_> = self.rows.iter().filter(is_used).collect();
+        let is_filled =
+            |(column, _): &(usize, &str)| rows.iter().any(|row| row[*column] != Datum::Empty);
+        let (columns, header): (Vec<_>, _) = self
+            .headings()
+            .enumerate()
+            .filter(is_filled)
+            .map(|(at, text)| (at, text.to_owned()))
+            .unzip();
+        let is_word = |&column: &usize| matches!(rows[0][column], Datum::Text(_) | Datum::Empty);
+        let texts = rows.iter().map(|row| columns.iter().map(|&at| row[at].to_string()).collect());
+        (std::iter::once(header).chain(texts).collect(), columns.iter().map(is_word).collect())
+    }
+
     /// The table as CSV, in which no name is a formula.
     pub fn to_csv(&self) -> String {
         let mut texts = self.texts(usize::MAX);

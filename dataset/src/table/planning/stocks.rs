@@ -1,0 +1,101 @@
+//! Stocks from a table with a row for each good and place, and perhaps for each period.
+
+use std::collections::{HashMap, HashSet};
+
+use chainsum_engine::Money;
+use chainsum_engine::limits::UNLIMITED;
+
+use super::super::headings::Attribute;
+use super::super::row::TableCell;
+use super::Context;
+use super::series::{Rows, Stated, agree};
+use super::table::Table;
+use crate::stated::quantity_text;
+use crate::written::draft::{DraftStock, Named};
+
+struct Found {
+    good: Named,
+    place: Option<Named>,
+    costs: Rows,
+    /// The capacity, the initial units and the final ones.
+    units: [Option<u32>; 3],
+}
+
+#[derive(Default)]
+pub(super) struct Stocks {
+    found: Vec<Found>,
+    positions: HashMap<(String, Option<String>), usize>,
+}
+
+impl Stocks {
+    pub fn read(&mut self, table: &Table<'_>, context: &mut Context) {
+        let Context { cells, calendar, only_good, .. } = context;
+        let Some((mut header, mut unread)) = table.header(cells) else { return };
+        let mut seen = HashSet::new();
+        table.read_rows(&mut header, &mut unread, cells, |row, header, _, cells| {
+            let cell =
+                |attribute| row.cell(header.position(attribute)).filter(TableCell::says_something);
+            let (at, usual) =
+                (row.whole(), only_good.clone().filter(|_| !table.has(Attribute::Good)));
+            let good = cell(Attribute::Good).and_then(|it| cells.named(it));
+            let Some(good) = good.or(usual.map(|name| Named { name, at })) else {
+                return cells.problems.add(at, "the stock has no good");
+            };
+            let place = cell(Attribute::Place).and_then(|it| cells.named(it));
+            let who = format!("the stock of {}", good.name);
+            let price = cell(Attribute::Cost).and_then(|it| cells.money(it, &who, "cost"));
+            let units = [
+                ("capacity", cell(Attribute::Capacity).and_then(|it| cells.quantity(it, &who))),
+                (
+                    "initial",
+                    cell(Attribute::Initial).and_then(|it| cells.whole(it, &who, "initial")),
+                ),
+                ("final", cell(Attribute::Final).and_then(|it| cells.whole(it, &who, "final"))),
+            ];
+            let key = (good.name.clone(), place.as_ref().map(|place| place.name.clone()));
+            let position = *self.positions.entry(key).or_insert(self.found.len());
+            if position == self.found.len() {
+                self.found.push(Found { good, place, costs: Rows::default(), units: [None; 3] });
+            }
+            let (stock, period) =
+                (&mut self.found[position], calendar.period(cell(Attribute::Period), cells));
+            if !seen.insert((position, period)) {
+                return cells
+                    .problems
+                    .add(at, format_args!("{who} is repeated; keep one row, or add them up"));
+            }
+            stock.costs.add(
+                period,
+                Stated { price, ..Stated::default() },
+                &who,
+                at,
+                &mut cells.problems,
+            );
+            for (known, (noun, new)) in stock.units.iter_mut().zip(units) {
+                agree(known, new, quantity_text, (&who, noun, at), &mut cells.problems);
+            }
+        });
+        unread.tell(&mut cells.notes);
+    }
+
+    pub fn finish(self, context: &mut Context) -> Vec<DraftStock> {
+        let stock = |Found { good, place, mut costs, units: [capacity, initial, closing] }| {
+            // A stock is there in every period, so each needs a cost.
+            let (who, always) = (
+                format!("the stock of {}", good.name),
+                Stated { quantity: Some(1), ..Stated::default() },
+            );
+            costs.add(None, always, &who, good.at, &mut context.cells.problems);
+            let usual = Stated { price: Some(Money::ZERO), ..Stated::default() };
+            DraftStock {
+                cost: costs.terms(usual, &who, good.at, context).price,
+                good,
+                place,
+                capacity: capacity.unwrap_or(UNLIMITED),
+                initial: initial.unwrap_or(0),
+                closing: closing.unwrap_or(0),
+            }
+        };
+        self.found.into_iter().map(stock).collect()
+    }
+}
