@@ -2,6 +2,7 @@
 
 mod common;
 mod hard;
+mod required;
 
 use std::time::Duration;
 

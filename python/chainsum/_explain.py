@@ -93,6 +93,13 @@ class Explanation:
     """For each bottleneck, by its agent."""
     loss_ranges: dict[str, Range] = field(default_factory=dict, hash=False)
     """For each failure, by its agent."""
+    shortfall: int = 0
+    """The required units that the plan leaves unmet."""
+    shortfall_ended: dict[str, int] = field(default_factory=dict, hash=False)
+    """For each bottleneck, if anything is required."""
+    shortfall_added: dict[str, int] = field(default_factory=dict, hash=False)
+    """For each failure, if anything is required."""
+    what_if_shortfall: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What `explain --format json` prints, as plain data."""
@@ -133,7 +140,7 @@ def explain(
     Args:
         network: As for `solve`.
         bom: A bill of materials, as a path or a table.
-        without: What if these agents were not there.
+        without: What if these agents, lanes, stocks or places were not there.
         set: What if these numbers were so: `{"Mill.cost": 0.9}`, or `["Mill.cost=0.9"]`.
         out: An `.html` or `.xlsx` file for a report.
         seed: Draws the costs, quantities and ratios that the network leaves out.
@@ -160,10 +167,14 @@ def explain(
     data = json.loads(as_json)
     for name, ranges in ("bottlenecks", "gain_ranges"), ("failures", "loss_ranges"):
         data[ranges] = {row["agent"]: Range(row.pop("low"), row.pop("high")) for row in data[name]}
+    for name, units in ("bottlenecks", "shortfall_ended"), ("failures", "shortfall_added"):
+        rows = [row for row in data[name] if "shortfall" in row]
+        data[units] = {row["agent"]: row.pop("shortfall") for row in rows}
     lists = {"unserved": Unserved, "bottlenecks": Bottleneck, "failures": Failure, "prices": Price}
     for name, row_type in lists.items():
         data[name] = tuple(row_type(**row) for row in data[name])
     if what_if := data.get("what_if"):
+        data["what_if_shortfall"] = what_if.get("shortfall", 0)
         changed = tuple(LevelChange(**row) for row in what_if["changed"])
         what_if = WhatIf(what_if["value"], what_if["proven"], changed)
     data.update(what_if=what_if, left_out=tuple(data["left_out"]))

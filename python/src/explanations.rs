@@ -40,6 +40,7 @@ pub fn explain(
         options.time_limit = time_limit;
         let found =
             tasks::explain_to_file(&template, options, out.as_deref(), &|_, _| (), progress)?;
-        Ok((explanation_json(&found), explanation::text(&found), explanation::page(&found)))
+        let page = explanation::page_of(&found, template.expansion().map(|it| &**it));
+        Ok((explanation_json(&found), explanation::text(&found), page))
     })
 }

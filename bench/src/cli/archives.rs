@@ -153,8 +153,10 @@ pub(super) fn replay(args: &ReplayArgs) -> Result<(), Error> {
         Ok(solution) => solution,
         Err(error) => {
             // A row with no result is the one whose instance is most needed.
-            if let (Some(path), Ok(instance)) = (&args.files.save, instance_of(&archive, args.id)) {
-                outputs.save(&instance.first().clone().into(), &instance, true)?;
+            if let (Some(path), Ok((first, instance))) =
+                (&args.files.save, instance_of(&archive, args.id))
+            {
+                outputs.save(&first, &instance, true)?;
                 tell(&format!("wrote the row's network to {}", path.display()));
             }
             return Err(error);

@@ -16,10 +16,10 @@ use crate::{Error, ExplainOptions, explanation_json};
 pub(super) struct ExplainArgs {
     #[command(flatten)]
     input: NetworkArgs,
-    /// What if this agent were not there; give it any number of times
+    /// What if this agent, lane, stock or place were not there; give it any number of times
     #[arg(long, value_name = "AGENT")]
     without: Vec<String>,
-    /// What if it had this cost, capacity, value, demand, fixed_cost, minimum, inputs.GOOD or outputs.GOOD
+    /// What if it had this cost, capacity, value, demand, fixed_cost, minimum, required, inputs.GOOD or other number; add .PERIOD for one period
     #[arg(long, value_name = "AGENT.FIELD=NUMBER")]
     set: Vec<String>,
     /// Text for people, or JSON

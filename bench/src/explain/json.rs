@@ -29,6 +29,7 @@ impl Serialize for CellJson<'_> {
             Datum::Text(text) => text.serialize(serializer),
             Datum::Money(money) => Exact(*money).serialize(serializer),
             Datum::Amount(amount) => Units(*amount).serialize(serializer),
+            Datum::Count(count) => count.serialize(serializer),
             Datum::Flag(flag) => flag.serialize(serializer),
             _ => serializer.serialize_none(),
         }
@@ -39,6 +40,8 @@ impl Serialize for CellJson<'_> {
 struct ExplanationJson<'a> {
     network: &'a str,
     value: Exact,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortfall: Option<u64>,
     proven: bool,
     bound: Exact,
     unserved: RowsJson<'a>,
@@ -53,6 +56,8 @@ struct ExplanationJson<'a> {
 #[derive(Serialize)]
 struct WhatIfJson<'a> {
     value: Exact,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortfall: Option<u64>,
     proven: bool,
     changed: RowsJson<'a>,
 }
@@ -62,9 +67,12 @@ pub fn explanation_json(explanation: &Explanation) -> String {
     let (sheets, outcome) = (findings(explanation), &explanation.outcome);
     let [unserved, bottlenecks, failures, prices, changed] = sheets.each_ref().map(RowsJson);
     let what_if = explanation.what_if.as_ref();
+    let shown =
+        |shortfall| (shortfall > 0 || explanation.network.is_planned()).then_some(shortfall);
     let json = ExplanationJson {
         network: explanation.network.name(),
         value: Exact(outcome.value),
+        shortfall: shown(explanation.shortfall),
         proven: explanation.proven,
         bound: Exact(outcome.bound.unwrap_or(outcome.value)),
         unserved,
@@ -73,6 +81,7 @@ pub fn explanation_json(explanation: &Explanation) -> String {
         prices,
         what_if: what_if.map(|found| WhatIfJson {
             value: Exact(found.value),
+            shortfall: shown(found.shortfall),
             proven: found.proven,
             changed,
         }),

@@ -4,9 +4,11 @@ pub(crate) mod json;
 mod options;
 
 use chainsum_dataset::Template;
-use chainsum_engine::{self as engine, Explanation, Network, Settings};
+use chainsum_engine::{self as engine, Explanation, Settings};
+use chainsum_results::explanation::restate;
 pub use json::explanation_json;
 pub use options::ExplainOptions;
+use options::Networks;
 pub(crate) use options::warnings;
 
 use crate::Error;
@@ -36,19 +38,26 @@ pub fn explain(
     progress: &(dyn Fn(u64, u64) + Sync),
 ) -> Result<Explanation, Error> {
     let mut options = options.clone();
-    let (network, changed) = options.networks(template)?;
-    explain_networks(&network, changed.as_ref(), &options, progress)
+    let networks = options.networks(template)?;
+    explain_networks(template, &networks, &options, progress)
 }
 
 /// [`explain`], for the networks that the options have made of a template.
 pub(crate) fn explain_networks(
-    network: &Network,
-    changed: Option<&Network>,
+    template: &Template,
+    Networks { network, changed, changed_expansion }: &Networks,
     options: &ExplainOptions,
     progress: &(dyn Fn(u64, u64) + Sync),
 ) -> Result<Explanation, Error> {
     let mut settings = Settings::default();
     (settings.effort, settings.time_limit) = (options.effort, options.time_limit);
     settings.monitor.clone_from(&options.monitor);
-    Ok(engine::explain(network, changed, &settings, progress)?)
+    let (expansion, changed) = (template.expansion().map(|it| &**it), changed.as_ref());
+    let mut found = match expansion {
+        Some(it) => engine::explain_outlined(network, it.outline(), changed, &settings, progress)?,
+        None => engine::explain(network, changed, &settings, progress)?,
+    };
+    restate(&mut found, expansion, changed_expansion.as_ref())
+        .map_err(|cause| Error::failure(format!("optimum gave a wrong answer: {cause}")))?;
+    Ok(found)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use chainsum_dataset::{Template, edited};
+use chainsum_dataset::{Expansion, Template, edited};
 use chainsum_engine::{Monitor, Network};
 
 use crate::deadline::Deadline;
@@ -23,10 +23,17 @@ pub struct ExplainOptions {
     pub time_limit: Option<Duration>,
     /// Lets another thread end the work in the same way.
     pub monitor: Option<Monitor>,
-    /// The agents that a what-if leaves out.
+    /// The agents, lanes, stocks and places that a what-if leaves out.
     pub without: Vec<String>,
     /// The numbers that a what-if replaces, each as `AGENT.FIELD=NUMBER`.
     pub set: Vec<String>,
+}
+
+/// A network as it is, and that of a what-if.
+pub(crate) struct Networks {
+    pub network: Network,
+    pub changed: Option<Network>,
+    pub changed_expansion: Option<Expansion>,
 }
 
 chainsum_engine::builders!(ExplainOptions {
@@ -52,20 +59,24 @@ impl ExplainOptions {
     }
 
     /// The network as it is, and that of the what-if. The time limit is lowered to what is left.
-    pub(crate) fn networks(
-        &mut self,
-        template: &Template,
-    ) -> Result<(Network, Option<Network>), Error> {
+    pub(crate) fn networks(&mut self, template: &Template) -> Result<Networks, Error> {
         let (deadline, Self { seed, without, set, .. }) =
             (Deadline::after(self.time_limit), &*self);
         let mut options = SolveOptions { seed: *seed, ..SolveOptions::default() };
         options.settings.time_limit = self.time_limit;
         options.settings.monitor.clone_from(&self.monitor);
         let network = complete(template, &options)?;
-        let changed = (without.len() + set.len() > 0).then(|| edited(&network, without, set));
-        let changed = changed.transpose().map_err(Error::bad_input)?;
+        let (mut changed, mut changed_expansion) = (None, None);
+        match template.expansion() {
+            _ if without.is_empty() && set.is_empty() => {}
+            Some(expansion) => {
+                let edited = expansion.edited(without, set).map_err(Error::bad_input)?;
+                (changed, changed_expansion) = (Some(edited.network().clone()), Some(edited));
+            }
+            None => changed = Some(edited(&network, without, set).map_err(Error::bad_input)?),
+        }
         self.time_limit = deadline.left();
-        Ok((network, changed))
+        Ok(Networks { network, changed, changed_expansion })
     }
 }
 
@@ -79,15 +90,14 @@ impl Default for ExplainOptions {
 /// What could surprise a reader: numbers that were drawn, and side effects of the what-if.
 pub(crate) fn warnings(
     template: &Template,
-    network: &Network,
-    changed: Option<&Network>,
+    Networks { network, changed, .. }: &Networks,
 ) -> Vec<String> {
     let drawn =
         "the numbers that the network leaves out were drawn at random; `solve --save` writes them";
     let drawn = has_open_terms(template).then(|| drawn.to_owned());
     drawn
         .into_iter()
-        .chain(changed.into_iter().flat_map(|changed| side_effects(network, changed)))
+        .chain(changed.iter().flat_map(|changed| side_effects(network, changed)))
         .collect()
 }
 
@@ -107,8 +117,11 @@ fn side_effects(before: &Network, after: &Network) -> impl Iterator<Item = Strin
         let goods = network.goods().filter(|&good| network.allows_surplus(good));
         goods.map(|good| network.good_name(good).to_owned()).collect()
     };
-    let freed = spare(after).difference(&spare(before)).next().map(|good| {
-        format!("in the what-if, {good:?} comes in lots, so unlike now it may be left over")
-    });
+    let freed =
+        spare(after).difference(&spare(before)).next().filter(|_| !after.is_expanded()).map(
+            |good| {
+                format!("in the what-if, {good:?} comes in lots, so unlike now it may be left over")
+            },
+        );
     idled.into_iter().chain(freed)
 }

@@ -34,10 +34,13 @@ pub(crate) struct Grid {
 }
 
 /// What the instances of a network can come to under some draws.
+#[derive(Default)]
 struct Extremes {
     agents: usize,
     has_ratios: bool,
     beyond_paper: Option<String>,
+    has_required: bool,
+    is_expanded: bool,
 }
 
 impl Grid {
@@ -194,7 +197,7 @@ impl Extremes {
         let Some(template) = topology.template() else {
             draws.size.check().map_err(|error| error.to_string())?;
             let has_ratios = draws.ranges.ratio.high() > 1 && draws.size.tiers != Some(1);
-            return Ok(Self { agents: draws.size.agents, has_ratios, beyond_paper: None });
+            return Ok(Self { agents: draws.size.agents, has_ratios, ..Self::default() });
         };
         let largest =
             draws.ranges.largest(template).map_err(|invalid| invalid.faults[0].message.clone())?;
@@ -202,6 +205,8 @@ impl Extremes {
             agents: largest.agent_count(),
             has_ratios: largest.terms().ratios.iter().any(|&ratio| ratio > 1),
             beyond_paper: largest.beyond_paper(),
+            has_required: largest.has_required(),
+            is_expanded: largest.is_expanded(),
         })
     }
 }
@@ -220,7 +225,17 @@ fn obstacle(
         ChangeKind::Demand => Some(draws.ranges.demand),
         _ => None,
     };
-    if let Some(feature) = extremes.beyond_paper.as_ref().filter(|_| !scope.production) {
+    if extremes.has_required && !scope.required {
+        Some(format!(
+            "{name} cannot take {network}: it has required levels or initial stocks, which optimum takes"
+        ))
+    } else if extremes.is_expanded && !scope.production {
+        Some(format!("{name} cannot take {network}: it has places, periods or fixed inputs"))
+    } else if extremes.is_expanded && draws.has_changes() {
+        Some(format!(
+            "{network} has places, periods or fixed inputs, and takes no changes during a run"
+        ))
+    } else if let Some(feature) = extremes.beyond_paper.as_ref().filter(|_| !scope.production) {
         Some(format!("{name} cannot take {network}: {feature}"))
     } else if draws.has_changes() && range.is_some_and(Range::is_single) {
         Some(format!("a change of {} needs a range with more than one value", draws.kind.name()))

@@ -1,7 +1,9 @@
 //! The instances of one group of cells.
 
+use std::sync::Arc;
+
 use chainsum_dataset::draw::draw_changes_under;
-use chainsum_dataset::generate_within;
+use chainsum_dataset::{Expansion, Template, generate_within};
 use chainsum_engine::{
     Instance, Money, Monitor, Network, Optimum, Random, Rules, Settings, SolveError,
 };
@@ -43,9 +45,28 @@ pub(crate) struct Drawn {
     pub reported: Option<Box<Instance>>,
     /// Of the last network, if the sweep computes optima and has proven this one.
     pub optimum: Option<Money>,
+    pub planned: Option<Box<Planned>>,
+}
+
+/// What a run has beside, on a network with required levels, places or periods.
+pub(crate) struct Planned {
+    /// Of which the instance is the flat network.
+    pub expansion: Option<Arc<Expansion>>,
+    /// What the search for the optimum found, if there was one.
+    pub best: Option<Optimum>,
 }
 
 impl Drawn {
+    pub fn expansion(&self) -> Option<&Arc<Expansion>> {
+        self.planned.as_ref()?.expansion.as_ref()
+    }
+
+    /// The first network, in the form in which it was written.
+    pub fn as_written(&self) -> Template {
+        self.expansion()
+            .map_or_else(|| self.instance.first().clone().into(), |it| it.clone().into())
+    }
+
     /// The instance that the methods get.
     pub fn seen(&self) -> &Instance {
         self.reported.as_deref().unwrap_or(&self.instance)
@@ -80,6 +101,11 @@ impl Instances<'_> {
     pub fn draw(&self, run: u64, optimum: Option<Money>) -> Result<Drawn, DrawFault> {
         let Draws { ranges, changes, kind, variations, .. } = self.draws;
         let mut random = Random::new(&[self.seed, self.key, run]);
+        let template = self.topology.template();
+        if let Some(expansion) = template.and_then(Template::expansion) {
+            return self.vary(expansion, random.word());
+        }
+        let is_planned = template.is_some_and(|template| template.network().is_planned());
         let change_count = changes.draw(&mut random);
         let is_varied = variations.change_the_truth();
         let only_gain = change_count > 0 || is_varied || optimum.is_some();
@@ -94,17 +120,57 @@ impl Instances<'_> {
         if is_varied {
             instance = variations.scaled(instance).map_err(refused)?;
         }
+        let reported = variations.reported(&instance).map_err(refused)?.map(Box::new);
+        if is_planned {
+            return self.planned(instance, reported, None);
+        }
         let found = match found {
             None if self.with_optimum && optimum.is_none() => {
                 Some(Optimum::find(instance.last(), &self.settings).map_err(DrawFault::Failed)?)
             }
             found => found,
         };
-        let reported = variations.reported(&instance).map_err(refused)?.map(Box::new);
-        Ok(Drawn { instance, reported, optimum: optimum.or_else(|| found?.proven()) })
+        Ok(Drawn {
+            instance,
+            reported,
+            optimum: optimum.or_else(|| found?.proven()),
+            planned: None,
+        })
     }
 
-    /// Draws until something can be gained, if the sweep computes optima. The optimum comes too,
+    /// Variations act on a network as it was written, so that a producer fails in all periods.
+    fn vary(&self, stated: &Arc<Expansion>, seed: u64) -> Result<Drawn, DrawFault> {
+        let variations = &self.draws.variations;
+        let expansion = match variations.change_the_truth() {
+            true => {
+                Expansion::new(variations.varied(stated.written(), seed)).map_err(refused)?.into()
+            }
+            false => stated.clone(),
+        };
+        let instance = |of: &Expansion| Instance::new(of.network().clone()).with_seed(seed);
+        let reported = variations.marked_up(expansion.written(), seed).map(Expansion::new);
+        let reported = reported.transpose().map_err(refused)?.map(|it| Box::new(instance(&it)));
+        self.planned(instance(&expansion), reported, Some(expansion))
+    }
+
+    fn planned(
+        &self,
+        instance: Instance,
+        reported: Option<Box<Instance>>,
+        expansion: Option<Arc<Expansion>>,
+    ) -> Result<Drawn, DrawFault> {
+        let best = self.with_optimum.then(|| Optimum::find(instance.last(), &self.settings));
+        let best = best.transpose().map_err(DrawFault::Failed)?;
+        let optimum = best.as_ref().and_then(Optimum::proven);
+        Ok(Drawn {
+            instance,
+            reported,
+            optimum,
+            planned: Some(Box::new(Planned { expansion, best })),
+        })
+    }
+
+    /// Draws until something can be gained, if the sweep computes optima and nothing is required. The optimum comes too,
     /// unless `only_gain` matters. What then becomes of the network is kept, gain or no gain.
     #[inline]
     fn first_network(
@@ -120,6 +186,7 @@ impl Instances<'_> {
                     .map_err(refused)?,
             };
             if !self.with_optimum
+                || network.is_planned()
                 || (self.draws.variations.change_the_truth() && !self.topology.is_open())
             {
                 return Ok((network, None));

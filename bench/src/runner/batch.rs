@@ -67,7 +67,9 @@ impl Table<'_> {
             let copied = self.copied(solver, runs.clone(), &batch);
             self.reporter.progress.reuse(copied.iter().flatten().count() as u64);
             let is_wanted = |&at: &usize| {
-                let is_unknown = |drawn| job.is_timed || known(job, drawn).is_none();
+                let is_unknown = |drawn| {
+                    job.is_timed || (known(job, drawn).is_none() && job.found(drawn).is_none())
+                };
                 copied.get(at).is_none_or(Option::is_none)
                     && matches!(&batch[at], Some(Ok(drawn)) if is_unknown(drawn))
             };
@@ -185,13 +187,18 @@ impl Table<'_> {
                         proven = proven.with_cpu_time(time);
                     }
                     &proven
+                } else if let Some(best) = job.found(drawn).filter(|_| !job.is_timed) {
+                    proven = best.outcome(drawn.instance.last());
+                    &proven
                 } else {
                     let answer = answers.next().expect("there is an answer for each");
                     let outcome = answer.as_mut().map_err(|error| error.clone())?;
                     job.audit(self.plan.design(), drawn, outcome, auditor)?;
                     outcome
                 };
-                job.measure(outcome, |name, reading| cell.figures.push((at, name.into(), reading)));
+                job.measure(drawn, outcome, |name, reading| {
+                    cell.figures.push((at, name.into(), reading))
+                })?;
                 if job.is_traced {
                     add_curve(&mut cell.curve, drawn, outcome);
                 }
@@ -218,7 +225,8 @@ fn add_curve(sums: &mut CurveSums, drawn: &Drawn, outcome: &Outcome) {
 /// The method `optimum` need not find again what the draw has proven.
 #[inline]
 fn known(job: &Job, drawn: &Drawn) -> Option<Money> {
-    drawn.optimum.filter(|_| job.ours == Some(Method::Optimum) && drawn.reported.is_none())
+    let is_same = job.ours == Some(Method::Optimum) && drawn.reported.is_none();
+    drawn.optimum.filter(|_| is_same && drawn.planned.is_none())
 }
 
 impl Plan {

@@ -7,15 +7,16 @@ use std::time::Duration;
 
 use chainsum_engine::limits::MAX_ROUNDS;
 use chainsum_engine::{
-    Algorithm, Auditor, Instance, Method, Money, Monitor, Network, Outcome, RoundTrace, Setting,
-    Settings, SolveError, Tracer, Violation, check, recount, tree_diameter,
+    Algorithm, Auditor, Instance, Method, Money, Monitor, Network, Optimum, Outcome, RoundTrace,
+    Setting, Settings, SolveError, Tracer, Violation, check, recount, tree_diameter,
 };
-use chainsum_results::{Cell, Design, Reading, Record, SECONDS};
+use chainsum_results::folded::{Accounts, FoldedPlan};
+use chainsum_results::{Cell, Design, Reading, Record, SECONDS, SHORTFALL, TOTAL_COST};
 use cpu_time::ThreadTime;
 
 use super::batch::Slot;
 use super::guard;
-use crate::plan::instances::Drawn;
+use crate::plan::instances::{Drawn, sweep_settings};
 use crate::plan::values;
 use crate::{Error, Plan};
 
@@ -195,9 +196,35 @@ impl Job {
         Some(record)
     }
 
+    /// The plan that the draw has found, if this job would find it again.
+    #[inline]
+    pub fn found<'a>(&self, drawn: &'a Drawn) -> Option<&'a Optimum> {
+        let is_same = || {
+            self.ours == Some(Method::Optimum)
+                && drawn.reported.is_none()
+                && self.settings == sweep_settings()
+        };
+        drawn.planned.as_ref()?.best.as_ref().filter(|_| is_same())
+    }
+
     /// Hands over each further figure of a run that has passed its audit.
     #[inline]
-    pub fn measure(&self, outcome: &Outcome, mut keep: impl FnMut(&str, Reading)) {
+    pub fn measure(
+        &self,
+        drawn: &Drawn,
+        outcome: &Outcome,
+        mut keep: impl FnMut(&str, Reading),
+    ) -> Result<(), SolveError> {
+        if drawn.planned.is_some() {
+            let Accounts { cost, shortfall, .. } = accounts(drawn, outcome).map_err(|cause| {
+                SolveError::Failed(format!(
+                    "{} gave a wrong answer: {cause}",
+                    self.algorithm.name()
+                ))
+            })?;
+            keep(TOTAL_COST, Reading::Money(cost));
+            keep(SHORTFALL, Reading::Whole(shortfall as _));
+        }
         if let Some(time) = outcome.cpu_time().filter(|_| self.is_timed) {
             keep(SECONDS, Reading::Real(time.as_nanos() as f64 / 1e9));
         }
@@ -205,6 +232,7 @@ impl Job {
             let known = outcome.figures().filter(|figure| !figure.1.is_nan());
             known.for_each(|(name, figure)| keep(name, Reading::Real(figure)));
         }
+        Ok(())
     }
 
     /// Checks an outcome on the instance that the method saw, and sets its value to the true one.
@@ -238,6 +266,18 @@ impl Job {
                 outcome.bound = None;
             }
         }
+        if let Some(best) = drawn.planned.as_ref().and_then(|planned| planned.best.as_ref())
+            && drawn.optimum.is_some()
+            && let shortfall = accounts(drawn, outcome).map_or(0, |accounts| accounts.shortfall)
+            && shortfall > best.shortfall
+        {
+            return Err(SolveError::Failed(format!(
+                "{} has a shortfall of {shortfall} where {} is the least, so its value cannot be set \
+                 beside the optimum; with optimum = false, such a run keeps its cost and shortfall",
+                self.algorithm.name(),
+                best.shortfall
+            )));
+        }
         match drawn.optimum {
             Some(optimum) if outcome.value > optimum => {
                 Err(above_optimum(self.algorithm.name(), truth, outcome, optimum))
@@ -245,6 +285,16 @@ impl Job {
             _ => Ok(()),
         }
     }
+}
+
+/// The true books of a run, from a plan that is audited against its network as that was written.
+fn accounts(drawn: &Drawn, outcome: &Outcome) -> Result<Accounts, String> {
+    let truth = drawn.instance.last();
+    let audit = check(truth, outcome).map_err(|violation| violation.to_string())?;
+    Ok(match drawn.expansion() {
+        Some(expansion) => FoldedPlan::new(expansion, &audit, outcome.value)?.accounts,
+        None => FoldedPlan::of_flat(truth, &audit).accounts,
+    })
 }
 
 /// Whether an archive can keep an own method's figures and curve.

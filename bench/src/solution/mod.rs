@@ -121,6 +121,7 @@ pub(crate) fn complete(template: &Template, options: &SolveOptions) -> Result<Ne
     for _ in 0..MAX_REDRAWS {
         settings.time_limit = deadline.left_with_grace();
         if network.agent_count() > MAX_REDRAWN_AGENTS
+            || network.has_required()
             || Optimum::finds_gain(&network, &settings) != Ok(false)
         {
             break;
@@ -232,6 +233,11 @@ impl Solution {
             _ => Optimum::find(network, settings),
         };
         let found = found.inspect_err(|error| self.unproven = Some(error.to_string())).ok()?;
+        if self.audit.shortfall > found.shortfall {
+            let least = found.shortfall;
+            self.unproven = Some(format!("the method optimum has a shortfall of only {least}"));
+            return None;
+        }
         self.optimum = found.proven();
         self.unproven = self.optimum.is_none().then(|| obstacle(found.ending));
         self.better = Some(found.value).filter(|&value| value > outcome.value);

@@ -90,9 +90,8 @@ impl SolveOptions {
     /// left to `optimum` alone, with the limits that it would have had after `mediated`.
     pub(crate) fn chosen_for(&self, template: &Template) -> Self {
         let network = template.network();
-        let is_planned = template.expansion().is_some() || network.has_required();
         let settings = self.optimum_settings(network, self.settings.time_limit);
-        match settings.filter(|_| is_planned && self.seeks_best()) {
+        match settings.filter(|_| network.is_planned() && self.seeks_best()) {
             Some(mut settings) => {
                 settings.time_limit =
                     settings.time_limit.into_iter().chain(self.settings.time_limit).min();

@@ -1,5 +1,6 @@
 //! One row of an archive, run again.
 
+use chainsum_dataset::Template;
 use chainsum_engine::{Auditor, Instance, Method, Monitor, Tracer};
 use chainsum_results::archive::Archive;
 use chainsum_results::{Cell, Span};
@@ -61,22 +62,24 @@ pub(crate) fn replay_traced(
             stored.value
         )));
     }
-    let method = job.ours.unwrap_or(Method::Own);
-    Ok(Solution {
+    let (method, expansion) = (job.ours.unwrap_or(Method::Own), drawn.expansion().cloned());
+    Solution {
         own_method: job.ours.is_none().then(|| job.algorithm.name().to_owned()),
         stand_in: design.networks[design.groups[cell.group].network].stand_in,
         unproven: (design.optimum && drawn.optimum.is_none())
             .then(|| "the sweep's limit on work came first".to_owned()),
         reported: drawn.reported.map(|reported| *reported),
         ..Solution::new(method, drawn.instance, outcome, drawn.optimum)?
-    })
+    }
+    .folded_by(expansion.as_ref())
 }
 
-/// A row's instance, whatever its method made of it.
-pub(crate) fn instance_of(archive: &Archive, id: u64) -> Result<Instance, Error> {
+/// A row's instance with its first network as it was written, whatever its method made of it.
+pub(crate) fn instance_of(archive: &Archive, id: u64) -> Result<(Template, Instance), Error> {
     let ((cell, run), plan) =
         (locate(archive, id)?, Plan::from_manifest(archive.manifest().clone())?);
-    Ok(draw(&plan, cell, run)?.instance)
+    let drawn = draw(&plan, cell, run)?;
+    Ok((drawn.as_written(), drawn.instance))
 }
 
 fn draw(plan: &Plan, cell: Cell, run: u64) -> Result<Drawn, Error> {

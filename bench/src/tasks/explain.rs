@@ -24,24 +24,24 @@ pub fn explain_to_file(
     refuse_overwriting(&inputs, &[("--out", out)])?;
     let report =
         out.map(|path| OutputFile::of_kind("--out", path, &["html", "xlsx"])).transpose()?;
-    let (network, changed) = options.networks(template)?;
-    warnings(template, &network, changed.as_ref())
-        .iter()
-        .for_each(|warning| progress.notice(warning));
+    let networks = options.networks(template)?;
+    warnings(template, &networks).iter().for_each(|warning| progress.notice(warning));
     let monitor = options.monitor.get_or_insert_default().clone();
     let found = watch(
         &monitor,
         false,
         || progress.should_stop(),
-        || explain_networks(&network, changed.as_ref(), &options, show),
+        || explain_networks(template, &networks, &options, show),
     )?;
+    let expansion = template.expansion().map(|it| &**it);
     match report {
         Some((file, "xlsx")) => {
             file.finish_with(
-                sheets::workbook(&explanation::report_sheets(&found)).map_err(Error::bad_input)?,
+                sheets::workbook(&explanation::report_sheets(&found, expansion))
+                    .map_err(Error::bad_input)?,
             )?;
         }
-        Some((file, _)) => file.finish_with(explanation::page(&found))?,
+        Some((file, _)) => file.finish_with(explanation::page_of(&found, expansion))?,
         None => {}
     }
     Ok(found)

@@ -16,6 +16,7 @@ mod outputs;
 mod own;
 mod paper;
 mod places;
+mod planned;
 mod plans;
 mod plants;
 mod reuse;

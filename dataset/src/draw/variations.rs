@@ -21,7 +21,7 @@ pub struct Variations {
     pub cost_scale: Option<Range<Money>>,
     /// The factor on each capacity, which is then rounded to the nearest whole number.
     pub capacity_scale: Option<Range<Money>>,
-    /// The same for each demand.
+    /// The same for each demand, and for what a consumer requires.
     pub demand_scale: Option<Range<Money>>,
     /// The factor on each consumer's value.
     pub value_scale: Option<Range<Money>>,
@@ -103,6 +103,9 @@ impl Variations {
             let terms = &mut agent.terms;
             terms.price = terms.price.map(|price| scaled_price(price, on_price));
             terms.quantity = terms.quantity.map(|limit| scaled_quantity(limit, on_quantity));
+            if agent.outputs.is_empty() {
+                terms.required = terms.required.map(|level| scaled_quantity(level, on_quantity));
+            }
         }
         varied
     }
@@ -177,7 +180,15 @@ fn rescaled(
     {
         scale(first.agent_name(agent), first.is_producer(agent), price, quantity);
     }
-    let mut scaled = Instance::new(first.with_terms(terms)?).with_seed(instance.seed());
+    let mut network = first.with_terms(terms)?;
+    if first.has_required() {
+        // What a consumer must get follows its demand.
+        network = network.with_required(first.agents().skip(first.producer_count()).map(|agent| {
+            let [_, factor] = factors(first.agent_name(agent), false);
+            (agent, scaled_quantity(first.stated_required(agent), factor))
+        }));
+    }
+    let mut scaled = Instance::new(network).with_seed(instance.seed());
     for (round, mut change) in instance.changes().iter().cloned() {
         let (no_price, no_quantity) = (&mut Money::default(), &mut 0);
         match &mut change {

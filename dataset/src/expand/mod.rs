@@ -7,6 +7,7 @@
 mod agents;
 mod flat;
 mod lanes;
+mod outline;
 mod routes;
 mod stocks;
 
@@ -128,7 +129,7 @@ impl Expansion {
 
     /// For each place, the flat agents that take anything from it by a lane. With all of them
     /// idle, nothing leaves.
-    pub fn exits(&self) -> Vec<Vec<AgentId>> {
+    fn exits(&self) -> Vec<Vec<AgentId>> {
         let mut exits = vec![Vec::new(); self.written.places.len()];
         for (agent, part) in self.network.agents().zip(&self.parts) {
             if let Some(Entity::Lane(lane)) = part.entity() {

@@ -154,3 +154,10 @@ pub struct LevelChange {
     /// In the changed network.
     pub after: u32,
 }
+
+impl LevelChange {
+    #[doc(hidden)]
+    pub fn new(agent: String, before: u32, after: u32) -> Self {
+        Self { agent, before, after }
+    }
+}

@@ -122,11 +122,7 @@ impl<'a> Inquiry<'a> {
     }
 
     pub fn subjects_word(&self) -> &'static str {
-        if self.outline.subjects.len() == self.network.producer_count() {
-            "producers"
-        } else {
-            "producers, lanes and sites"
-        }
+        if self.network.is_expanded() { "producers, lanes and sites" } else { "producers" }
     }
 
     /// Searches a changed network from these levels, which stay if nothing beats them.

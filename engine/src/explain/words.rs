@@ -101,7 +101,7 @@ impl Chains<'_> {
         }
         let share = |step: &Step| network.price(step.agent) * step.levels;
         let dearest = self.steps(consumer).into_iter().max_by_key(share);
-        let part = dearest.map(|step| {
+        let part = dearest.filter(|_| !network.is_expanded()).map(|step| {
             let (agent, good) = (network.agent_name(step.agent), network.good_name(step.good));
             let from = if agent == good { String::new() } else { format!(" from {agent}") };
             format!("; its dearest part is {good}{from}")

@@ -84,7 +84,9 @@ impl Network {
     }
 
     /// The same network with other required levels for these of the agents that have one.
-    pub(crate) fn with_required(&self, levels: impl Iterator<Item = (AgentId, u32)>) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_required(&self, levels: impl Iterator<Item = (AgentId, u32)>) -> Self {
         let mut structure = self.structure.copy();
         for (agent, level) in levels {
             if let Some(extra) =

@@ -283,9 +283,17 @@ impl Network {
     }
 
     /// Whether it has required levels, or stands for a network with places or periods.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn is_planned(&self) -> bool {
-        self.has_required() || self.structure.founders.surplus.is_some()
+    pub fn is_planned(&self) -> bool {
+        self.has_required() || self.is_expanded()
+    }
+
+    /// Whether it stands for a network with places, periods or set-ups.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_expanded(&self) -> bool {
+        self.structure.founders.surplus.is_some()
     }
 
     /// Whether the good may be left over, at no cost. That is so if somebody makes it in an amount

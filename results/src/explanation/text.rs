@@ -2,7 +2,8 @@
 
 use chainsum_engine::Explanation;
 
-use super::findings::{CAPTIONS, READING_ORDER, headlines, shown_findings};
+use super::findings::{READING_ORDER, caption, shown_findings};
+use super::headlines::headlines;
 use crate::text::{printable, table};
 
 const SHOWN_ROWS: usize = 8;
@@ -15,8 +16,11 @@ pub fn text(explanation: &Explanation) -> String {
     for index in READING_ORDER.into_iter().filter(|&index| !sheets[index].rows.is_empty()) {
         let (sheet, more) = (&sheets[index], sheets[index].rows.len().saturating_sub(SHOWN_ROWS));
         let text_columns = if sheet.name == "unserved" { usize::MAX } else { 1 };
-        text +=
-            &format!("\n{}\n{}", CAPTIONS[index], table(&sheet.texts(SHOWN_ROWS), text_columns));
+        text += &format!(
+            "\n{}\n{}",
+            caption(sheet, explanation.network.is_expanded()),
+            table(&sheet.texts(SHOWN_ROWS), text_columns)
+        );
         if more > 0 {
             text += &format!("and {more} more\n");
             is_cut = true;

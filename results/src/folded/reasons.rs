@@ -6,6 +6,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use chainsum_dataset::written::{Entity, Names, PeriodTerms, Written};
+use chainsum_engine::Reason;
 use chainsum_engine::limits::UNLIMITED;
 
 use super::{FoldedPlan, Unmet};
@@ -30,7 +31,20 @@ impl FoldedPlan {
             return Vec::new();
         }
         let mut inquiry = Inquiry::new(self);
-        self.accounts.unmet.iter().take(count).map(|unmet| inquiry.reason(unmet)).collect()
+        self.accounts.unmet.iter().take(count).map(|unmet| inquiry.reason(unmet).1).collect()
+    }
+
+    /// Tells the same of any demand that goes short, given whether it is required.
+    pub(crate) fn obstacles(&self) -> impl FnMut(&Unmet, bool) -> (Reason, String) {
+        let mut inquiry = Inquiry::new(self);
+        move |wanted, is_required| match inquiry.reason(wanted) {
+            (Reason::TooDear, cause) if is_required => (Reason::Scarce, cause),
+            (Reason::TooDear, _) => (
+                Reason::TooDear,
+                "no limit is reached, and more does not pay for its costs".to_owned(),
+            ),
+            known => known,
+        }
     }
 }
 
@@ -106,13 +120,14 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    fn reason(&mut self, &Unmet { entity, period, required, units }: &Unmet) -> String {
+    /// It is too dear if no limit stands in the way.
+    fn reason(&mut self, &Unmet { entity, period, required, units }: &Unmet) -> (Reason, String) {
         let (written, level) = (self.written, required - units);
         let (needs, offers): (Vec<Node>, Vec<Node>) = match entity {
             Entity::Agent(index) => {
                 let agent = &written.agents[index];
                 if let Some(cause) = self.own_obstacle(&agent.terms, agent.time, period, level) {
-                    return cause;
+                    return (Reason::NoSupply, cause);
                 }
                 let inputs = agent.inputs.iter().chain(&agent.fixed_inputs);
                 let made = agent.outputs.iter().map(|it| [it.0, agent.place, period + agent.time]);
@@ -121,15 +136,18 @@ impl<'a> Inquiry<'a> {
             Entity::Lane(index) => {
                 let lane = &written.lanes[index];
                 if let Some(cause) = self.own_obstacle(&lane.terms, lane.time, period, level) {
-                    return cause;
+                    return (Reason::NoSupply, cause);
                 } else if self.is_jammed(lane.from, period) {
-                    return self.at_limits(&[(Entity::Place(lane.from), period)].into());
+                    return (
+                        Reason::Scarce,
+                        self.at_limits(&[(Entity::Place(lane.from), period)].into()),
+                    );
                 }
                 let goods = (0..written.goods.len()).filter(|&good| self.carries(index, good));
                 goods.map(|it| ([it, lane.from, period], [it, lane.to, period + lane.time])).unzip()
             }
             Entity::Stock(index) if level == written.stocks[index].capacity => {
-                return format!("its capacity is only {level}");
+                return (Reason::Scarce, format!("its capacity is only {level}"));
             }
             Entity::Stock(index) => (
                 vec![[written.stocks[index].good, written.stocks[index].place, period]],
@@ -140,7 +158,7 @@ impl<'a> Inquiry<'a> {
         let found = [(Way::Upstream, needs), (Way::Downstream, offers)]
             .map(|(way, starts)| (way, self.search(way, &starts), starts));
         if self.steps > MAX_STEPS {
-            return "limits like those above stand in the way".to_owned();
+            return (Reason::Scarce, "limits like those above stand in the way".to_owned());
         }
         self.conclusion(&found, matches!(entity, Entity::Lane(_)))
     }
@@ -163,7 +181,11 @@ impl<'a> Inquiry<'a> {
     }
 
     /// A lane needs any one of its goods, and an agent needs all.
-    fn conclusion(&self, found: &[(Way, Findings, Vec<Node>); 2], takes_any: bool) -> String {
+    fn conclusion(
+        &self,
+        found: &[(Way, Findings, Vec<Node>); 2],
+        takes_any: bool,
+    ) -> (Reason, String) {
         let written = self.written;
         for (way, findings, starts) in found.iter().filter(|it| it.1.limits.is_empty()) {
             let is_lacking = |node: &&Node| !findings.traded.contains(&node[0]);
@@ -177,17 +199,18 @@ impl<'a> Inquiry<'a> {
             let name = if takes_any && starts.len() > 1 { "good" } else { &written.goods[good] };
             let (there, when) = (written.at(place), written.during(period));
             let is_traded = self.traders[*way as usize].keys().any(|key| key[0] == good);
-            return match way {
+            let cause = match way {
                 Way::Upstream if !is_traded && !takes_any => format!("nobody makes {name}"),
                 Way::Upstream => {
                     format!("no {name} can be had{there}{when}: nothing brings any in time")
                 }
                 Way::Downstream => format!("there is no outlet for any {name}{there}{when}"),
             };
+            return (Reason::NoSupply, cause);
         }
         let [(_, upstream, _), (_, downstream, _)] = found;
         let limits: BTreeSet<_> = upstream.limits.union(&downstream.limits).copied().collect();
-        match upstream.lumpy.or(downstream.lumpy).map(|entity| self.names.of(entity)) {
+        let cause = match upstream.lumpy.or(downstream.lumpy).map(|entity| self.names.of(entity)) {
             Some(name) if limits.is_empty() => {
                 format!("there is too little for the minimum or set-up of {name}")
             }
@@ -195,8 +218,9 @@ impl<'a> Inquiry<'a> {
                 "all that there is goes to other required levels, or does not make a whole unit"
                     .to_owned()
             }
-            _ => self.at_limits(&limits),
-        }
+            _ => return (Reason::Scarce, self.at_limits(&limits)),
+        };
+        (Reason::TooDear, cause)
     }
 
     fn at_limits(&self, limits: &BTreeSet<(Entity, usize)>) -> String {

@@ -18,6 +18,8 @@ pub enum Datum {
     Money(Money),
     /// A level, or an amount of a good.
     Amount(Amount),
+    /// Whole units, or a difference in them.
+    Count(i64),
     /// Yes or no.
     Flag(bool),
     /// A number that has no limit.
@@ -101,7 +103,7 @@ impl Sheet {
 /// If a sheet has more rows, or a name more letters, than a spreadsheet takes.
 pub fn workbook(sheets: &[Sheet]) -> Result<Vec<u8>, String> {
     let typed = |datum: &Datum| match datum {
-        Datum::Money(_) | Datum::Amount(_) => Typed::Number(datum.to_string()),
+        Datum::Money(_) | Datum::Amount(_) | Datum::Count(_) => Typed::Number(datum.to_string()),
         Datum::Flag(flag) => Typed::Flag(*flag),
         text => Typed::Text(text.to_string()),
     };
@@ -119,6 +121,7 @@ impl fmt::Display for Datum {
             Self::Text(text) => text.fmt(formatter),
             Self::Money(money) => money.fmt(formatter),
             Self::Amount(amount) => amount.fmt(formatter),
+            Self::Count(count) => count.fmt(formatter),
             Self::Flag(flag) => if *flag { "yes" } else { "no" }.fmt(formatter),
             Self::Unlimited => "unlimited".fmt(formatter),
             Self::Empty => Ok(()),

@@ -146,6 +146,11 @@ impl<'a> Stages<'a> {
                 branch_and_cut::improve(self.program, &mut self.levels, aim, &mut self.budget);
             self.value = self.program.value(&self.levels);
             self.lower_bound(self.value + gap);
+            if self.program.is_planned() && self.value > value + earned {
+                let mut budget = Budget::new(self.budget.spent.max(FIRST_TRY), self.budget.alarm)
+                    .deaf_for(FIRST_TRY);
+                heuristics::straighten(self.program, self, &mut budget);
+            }
         }
     }
 

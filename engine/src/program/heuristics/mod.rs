@@ -187,6 +187,19 @@ fn search(
     Some(())
 }
 
+/// Offers the incumbent's own plan without the free round trips and detours that a tree search may
+/// leave in it.
+pub(crate) fn straighten(
+    program: &Program,
+    incumbent: &mut dyn Incumbent,
+    budget: &mut Budget<'_>,
+) -> Option<()> {
+    let (mut mixed, levels) = (Mixed::new(program, &program.limits()), incumbent.levels());
+    Switches::new(&mixed).follow(&mut mixed, &levels, budget)?;
+    incumbent.offer(mixed.descended_towards(&levels, budget)?);
+    Some(())
+}
+
 /// Offers what HiGHS finds in half of the time that is left, or in a minute if there is no limit.
 pub(crate) fn ask_highs(
     whole: &Program,
