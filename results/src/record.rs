@@ -101,6 +101,7 @@ pub struct Record {
 
 impl Record {
     /// The record of what a method returned.
+    #[inline]
     pub fn new(result: Result<&Outcome, &SolveError>) -> Self {
         let status = match result.map(|outcome| outcome.ending) {
             Ok(Ending::Converged) => Status::Converged,
@@ -113,7 +114,18 @@ impl Record {
             value, rounds, messages, numbers, bids, bound, control_messages, ..
         }) = result
         else {
-            return Self { status, numbers: None, ..Self::new(Ok(&Outcome::default())) };
+            let (value, control_messages) = (Money::ZERO, Some(0));
+            let (rounds, messages, bids, bound, numbers) = (0, 0, 0, None, None);
+            return Self {
+                status,
+                value,
+                rounds,
+                messages,
+                bids,
+                bound,
+                control_messages,
+                numbers,
+            };
         };
         Self {
             status,

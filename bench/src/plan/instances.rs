@@ -98,6 +98,7 @@ pub(super) fn key(topology: &Topology, labels: &[String; 6], draws: &Draws) -> u
 
 impl Instances<'_> {
     /// An `optimum` that is known for the run is not sought again.
+    #[inline(always)]
     pub fn draw(&self, run: u64, optimum: Option<Money>) -> Result<Drawn, DrawFault> {
         let Draws { ranges, changes, kind, variations, .. } = self.draws;
         let mut random = Random::new(&[self.seed, self.key, run]);

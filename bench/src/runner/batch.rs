@@ -4,41 +4,44 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use chainsum_engine::{Auditor, Method, Money, Monitor, Outcome, SolveError, solve_twins};
-use chainsum_results::archive::Chunk;
-use chainsum_results::{Cell, CurveSums, Reading, Record};
+use chainsum_results::archive::{Chunk, ChunkBuilder};
+use chainsum_results::{Cell, CurveSums, Record, Span};
 
 use super::guard::interrupted;
 use super::job::{Answer, Job};
-use super::progress::Reporter;
-use crate::plan::instances::{DrawFault, Drawn, Instances};
+use super::progress::{Reporter, without_traceback};
+use crate::plan::instances::{DrawFault, Drawn};
 use crate::{Error, Plan};
 
 /// A run's instance, or why it has none. `None` if nothing is left to compute for the run.
 pub(super) type Slot = Option<Result<Drawn, SolveError>>;
 
-pub(super) enum Row {
-    New(Record),
-    /// The draft has the rest of it.
-    Copied(Record),
-    Failed(SolveError),
-}
-
-/// One solver's part of a batch.
-#[derive(Default)]
+/// Consecutive runs of a group: a batch, or a chunk so far.
 pub(super) struct Rows {
-    pub rows: Vec<Row>,
-    /// Each with the position of its row, in order.
-    pub figures: Vec<(usize, String, Reading)>,
-    pub curve: CurveSums,
+    pub chunk: ChunkBuilder,
+    /// For each solver, how many runs have no result, and why the first has none.
+    pub failures: Vec<Option<(u64, SolveError)>>,
 }
 
-pub(super) struct Batch {
-    pub optima: Vec<Option<Money>>,
-    pub cells: Vec<Rows>,
+impl Rows {
+    pub fn new(plan: &Plan, span: Span) -> Self {
+        let solvers = plan.design().groups[span.group].solvers.len();
+        Self { chunk: ChunkBuilder::new(plan.manifest(), span), failures: vec![None; solvers] }
+    }
+
+    /// Adds the runs that follow.
+    pub fn extend(&mut self, later: Self) {
+        self.chunk.extend(later.chunk);
+        for (failures, later) in self.failures.iter_mut().zip(later.failures) {
+            if let Some((count, cause)) = later {
+                failures.get_or_insert((0, cause)).0 += count;
+            }
+        }
+    }
 }
 
 /// What the batches of one chunk share.
-pub(super) struct Table<'a> {
+pub(super) struct Batches<'a> {
     pub plan: &'a Plan,
     pub group: usize,
     pub jobs: Vec<Job>,
@@ -46,53 +49,60 @@ pub(super) struct Table<'a> {
     pub reporter: &'a Reporter<'a>,
 }
 
-impl Table<'_> {
+/// One batch as it is played.
+struct Batch {
+    first_run: u64,
+    slots: Arc<Vec<Slot>>,
+    rows: Rows,
+    auditor: Auditor,
+}
+
+impl Batches<'_> {
     /// The monitor, if there is one, is stopped when the sweep is.
-    pub fn play(&self, runs: Range<u64>, monitor: Option<&Monitor>) -> Result<Batch, Error> {
+    pub fn play(&self, runs: Range<u64>, monitor: Option<&Monitor>) -> Result<Rows, Error> {
         let should_stop = || self.reporter.progress.should_stop();
-        let batch = Arc::new(self.draw(runs.clone(), monitor)?);
-        let optimum = |(slot, run): (&Slot, u64)| match slot {
-            Some(drawn) => drawn.as_ref().ok()?.optimum,
-            None => self.drafted_optimum(run),
-        };
-        let optima = batch.iter().zip(runs.clone()).map(optimum).collect();
-        let mut cells: Vec<_> = self.jobs.iter().map(|_| Rows::default()).collect();
-        let mut auditor = Auditor::default();
+        let (first_run, slots) = (runs.start, Arc::new(self.draw(runs.clone(), monitor)?));
+        let span = Span { group: self.group, first_run, runs: slots.len() as u64 };
+        let (rows, auditor) = (Rows::new(self.plan, span), Auditor::default());
+        let mut batch = Batch { first_run, slots: Arc::clone(&slots), rows, auditor };
+        for (slot, run) in slots.iter().zip(runs.clone()).filter(|_| self.plan.design().optimum) {
+            batch.rows.chunk.push_optimum(match slot {
+                Some(drawn) => drawn.as_ref().ok().and_then(|drawn| drawn.optimum),
+                None => self.drafted_optimum(run),
+            });
+        }
+        let mut is_done = vec![false; self.jobs.len()];
         for (solver, job) in self.jobs.iter().enumerate() {
-            if !cells[solver].rows.is_empty() {
+            if std::mem::replace(&mut is_done[solver], true) {
                 continue;
             } else if should_stop() {
                 return Err(interrupted());
             }
-            let copied = self.copied(solver, runs.clone(), &batch);
-            self.reporter.progress.reuse(copied.iter().flatten().count() as u64);
-            let is_wanted = |&at: &usize| {
+            let copied = self.copied(solver, runs.clone(), &slots);
+            let mut wanted: Vec<_> = (0..slots.len()).collect();
+            wanted.retain(|&at| {
                 let is_unknown = |drawn| {
                     job.is_timed || (known(job, drawn).is_none() && job.found(drawn).is_none())
                 };
                 copied.get(at).is_none_or(Option::is_none)
-                    && matches!(&batch[at], Some(Ok(drawn)) if is_unknown(drawn))
-            };
-            let wanted: Vec<_> = (0..batch.len()).filter(is_wanted).collect();
-            let mut record = |solver: usize, answers| {
-                cells[solver] = self.rows(solver, &batch, &copied, answers, &mut auditor);
-                self.reporter.progress.advance(batch.len() as u64);
-            };
-            match self.twin_of(job) {
-                Some((method, twin)) => {
-                    let instances = super::job::instances(&batch, &wanted);
-                    let [own, twins] = solve_twins(method, &instances, &job.settings_with(monitor));
-                    record(solver, own);
-                    record(twin, twins);
-                }
-                None => record(solver, job.solve(&batch, wanted, monitor, &should_stop)?),
+                    && matches!(&slots[at], Some(Ok(drawn)) if is_unknown(drawn))
+            });
+            if let Some((method, twin)) = self.twin_of(job, &is_done) {
+                let instances = super::job::instances(&slots, &wanted);
+                let [own, twins] = solve_twins(method, &instances, &job.settings_with(monitor));
+                self.record(&mut batch, solver, &copied, own);
+                self.record(&mut batch, twin, &copied, twins);
+                is_done[twin] = true;
+            } else {
+                let answers = job.solve(&slots, wanted, monitor, &should_stop)?;
+                self.record(&mut batch, solver, &copied, answers);
             }
         }
         // A method or an optimum that has been stopped has only given its best so far.
         if monitor.is_some_and(Monitor::is_stopped) {
             return Err(interrupted());
         }
-        Ok(Batch { optima, cells })
+        Ok(batch.rows)
     }
 
     fn draw(&self, runs: Range<u64>, monitor: Option<&Monitor>) -> Result<Vec<Slot>, Error> {
@@ -110,11 +120,13 @@ impl Table<'_> {
                 batch.push(None);
                 continue;
             }
-            let drawn = self.plan.draw(self.group, &instances, run, self.drafted_optimum(run));
-            if monitor.is_some_and(Monitor::is_stopped) {
-                return Err(interrupted());
+            let is_stopped = || monitor.is_some_and(Monitor::is_stopped);
+            match instances.draw(run, self.drafted_optimum(run)) {
+                _ if is_stopped() => return Err(interrupted()),
+                Ok(drawn) => batch.push(Some(Ok(drawn))),
+                Err(DrawFault::Failed(cause)) => batch.push(Some(Err(cause))),
+                Err(fault) => return Err(self.plan.explain_fault(self.group, fault)),
             }
-            batch.push(Some(drawn?));
         }
         Ok(batch)
     }
@@ -152,65 +164,78 @@ impl Table<'_> {
 
     /// A job's method, and the job that differs from it only in decommitment, if the two can share
     /// their rounds.
-    fn twin_of(&self, job: &Job) -> Option<(Method, usize)> {
+    fn twin_of(&self, job: &Job, is_done: &[bool]) -> Option<(Method, usize)> {
         let (method, twin) = (job.ours?, job.ours?.twin()?);
-        let is_twin = |other: &Job| other.ours == Some(twin) && other.settings == job.settings;
+        let is_twin = |(other, &is_done): (&Job, &bool)| {
+            !is_done && other.ours == Some(twin) && other.settings == job.settings
+        };
         let can_share = self.draft.is_none() && !job.is_timed && !job.is_traced;
-        Some((method, self.jobs.iter().position(is_twin).filter(|_| can_share)?))
+        Some((method, self.jobs.iter().zip(is_done).position(is_twin).filter(|_| can_share)?))
     }
 
-    /// `answers` has one for each run that was wanted.
-    fn rows(
+    /// Adds a solver's rows. `answers` has one for each run that was wanted.
+    fn record(
         &self,
+        batch: &mut Batch,
         solver: usize,
-        batch: &[Slot],
         copied: &[Option<Record>],
         mut answers: Vec<Answer>,
-        auditor: &mut Auditor,
-    ) -> Rows {
-        let (job, mut answers) = (&self.jobs[solver], answers.iter_mut());
-        let mut cell = Rows { rows: Vec::with_capacity(batch.len()), ..Rows::default() };
-        for (at, slot) in batch.iter().enumerate() {
-            if let Some(&Some(record)) = copied.get(at) {
-                cell.rows.push(Row::Copied(record));
+    ) {
+        let Batch { first_run, slots, rows, auditor } = batch;
+        let (job, design) = (&self.jobs[solver], self.plan.design());
+        let (mut answers, mut curve) = (answers.iter_mut(), CurveSums::default());
+        for (at, slot) in slots.iter().enumerate() {
+            if let (Some(Some(record)), Some(draft)) = (copied.get(at), &self.draft) {
+                let run = (*first_run - draft.span().first_run) as usize + at;
+                rows.chunk.copy_as(solver, record, draft, [solver, run]);
                 continue;
             }
             let mut record = || {
                 let drawn = slot.as_ref().expect("a run is drawn unless all its rows are copied");
                 let drawn = drawn.as_ref().map_err(SolveError::clone)?;
-                let mut proven;
-                let outcome = if let Some(value) = known(job, drawn) {
-                    let timed = job.is_timed.then(|| answers.next()?.as_ref().ok()?.cpu_time());
-                    proven = Outcome::default();
-                    (proven.value, proven.bound) = (value, Some(value));
-                    if let Some(time) = timed.flatten() {
-                        proven = proven.with_cpu_time(time);
-                    }
-                    &proven
-                } else if let Some(best) = job.found(drawn).filter(|_| !job.is_timed) {
-                    proven = best.outcome(drawn.instance.last());
-                    &proven
+                let mut answer = || answers.next().expect("there is an answer for each");
+                let at_hand;
+                let outcome = if known(job, drawn).is_some() || job.found(drawn).is_some() {
+                    at_hand = outcome_at_hand(job, drawn, job.is_timed.then(answer));
+                    &at_hand
                 } else {
-                    let answer = answers.next().expect("there is an answer for each");
-                    let outcome = answer.as_mut().map_err(|error| error.clone())?;
-                    job.audit(self.plan.design(), drawn, outcome, auditor)?;
+                    let outcome = answer().as_mut().map_err(|cause| cause.clone())?;
+                    job.audit(design, drawn, outcome, auditor)?;
                     outcome
                 };
+                let chunk = &mut rows.chunk;
                 job.measure(drawn, outcome, |name, reading| {
-                    cell.figures.push((at, name.into(), reading))
+                    chunk.measure_next(solver, name, reading)
                 })?;
                 if job.is_traced {
-                    add_curve(&mut cell.curve, drawn, outcome);
+                    add_curve(&mut curve, drawn, outcome);
                 }
-                Ok(Record::new(Ok(outcome)))
+                job.code.inspect(|&code| chunk.sign(solver, code, true));
+                chunk.push(solver, &Record::new(Ok(outcome)));
+                Ok(())
             };
-            let row = record().map_or_else(Row::Failed, Row::New);
-            if let (Row::Failed(cause), None) = (&row, job.ours) {
-                self.reporter.first_failure(self.plan, Cell { group: self.group, solver }, cause);
+            if let Err(cause) = record() {
+                self.record_failure(rows, solver, cause);
             }
-            cell.rows.push(row);
         }
-        cell
+        rows.chunk.add_curve(solver, &curve);
+        if rows.chunk.loses_figures(solver) {
+            let notice = "this archive's format keeps no figures; sweep into a new folder for them";
+            self.reporter.once("", || notice.to_owned());
+        }
+        self.reporter.progress.reuse(copied.iter().flatten().count() as u64);
+        self.reporter.progress.advance(slots.len() as u64);
+    }
+
+    #[cold]
+    fn record_failure(&self, rows: &mut Rows, solver: usize, cause: SolveError) {
+        if let Some(code) = self.jobs[solver].code {
+            self.reporter.first_failure(self.plan, Cell { group: self.group, solver }, &cause);
+            rows.chunk.sign(solver, code, false);
+            rows.chunk.explain_next(solver, &without_traceback(&cause));
+        }
+        rows.chunk.push(solver, &Record::new(Err(&cause)));
+        rows.failures[solver].get_or_insert((0, cause)).0 += 1;
     }
 }
 
@@ -222,6 +247,19 @@ fn add_curve(sums: &mut CurveSums, drawn: &Drawn, outcome: &Outcome) {
     }
 }
 
+/// What the draw has found, for the method `optimum`. Its own run, if it had one, gives only the time.
+fn outcome_at_hand(job: &Job, drawn: &Drawn, timed: Option<&mut Answer>) -> Outcome {
+    let mut outcome =
+        job.found(drawn).map(|best| best.outcome(drawn.instance.last())).unwrap_or_default();
+    if let Some(value) = known(job, drawn) {
+        (outcome.value, outcome.bound) = (value, Some(value));
+    }
+    match timed.and_then(|answer| answer.as_ref().ok()?.cpu_time()) {
+        Some(time) => outcome.with_cpu_time(time),
+        None => outcome,
+    }
+}
+
 /// The method `optimum` need not find again what the draw has proven.
 #[inline]
 fn known(job: &Job, drawn: &Drawn) -> Option<Money> {
@@ -230,26 +268,18 @@ fn known(job: &Job, drawn: &Drawn) -> Option<Money> {
 }
 
 impl Plan {
-    /// One run of a group. It fails as a whole if the group's draws are hopeless.
-    #[inline]
-    pub(crate) fn draw(
-        &self,
-        group: usize,
-        instances: &Instances<'_>,
-        run: u64,
-        optimum: Option<Money>,
-    ) -> Result<Result<Drawn, SolveError>, Error> {
-        let finding = match instances.draw(run, optimum) {
-            Ok(drawn) => return Ok(Ok(drawn)),
-            Err(DrawFault::Failed(error)) => return Ok(Err(error)),
-            Err(DrawFault::Hopeless(1)) => "its optimum is not positive".to_owned(),
-            Err(DrawFault::Hopeless(draws)) => {
+    /// Why a run of a group has no instance.
+    pub(crate) fn explain_fault(&self, group: usize, fault: DrawFault) -> Error {
+        let finding = match fault {
+            DrawFault::Failed(cause) => return cause.into(),
+            DrawFault::Hopeless(1) => "its optimum is not positive".to_owned(),
+            DrawFault::Hopeless(draws) => {
                 format!("none of {draws} draws in a row had a positive optimum")
             }
         };
-        Err(Error::bad_input(format!(
+        Error::bad_input(format!(
             "{} is given up: {finding}; lower the costs, raise the values, or set optimum = false",
             self.describe(group)
-        )))
+        ))
     }
 }

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use chainsum_engine::probe::LANES;
 use chainsum_engine::{Monitor, SolveError};
 use chainsum_results::archive::{Chunk, ChunkBuilder, HeldChunk};
-use chainsum_results::{Cell, Record, Span};
+use chainsum_results::{Cell, Span};
 use rayon::prelude::*;
 
-use super::batch::{Batch, Row, Table};
+use super::batch::{Batches, Rows};
 use super::job::Job;
 use super::progress::{Progress, Reporter, without_traceback};
 use crate::tasks::watch;
@@ -23,14 +23,6 @@ const BATCH_TIME: Duration = Duration::from_millis(25);
 const BATCHES_PER_THREAD: u64 = 4;
 /// Chunks of no more runs are of networks so large that even a first batch may be slow.
 const SHORT_CHUNK: u64 = 2048;
-
-/// A chunk, or at a stop its first runs.
-pub(super) struct Computed {
-    pub chunk: ChunkBuilder,
-    /// For each solver, how many runs have no result, and why the first has none.
-    pub failures: Vec<Option<(u64, SolveError)>>,
-    pub stop: Option<Error>,
-}
 
 impl Plan {
     /// The bytes of one chunk, for [`Writer::store`](chainsum_results::archive::Writer::store) here
@@ -62,7 +54,7 @@ impl Plan {
             return Err(Error::bad_input(format!("{span:?} is not a chunk of this plan")));
         }
         let reporter = Reporter::new(progress);
-        let Computed { chunk, failures, stop } = self.compute(span, draft, &reporter)?;
+        let (Rows { chunk, failures }, stop) = self.compute(span, draft, &reporter)?;
         for (solver, failures) in failures.into_iter().enumerate() {
             let cell = Cell { group: span.group, solver };
             if let Some((_, cause)) = failures.filter(|_| !design.solver(cell).is_own()) {
@@ -98,25 +90,24 @@ impl Plan {
         format!("runs of {method} on {cells} have no result: {}", without_traceback(cause))
     }
 
+    /// A chunk, or else its first runs and what has stopped it.
     pub(super) fn compute(
         &self,
         span: Span,
         draft: Option<Chunk<'_>>,
         reporter: &Reporter<'_>,
-    ) -> Result<Computed, Error> {
+    ) -> Result<(Rows, Option<Error>), Error> {
         let (design, end) = (self.design(), span.first_run + span.runs);
         let cells = (0..design.groups[span.group].solvers.len())
             .map(|solver| Cell { group: span.group, solver });
         let jobs = cells.map(|cell| Job::new(self, cell)).collect::<Result<Vec<_>, _>>()?;
-        let (mut chunk, failures) =
-            (ChunkBuilder::new(self.manifest(), span), vec![None; jobs.len()]);
+        let mut rows = Rows::new(self, span);
         if let Some(draft) = &draft {
-            (0..jobs.len()).for_each(|solver| chunk.add_curve(solver, &draft.curve(solver)));
+            (0..jobs.len()).for_each(|solver| rows.chunk.add_curve(solver, &draft.curve(solver)));
         }
-        let mut computed = Computed { chunk, failures, stop: None };
         // Only our own methods gain by having all the lanes filled.
         let least = if jobs.iter().any(|job| job.ours.is_none()) { 1 } else { LANES as u64 };
-        let table = Table { plan: self, group: span.group, jobs, draft, reporter };
+        let batches = Batches { plan: self, group: span.group, jobs, draft, reporter };
         // Runs that are copied say nothing of how long those of another chunk will take.
         let own_pace = AtomicU64::new(0);
         let pace = if draft.is_some() { &own_pace } else { self.pace(span.group) };
@@ -128,7 +119,7 @@ impl Plan {
                 affordable < lanes && (affordable > 0 || design.chunk_runs <= SHORT_CHUNK);
             let step = if affordable < lanes { least } else { lanes };
             let length = affordable.max(1).next_multiple_of(step).min(largest);
-            let end = table.end_of_like_runs(first_run..end);
+            let end = batches.end_of_like_runs(first_run..end);
             let count = (BATCHES_PER_THREAD * rayon::current_num_threads() as u64)
                 .min((end - first_run).div_ceil(length));
             let play = |index: u64| {
@@ -138,10 +129,10 @@ impl Plan {
                     Some(monitor) => {
                         let should_stop = || reporter.progress.should_stop();
                         watch(&monitor, false, should_stop, || {
-                            table.play(runs.clone(), Some(&monitor))
+                            batches.play(runs.clone(), Some(&monitor))
                         })
                     }
-                    None => table.play(runs.clone(), None),
+                    None => batches.play(runs.clone(), None),
                 };
                 let affordable =
                     BATCH_TIME.div_duration_f64(started.elapsed()) * (runs.end - start) as f64;
@@ -150,9 +141,9 @@ impl Plan {
             };
             for batch in (0..count).into_par_iter().map(play).collect::<Vec<_>>() {
                 match batch {
-                    Ok(batch) => computed.add(&table, batch),
+                    Ok(batch) => rows.extend(batch),
                     Err(error) if error.kind() == ErrorKind::BadInput => return Err(error),
-                    Err(error) => return Ok(Computed { stop: Some(error), ..computed }),
+                    Err(error) => return Ok((rows, Some(error))),
                 }
             }
             if first_run + count * length >= end && end < span.first_run + span.runs {
@@ -160,46 +151,6 @@ impl Plan {
             }
             first_run = end.min(first_run + count * length);
         }
-        Ok(computed)
-    }
-}
-
-impl Computed {
-    fn add(&mut self, table: &Table<'_>, Batch { optima, cells }: Batch) {
-        let (start, chunk) = (self.chunk.runs() as usize, &mut self.chunk);
-        optima.into_iter().for_each(|optimum| chunk.push_optimum(optimum));
-        for (solver, (cell, job)) in cells.into_iter().zip(&table.jobs).enumerate() {
-            if !cell.figures.is_empty() && table.plan.manifest().format < 3 {
-                table.reporter.once("", || {
-                    "this archive's format keeps no figures; sweep into a new folder for them"
-                        .into()
-                });
-            }
-            chunk.add_curve(solver, &cell.curve);
-            let mut figures = cell.figures.into_iter().peekable();
-            for (at, row) in cell.rows.into_iter().enumerate() {
-                while let Some((_, name, reading)) = figures.next_if(|figure| figure.0 == at) {
-                    chunk.measure_next(solver, &name, reading);
-                }
-                match row {
-                    Row::New(record) => {
-                        job.code.inspect(|&code| chunk.sign(solver, code, true));
-                        chunk.push(solver, &record);
-                    }
-                    Row::Copied(record) => {
-                        let draft = table.draft.as_ref().expect("rows are copied from a draft");
-                        chunk.copy_as(solver, &record, draft, [solver, start + at]);
-                    }
-                    Row::Failed(cause) => {
-                        if let Some(code) = job.code {
-                            chunk.sign(solver, code, false);
-                            chunk.explain_next(solver, &without_traceback(&cause));
-                        }
-                        chunk.push(solver, &Record::new(Err(&cause)));
-                        self.failures[solver].get_or_insert((0, cause)).0 += 1;
-                    }
-                }
-            }
-        }
+        Ok((rows, None))
     }
 }

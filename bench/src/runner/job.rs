@@ -225,7 +225,9 @@ impl Job {
             keep(TOTAL_COST, Reading::Money(cost));
             keep(SHORTFALL, Reading::Whole(shortfall as _));
         }
-        if let Some(time) = outcome.cpu_time().filter(|_| self.is_timed) {
+        if self.is_timed
+            && let Some(time) = outcome.cpu_time()
+        {
             keep(SECONDS, Reading::Real(time.as_nanos() as f64 / 1e9));
         }
         if self.ours.is_none() {
@@ -236,7 +238,7 @@ impl Job {
     }
 
     /// Checks an outcome on the instance that the method saw, and sets its value to the true one.
-    #[inline]
+    #[inline(always)]
     pub fn audit(
         &self,
         design: &Design,

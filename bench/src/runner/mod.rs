@@ -11,9 +11,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
+use batch::Rows;
 use chainsum_results::archive::{BackgroundWriter, Writer};
 use chainsum_results::{Cell, Shard, Span};
-use chunk::Computed;
 use progress::Reporter;
 pub use progress::{Progress, Silent};
 use rayon::prelude::*;
@@ -84,7 +84,7 @@ pub(crate) fn fill(
             }
             let draft = reuse.draft(plan, background.writer(), span)?;
             match plan.compute(span, draft.as_ref().map(|draft| draft.chunk.records()), &reporter) {
-                Ok(Computed { chunk, failures: found, stop }) => {
+                Ok((Rows { chunk, failures: found }, stop)) => {
                     if chunk.runs() >= draft.map_or(1, |draft| draft.least_runs.max(1)) {
                         background.store(chunk.finish())?;
                     }

@@ -83,7 +83,8 @@ pub(crate) fn instance_of(archive: &Archive, id: u64) -> Result<(Template, Insta
 }
 
 fn draw(plan: &Plan, cell: Cell, run: u64) -> Result<Drawn, Error> {
-    Ok(plan.draw(cell.group, &plan.instances(cell.group), run, None)??)
+    let drawn = plan.instances(cell.group).draw(run, None);
+    drawn.map_err(|fault| plan.explain_fault(cell.group, fault))
 }
 
 fn locate(archive: &Archive, id: u64) -> Result<(Cell, u64), Error> {

@@ -54,6 +54,14 @@ fn a_variant_has_one_cell_on_an_axis_that_it_sets_and_meets_each_value_of_it() {
 }
 
 #[test]
+fn two_names_for_one_method_can_both_stand_beside_its_twin() {
+    let methods = "['lbp', { name = 'same', method = 'lbp' }, 'lbp-d']";
+    let rows =
+        swept(&format!("runs = 9\nnetworks = 'greedy-bad'\nmethods = {methods}")).rows("runs");
+    assert!(rows.len() == 27 && rows.chunks(3).all(|run| run[0]["value"] == run[1]["value"]));
+}
+
+#[test]
 fn a_bad_variant_or_limit_is_refused_with_its_line() {
     let desk = Desk::new();
     for (line, cause) in [

@@ -267,8 +267,11 @@ fn solve_together<const TWINS: usize>(
     instances: &[&Instance],
     settings: &Settings,
 ) -> [Vec<Result<Outcome, SolveError>>; TWINS] {
-    let is_fit =
-        || settings.validate().is_ok() && instances.iter().all(|one| methods[0].admit(one).is_ok());
+    let scope = methods[0].details().1;
+    let admits = |one: &&Instance| {
+        (scope.changes && scope.ratios && is_papers(one)) || methods[0].admit(one).is_ok()
+    };
+    let is_fit = || settings.validate().is_ok() && instances.iter().all(admits);
     let dead_ends = methods.map(Method::dead_ends);
     match methods[0] {
         Method::Lbp | Method::LbpD if is_fit() => lbp::solve_many(instances, settings, dead_ends),

@@ -26,6 +26,14 @@ fn push_sparse<T: Copy + PartialEq>(list: &mut Vec<T>, run: usize, entry: T, non
     }
 }
 
+/// Adds the entries of later runs, the first of which is `run`, to such a list.
+fn extend_sparse<T: Copy>(list: &mut Vec<T>, run: usize, later: &[T], none: T) {
+    if !later.is_empty() {
+        list.resize(run, none);
+        list.extend(later);
+    }
+}
+
 /// Collects the records of one [`Span`], run after run. What its format cannot hold is left out.
 pub struct ChunkBuilder {
     format: u32,
@@ -45,15 +53,24 @@ impl ChunkBuilder {
     pub fn new(manifest: &Manifest, span: Span) -> Self {
         let design = &manifest.design;
         let solvers = design.groups[span.group].solvers.len();
+        let runs = span.runs.min(design.chunk_runs) as usize;
+        let cell = |_| CellColumns {
+            statuses: Vec::with_capacity(runs),
+            values: Vec::with_capacity(runs),
+            rounds: Vec::with_capacity(runs),
+            messages: Vec::with_capacity(runs),
+            bids: Vec::new(),
+        };
+        let open = |_| OpenColumns { numbers: Vec::with_capacity(runs), ..OpenColumns::default() };
         Self {
             format: manifest.format,
             fingerprint: manifest.fingerprint,
             span,
             has_optima: design.optimum,
             has_times: design.timing,
-            columns: Columns { optima: Vec::new(), cells: vec![CellColumns::default(); solvers] },
+            columns: Columns { optima: Vec::new(), cells: (0..solvers).map(cell).collect() },
             further: vec![FurtherColumns::default(); solvers],
-            open: vec![OpenColumns::default(); solvers],
+            open: (0..solvers).map(open).collect(),
             curves: vec![CurveSums::default(); if design.curves { solvers } else { 0 }],
         }
     }
@@ -72,7 +89,7 @@ impl ChunkBuilder {
     }
 
     /// Adds the next run of one of the group's solvers.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, solver: usize, record: &Record) {
         let (cell, further) = (&mut self.columns.cells[solver], &mut self.further[solver]);
         let (run, bound) = (cell.values.len(), record.bound.and_then(word::encode));
@@ -96,13 +113,18 @@ impl ChunkBuilder {
 
     /// Gives the next run of a solver a figure. All readings of one name are of one kind.
     pub fn measure_next(&mut self, solver: usize, name: &str, reading: Reading) {
+        let run = self.columns.cells[solver].values.len();
+        self.figure(solver, name).push(run, reading);
+    }
+
+    fn figure(&mut self, solver: usize, name: &str) -> &mut FigureColumn {
         let figures = &mut self.open[solver].figures;
         let position = figures.binary_search_by(|column| (*column.name).cmp(name));
         let position = position.unwrap_or_else(|position| {
             figures.insert(position, FigureColumn { name: name.to_owned(), ..Default::default() });
             position
         });
-        figures[position].push(self.columns.cells[solver].values.len(), reading);
+        &mut figures[position]
     }
 
     /// Adds runs to a solver's curve, if the sweep keeps curves.
@@ -150,6 +172,35 @@ impl ChunkBuilder {
                 self.add_curve(solver, &chunk.curve(solver));
             }
         }
+    }
+
+    /// Adds the runs of another builder of this group, which follow its own.
+    pub fn extend(&mut self, later: Self) {
+        let start = self.runs() as usize;
+        self.columns.optima.extend(later.columns.optima);
+        self.curves.iter_mut().zip(&later.curves).for_each(|(sums, later)| sums.merge(later));
+        let cells = later.columns.cells.into_iter().zip(later.further).zip(later.open);
+        for (solver, ((first, second), third)) in cells.enumerate() {
+            let (cell, further) = (&mut self.columns.cells[solver], &mut self.further[solver]);
+            cell.statuses.extend(first.statuses);
+            cell.values.extend(first.values);
+            cell.rounds.extend(first.rounds);
+            cell.messages.extend(first.messages);
+            extend_sparse(&mut cell.bids, start, &first.bids, 0);
+            extend_sparse(&mut further.bounds, start, &second.bounds, NO_AMOUNT);
+            extend_sparse(&mut further.control_messages, start, &second.control_messages, 0);
+            let reasons = second.reasons.into_iter();
+            further.reasons.extend(reasons.map(|(run, reason)| (start as u32 + run, reason)));
+            extend_sparse(&mut self.open[solver].numbers, start, &third.numbers, NO_COUNT);
+            third.figures.iter().for_each(|one| self.figure(solver, &one.name).extend(start, one));
+            third.codes.into_iter().for_each(|code| self.sign(solver, code, true));
+            third.failing_codes.into_iter().for_each(|code| self.sign(solver, code, false));
+        }
+    }
+
+    /// Whether a solver has figures that the format cannot hold.
+    pub fn loses_figures(&self, solver: usize) -> bool {
+        self.format < 3 && !self.open[solver].figures.is_empty()
     }
 
     /// The bytes of the chunk's file. It may hold fewer runs than its span.

@@ -82,6 +82,19 @@ impl FigureColumn {
             }
             Reading::Real(real) => (2, &[real.to_bits()][..]),
         };
+        self.push_words(run, kind, words);
+    }
+
+    /// Adds the entries of later runs, which count from `start`.
+    pub fn extend(&mut self, start: usize, later: &Self) {
+        for (position, words) in later.words.chunks(if later.kind == 1 { 2 } else { 1 }).enumerate()
+        {
+            let run = later.runs.get(position).map_or(position, |&run| run as usize);
+            self.push_words(start + run, later.kind, words);
+        }
+    }
+
+    fn push_words(&mut self, run: usize, kind: u8, words: &[u64]) {
         let count = self.words.len() / words.len();
         if run != count || !self.runs.is_empty() {
             self.runs.extend(self.runs.len() as u32..count as u32);

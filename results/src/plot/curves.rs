@@ -1,4 +1,4 @@
-//! Line plots over a numeric axis, each line with the band of its interval.
+//! Line plots over a numeric axis, each point with the bar of its interval.
 
 use std::ops::Range;
 
@@ -17,6 +17,8 @@ const WIDE_SPAN: f64 = 100.0;
 const WIDE_POSITIONS: f64 = 8.0;
 /// A dense curve has so many marks, and an axis at most so many ticks of its own.
 const FEW: usize = 6;
+/// The pixels over which the bars of one position are spread.
+const DODGE: f64 = 16.0;
 
 impl Plot {
     /// `positions` has the place of each category on the axis. Returns the [lines](Mark::line).
@@ -31,14 +33,15 @@ impl Plot {
             |figure: f64| if is_logarithmic { figure.max(least / 2.0).log10() } else { figure };
         let shown: Vec<_> =
             self.points.iter().filter(|p| !is_logarithmic || p.value > 0.0).collect();
-        let band = |point: &Point| {
+        let bar = |point: &Point| {
             let (low, high) = point.interval.unwrap_or((point.value, point.value));
             (height(low), height(high))
         };
-        let mut heights = padded(shown.iter().map(|point| band(point)).chain(self.at_least));
-        if is_logarithmic {
-            heights = heights.start.floor()..heights.end.ceil();
-        }
+        let bars = || shown.iter().map(|point| bar(point)).chain(self.at_least);
+        let heights = match bars().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
+            Some((low, high)) if is_logarithmic => low.floor()..high.ceil(),
+            _ => padded(bars()),
+        };
         let mut chart = ChartBuilder::on(area)
             .caption(printable(&self.title), (FONT, 16).into_font().style(FontStyle::Bold))
             .margin(6)
@@ -79,12 +82,17 @@ impl Plot {
             let mut own: Vec<_> =
                 own.map(|&point| (across(positions[point.category]), point)).collect();
             own.sort_by(|a, b| a.0.total_cmp(&b.0));
-            if own.iter().any(|(_, point)| point.interval.is_some()) {
-                let lower = own.iter().map(|&(x, point)| (x, band(point).0));
-                let upper = own.iter().rev().map(|&(x, point)| (x, band(point).1));
-                let band =
-                    Polygon::new(lower.chain(upper).collect::<Vec<_>>(), mark.colour.mix(0.15));
-                chart.plotting_area().draw(&band)?;
+            // Bands would merge in grey print. Each series has its bars a little to one side.
+            let aside = (series as f64 - (self.series_count - 1) as f64 / 2.0)
+                * (DODGE / self.series_count as f64).min(2.0);
+            for &(x, point) in own.iter().filter(|(_, point)| point.interval.is_some()) {
+                let x =
+                    (pixel(x, &widths, [columns.start, columns.end - 1]) + aside).round() as i32;
+                let ends = <[f64; 2]>::from(bar(point));
+                let ends = ends.map(|end| {
+                    (x, pixel(end, &heights, [rows.end - 1, rows.start]).round() as i32)
+                });
+                area.draw(&PathElement::new(ends, mark.colour.mix(0.6)))?;
             }
             let place = |&(x, point): &(f64, &Point)| {
                 let y = pixel(height(point.value), &heights, [rows.end - 1, rows.start]);

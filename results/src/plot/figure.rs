@@ -16,7 +16,7 @@ const LINE_HEIGHT: i32 = 14;
 /// The sample of a line before each name, with its gap.
 const SAMPLE: i32 = 38;
 /// No font is at hand to measure, so this is on the wide side for any.
-const LETTER: f64 = 6.1;
+const LETTER: f64 = 6.3;
 
 /// A line of text under the plot, after the sample of a series if it names one.
 struct Caption {
@@ -49,9 +49,10 @@ impl Plot {
         svg.replacen(&size, &format!("width=\"{wide}in\" height=\"{high}in\""), 1)
     }
 
-    /// The series that the plot has, as many to a line as fit, and then the notes.
+    /// The series that the plot has, two to a line where they fit, and then the notes.
     fn captions(&self, keys: &[String], notes: &[String], mut y: i32) -> Vec<Caption> {
         let (mut captions, mut x, right) = (Vec::new(), MARGIN, WIDTH as i32 - MARGIN);
+        let middle = WIDTH as i32 / 2;
         let is_drawn =
             |key: &(usize, &String)| self.points.iter().any(|point| point.series == key.0);
         for (series, key) in keys.iter().enumerate().filter(is_drawn) {
@@ -65,7 +66,8 @@ impl Plot {
                     text,
                     series: (part == 0).then_some(series),
                 });
-                x += width + MARGIN;
+                // Names stand in two columns.
+                x = if x + width + MARGIN <= middle { middle } else { right };
             }
         }
         for text in notes.iter().flat_map(|note| wrapped(note, right - MARGIN)) {

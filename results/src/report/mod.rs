@@ -94,7 +94,9 @@ pub fn report_figures(archive: &Archive) -> Result<Vec<(String, String)>, Archiv
                 let caveats = caveats
                     .iter()
                     .filter(|(applies, note)| *applies && (is_marked || !note.contains('*')));
-                let notes = subject.iter().chain(&pooling).cloned();
+                let has_bars = plot.points.iter().any(|point| point.interval.is_some());
+                let bars = has_bars.then(|| "Bars are 95% intervals.".to_owned());
+                let notes = subject.iter().chain(&pooling).cloned().chain(bars);
                 let notes: Vec<_> =
                     notes.chain(caveats.map(|caveat| caveat.1.to_owned())).collect();
                 let name = file_name(&format!("{figure} {suffix}"), &mut names);
@@ -132,7 +134,7 @@ pub fn report_with_warnings(
     let design = archive.design();
     let mut page = Page::new("Sweep report");
     page.paragraph(&format!(
-        "{} cells of {} runs from seed {}, by chainsum {}. Bars, bands and brackets are 95% intervals.",
+        "{} cells of {} runs from seed {}, by chainsum {}. Bars and brackets are 95% intervals.",
         design.cell_count(),
         design.runs,
         design.seed,

@@ -14,7 +14,7 @@ const PANELS: [Panel; 10] = [
     ("Efficiency", "value / optimum", Tally::efficiency),
     ("Value", "mean value", |tally| tally.value().filter(|_| tally.efficiency().is_none())),
     ("Messages", "mean messages", Tally::messages),
-    ("Numbers", "mean numbers in messages", Tally::numbers),
+    ("Numbers", "mean numbers sent", Tally::numbers),
     ("Control", "mean control messages", |tally| {
         tally.control_messages().filter(|e| e.value > 0.0)
     }),

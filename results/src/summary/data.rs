@@ -122,11 +122,18 @@ impl Summary {
         let types = self.columns.iter().zip(&self.kinds);
         let types: Map<_, _> = types.map(|(&name, kind)| (name.to_owned(), json!(kind))).collect();
         let (groups, differences) = (list(SummaryTable::Groups), list(SummaryTable::Differences));
-        let mut all = json!({ "groups": groups, "differences": differences, "types": types });
+        let all = json!({ "groups": groups, "differences": differences, "types": types });
+        let mut text = format!("{all:#}\n");
         if with_curves {
-            all["curves"] = list(SummaryTable::Curves);
+            // Line by line, since a tree of them all would take ten times the memory.
+            text.truncate(text.len() - "\n}\n".len());
+            text += ",\n  \"curves\": [";
+            for (index, point) in self.objects(SummaryTable::Curves).enumerate() {
+                text += &format!("{}\n    {}", if index == 0 { "" } else { "," }, json!(point));
+            }
+            text += "\n  ]\n}\n";
         }
-        format!("{all:#}\n")
+        text
     }
 
     pub(super) fn csv(&self, table: SummaryTable) -> String {

@@ -14,8 +14,8 @@ const UNPROVEN_NOTE: &str =
 const WITH_INTERVAL: &str = " [95%]";
 /// A page has no room for these, unless they are asked for.
 const NOT_FOR_PAPER: [&str; 5] = ["negative", "zero", "suboptimal", "converged", "control"];
-/// The lines of all curves together, which bounds the memory.
-const MAX_CURVE_LINES: u64 = 1_000_000;
+/// The lines of all curves together, as data and as a table for people. They bound the memory.
+const MAX_CURVE_LINES: [u64; 2] = [2_000_000, 200_000];
 
 /// A table of a [`Summary`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +69,7 @@ impl Summary {
         shown: &[String],
     ) -> Result<String, String> {
         if table == SummaryTable::Curves {
-            self.check_curves()?;
+            self.check_curves(!matches!(format, TableFormat::Csv | TableFormat::Json))?;
         }
         let typeset = match format {
             TableFormat::Csv | TableFormat::Json if !shown.is_empty() => {
@@ -94,15 +94,16 @@ impl Summary {
         Ok(typeset(&picked(rows, labels, shown)?, labels, &notes))
     }
 
-    fn check_curves(&self) -> Result<(), String> {
+    fn check_curves(&self, is_for_people: bool) -> Result<(), String> {
+        let limit = MAX_CURVE_LINES[usize::from(is_for_people)];
         let lines: u64 =
             self.lines.iter().map(|line| u64::from(line.tally.curve.last_round())).sum();
         if !self.has_curves {
             Err("this sweep has kept no curves; set curves = true in its plan".to_owned())
-        } else if lines > MAX_CURVE_LINES {
+        } else if lines > limit {
             Err(format!(
-                "the curves have {lines} lines, and the limit is {MAX_CURVE_LINES}; group by fewer \
-                 columns"
+                "the curves have {lines} lines, and the limit in this format is {limit}; group by \
+                 fewer columns"
             ))
         } else {
             Ok(())

@@ -198,16 +198,20 @@ impl Schedule {
     pub fn count_traffic(&self, timeline: &Timeline<'_>, rounds: u32, outcome: &mut Outcome) {
         let (instance, last_asked) = (timeline.instance, self.calm_at.unwrap_or(rounds));
         let (mut messages, mut costs, mut reports) = (0, 0_u64, 0);
-        let (mut network, mut start) = (instance.first(), 1);
-        let later = instance.stages().iter().map(|stage| (&stage.network, stage.round));
-        for (applied, (next, end)) in later.chain([(network, u32::MAX)]).enumerate() {
-            let span = |last: u32| u64::from(end.min(last + 1).saturating_sub(start));
-            messages += 2 * network.link_count() * span(rounds);
-            let widths = timeline.moment(applied).total_width();
-            costs = costs.saturating_add(widths.saturating_mul(2 * span(rounds)));
-            reports += network.agent_count() as u64 * span(last_asked);
-            (network, start) = (next, end);
+        let mut count = |applied: usize, played: u64, asked: u64| {
+            let (network, moment) = (timeline.network(applied), timeline.moment(applied));
+            messages += 2 * network.link_count() * played;
+            costs = costs.saturating_add(moment.total_width().saturating_mul(2 * played));
+            reports += network.agent_count() as u64 * asked;
+        };
+        let mut start = 1;
+        for (applied, stage) in instance.stages().iter().enumerate() {
+            let span = |last: u32| u64::from(stage.round.min(last + 1).saturating_sub(start));
+            count(applied, span(rounds), span(last_asked));
+            start = stage.round;
         }
+        let span = |last: u32| u64::from((last + 1).saturating_sub(start));
+        count(instance.stages().len(), span(rounds), span(last_asked));
         (outcome.rounds, outcome.messages) = (rounds, messages);
         // A message has a cost for each quantity from 1 up, and for `lbp-r` the sender's choice.
         outcome.numbers = Some(costs.saturating_add(messages * u64::from(self.is_reinforced)));

@@ -145,8 +145,9 @@ impl Moment<'_> {
     }
 
     /// The widths of all links together.
+    #[inline]
     pub fn total_width(&self) -> u64 {
-        let Terms { quantities, ratios, .. } = self.terms;
+        let (quantities, ratios) = (&self.terms.quantities[..], &self.terms.ratios[..]);
         let links = &self.graph.links;
         let width = |link: &Link| link.width_with(quantities, ratios) as u64;
         let closed = self.closed.iter().map(|link| width(&links[link.index()]));
