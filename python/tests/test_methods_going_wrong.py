@@ -185,5 +185,20 @@ def test_a_fingerprint_has_the_values_that_are_bound_and_any_version():
     marked = make(1)
     marked.version = 2
     bound = (functools.partial(make(1), width=width) for width in (1, 2))
-    methods = [make(1), make(2), marked, *bound, make(1)]
-    assert len({Fingerprint(method).digest for method in methods}) == 5
+    methods = [make(1), make(2), marked, *bound, make([1]), make([2]), make(1), make([2])]
+    assert len({Fingerprint(method).digest for method in methods}) == 7
+
+
+def test_a_fingerprint_has_a_dict_that_is_only_read_and_not_one_that_is_filled():
+    weights, counts, logs = {"cost": 1}, {"calls": 0}, {"all": []}
+
+    def mine(network, cache={}):  # noqa: B006
+        counts["calls"] += 1
+        logs["all"].append(network)
+        cache[len(cache)] = weights["cost"]
+
+    before = Fingerprint(mine).digest
+    mine({})
+    assert Fingerprint(mine).digest == before
+    weights["cost"] = 2
+    assert Fingerprint(mine).digest != before

@@ -5,7 +5,7 @@ use chainsum_engine::Money;
 use super::distribution::Distribution;
 use crate::archive::Chunk;
 use crate::statistics::Ratio;
-use crate::{Estimate, Reading};
+use crate::{Estimate, Reading, SECONDS, SHORTFALL};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct FigureTally {
@@ -52,7 +52,9 @@ impl FigureTally {
     /// Floats so large that their sums overflow have no mean, or no interval.
     pub fn mean(&self) -> Option<Estimate> {
         let mut mean = self.mean.estimate().filter(|mean| mean.value.is_finite())?;
-        mean.interval = mean.interval.filter(|_| self.mean.is_finite());
+        let least = if [SECONDS, SHORTFALL].contains(&&*self.name) { 0.0 } else { f64::MIN };
+        let interval = mean.interval.filter(|_| self.mean.is_finite());
+        mean.interval = interval.map(|(low, high)| (low.max(least), high));
         Some(if self.is_money { mean.rescaled(1.0 / Money::SCALE as f64, 0.0) } else { mean })
     }
 }
