@@ -173,7 +173,7 @@ impl Instances<'_> {
 
     /// Draws until something can be gained, if the sweep computes optima and nothing is required. The optimum comes too,
     /// unless `only_gain` matters. What then becomes of the network is kept, gain or no gain.
-    #[inline]
+    #[inline(always)]
     fn first_network(
         &self,
         random: &mut Random,

@@ -28,7 +28,7 @@ impl Auditor {
     ///
     /// # Errors
     /// The first rule that is broken.
-    #[inline]
+    #[inline(always)]
     pub fn check(&mut self, network: &Network, outcome: &Outcome) -> Result<(), Violation> {
         let is_plain = network.is_papers() && outcome.levels.is_none();
         if is_plain && self.passes(network, outcome) == Some(true) {
