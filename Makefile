@@ -42,6 +42,7 @@ compare: ## Measure chainsum beside PGMax, HiGHS and CP-SAT; NETWORKS=FOLDER add
 	$(PEERS)/bin/python compare/peers.py target/release
 	$(PEERS)/bin/python compare/hard.py target/release/chainsum
 	$(PEERS)/bin/python compare/plants.py target/release/chainsum
+	$(PEERS)/bin/python compare/planning.py target/release/chainsum
 	$(if $(NETWORKS),$(PEERS)/bin/python compare/hard.py target/release/chainsum $(NETWORKS))
 
 wheel: ## Build a wheel that PyPI accepts into dist

@@ -44,6 +44,10 @@ def test_plants_beside_highs(script, cli, root):
     assert float(cells[2]) >= 0.99
 
 
+def test_planning_problems(script, cli):
+    assert last_cells(script("compare/planning.py", cli.path, "--small")) == ["0.00%"] * 3
+
+
 def test_the_peers_model_has_our_optimum(script, cli):
     depot = {"name": "Depot", "output": "stock", "cost": 1, "capacity": 9, "fixed_cost": 7}
     lane = {"inputs": {"stock": 2}, "cost": 1, "capacity": 3}

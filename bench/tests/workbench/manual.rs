@@ -8,7 +8,7 @@ use chainsum::engine::Method;
 use crate::{Desk, repository};
 
 /// Commands that need more than cargo, each with the test that runs them.
-const RUN_ELSEWHERE: [(&str, &str); 13] = [
+const RUN_ELSEWHERE: [(&str, &str); 14] = [
     ("cargo install", ".ci/packages"),
     ("pip install", ".ci/packages"),
     ("cargo doc", "Makefile"),
@@ -18,6 +18,7 @@ const RUN_ELSEWHERE: [(&str, &str); 13] = [
     ("cluster/measure.py", "python/tests/test_scripts.py"),
     ("compare/growth.py", "python/tests/test_scripts.py"),
     ("compare/hard.py", "python/tests/test_scripts.py"),
+    ("compare/planning.py", "python/tests/test_scripts.py"),
     ("compare/plants.py", "python/tests/test_scripts.py"),
     ("compare/scale.py", "python/tests/test_scripts.py"),
     ("examples/own_method.py", "python/tests/test_methods.py"),
