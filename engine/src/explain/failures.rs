@@ -36,8 +36,9 @@ pub(super) fn find(questions: &Questions<'_>, left_out: &mut Vec<String>) -> (Ve
     for question in &asked {
         let Question { subject, best: after, bound, is_estimated, .. } = *question;
         let shortfall = after.shortfall as i64 - best.shortfall as i64;
-        // A plan that is merely cut back misses required units that a new one would meet.
-        let Some(bound) = bound.filter(|_| is_estimated || shortfall <= 0) else { continue };
+        // With required levels, a plan that is merely cut back says nothing of a new one.
+        let is_telling = is_estimated || !network.has_required() || bound == Some(after);
+        let Some(bound) = bound.filter(|_| is_telling) else { continue };
         let [loss, low, high] =
             [best.value - after.value, best.value - bound.value, best.bound - after.value];
         // A plan that is not proven can be beaten by one without the subject.

@@ -27,6 +27,8 @@ const WORK: u64 = 8_000_000_000;
 const PLANT_WORK: (u64, u64) = (250_000, 700_000_000);
 /// The plan at hand gets a quarter of that for its proof, or else this much.
 const LEAST_PROOF: u64 = 300_000_000;
+/// With required levels, places or periods it gets all of it, and so much for each agent and input.
+const PLANNED_STEPS: u64 = 20_000;
 /// No one question takes more than this share of it.
 const LARGEST_SHARE: u64 = 8;
 /// A search for a reason gets this share of it for each agent and input.
@@ -66,7 +68,7 @@ impl<'a> Inquiry<'a> {
     ) -> Result<Self, SolveError> {
         let is_plant = Optimum::is_plant(network);
         let work = if is_plant { PLANT_WORK.1.max(PLANT_WORK.0 * items(network)) } else { WORK };
-        let work = if network.is_planned() { work.clamp(WORK / 4, WORK) } else { work };
+        let work = if network.is_planned() { work.clamp(WORK / 4, WORK / 2) } else { work };
         let mut inquiry = Self {
             network,
             outline,
@@ -86,10 +88,12 @@ impl<'a> Inquiry<'a> {
 
     /// The settings of a search that the rest builds on. It leaves half the time for that rest.
     fn long_search(&self) -> Settings {
-        self.alarm
-            .halved()
-            .within(&self.settings)
-            .with_work_limit((self.work / 4).max(self.work.min(LEAST_PROOF)))
+        let work = match self.network.is_planned() {
+            // Its relaxation has to be solved, however large it is.
+            true => self.work.max(PLANNED_STEPS * items(self.network)),
+            false => (self.work / 4).max(self.work.min(LEAST_PROOF)),
+        };
+        self.alarm.halved().within(&self.settings).with_work_limit(work)
     }
 
     /// The work for each of so many searches.

@@ -183,6 +183,12 @@ impl<'a> Questions<'a> {
         let (is_proven, program) = (self.inquiry.best.proven().is_some(), &self.model.program);
         let has_switches = (0..program.columns.len()).any(|column| program.is_switch(column));
         let (mut growth, most) = (1, work / 8);
+        if program.is_planned()
+            && OVERHEAD_STEPS * items(self.inquiry.network) * BATCH as u64 > most
+        {
+            // It could only look again at a handful.
+            return;
+        }
         while (is_proven || has_switches) && !self.inquiry.is_over() {
             let steps = (growth * FIRST_SEARCH_STEPS * items(self.inquiry.network)).min(most);
             let moves = FIRST_MOVES * (growth * GROWTH) as usize;
@@ -211,6 +217,9 @@ impl<'a> Questions<'a> {
             one.bound != Some(one.best) && !one.is_endless && one.refusal.is_none()
         };
         let stake = |one: &Question| match one.is_failure {
+            true if self.inquiry.network.has_required() && !one.is_estimated => {
+                Some((self.traffic(one.subject), Money::ZERO))
+            }
             true => Some((one.best.shortfall, -one.best.value)),
             false => one.bound.map(|bound| (0, bound.value)),
         };
@@ -241,6 +250,15 @@ impl<'a> Questions<'a> {
             }
         }
         spent
+    }
+
+    /// The units that a subject makes or carries in the plan at hand.
+    fn traffic(&self, subject: usize) -> u64 {
+        self.subject(subject)
+            .failing
+            .iter()
+            .map(|agent| u64::from(self.inquiry.levels[agent.index()]))
+            .sum()
     }
 
     fn limits_without(&self, subject: usize) -> Vec<i64> {

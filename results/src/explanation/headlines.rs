@@ -99,6 +99,15 @@ fn range(low: Money, high: Option<Money>) -> String {
     }
 }
 
+/// The same, led by the figure of the best plan found where there are required levels, places or
+/// periods, since fixed costs then leave wide ranges.
+fn figure(explanation: &Explanation, found: Money, low: Money, high: Option<Money>) -> String {
+    match explanation.network.is_planned() && high != Some(low) {
+        true => format!("{found} by the plans found ({})", range(low, high)),
+        false => range(low, high),
+    }
+}
+
 /// It says "most" only if no other gain can be greater.
 fn top_bottleneck(explanation: &Explanation) -> Option<String> {
     let Explanation { network, bottlenecks, unlisted_gain, .. } = explanation;
@@ -132,7 +141,7 @@ fn top_bottleneck(explanation: &Explanation) -> Option<String> {
     let gain = if is_told_by_cost(explanation) { "save" } else { "gain" };
     Some(format!(
         "More capacity {pays} most at {name}: {extra} more would {gain} {}.",
-        range(low, found.high)
+        figure(explanation, found.gain?, low, found.high)
     ))
 }
 
@@ -173,6 +182,6 @@ fn top_failure(explanation: &Explanation) -> Option<String> {
     let would = if is_sure { "would" } else { "may" };
     Some(format!(
         "The failure of {name} {would} cost most, {}.{equals}",
-        range(found.low, Some(found.high))
+        figure(explanation, found.loss, found.low, Some(found.high))
     ))
 }

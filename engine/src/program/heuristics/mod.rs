@@ -83,6 +83,11 @@ pub(crate) fn improve(
     let is_solved = relaxed.solve(budget);
     let root = Root { most_met: relaxed.most_met(), work: budget.spent };
     incumbent.lower_bound(relaxed.bound());
+    if !is_solved && program.is_planned() {
+        // Mended, even these levels are better than none.
+        incumbent
+            .offer((0..program.columns.len()).map(|column| relaxed.level(column) as i64).collect());
+    }
     if !is_solved || !incumbent.is_open() {
         return root;
     }
