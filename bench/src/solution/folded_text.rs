@@ -18,7 +18,7 @@ pub(super) fn tables(plan: &FoldedPlan) -> Vec<String> {
         (rows, _) if rows.len() == 1 && title == titles[0] => "Every agent is idle.\n".to_owned(),
         (rows, _) if rows.len() == 1 => String::new(),
         (rows, words) => {
-            format!("{title}\n{}", table(&rows, words.iter().filter(|&&it| it).count()))
+            format!("{title}\n{}", table(&rows, words))
         }
     };
     titles.into_iter().zip(plan.tables(PERIODS_ACROSS)).map(section).collect()
@@ -27,22 +27,16 @@ pub(super) fn tables(plan: &FoldedPlan) -> Vec<String> {
 impl Solution {
     /// What is missing of the required levels, and why.
     pub(super) fn unmet_text(&self, plan: &FoldedPlan) -> String {
-        let unmet = &plan.accounts.unmet;
-        if unmet.is_empty() {
-            return String::new();
-        }
-        let (names, written) = (plan.written.names(), &plan.written);
-        let mut text =
-            if self.is_shortfall_least(plan) { "Cannot be met\n" } else { "Not met\n" }.to_owned();
-        for (it, why) in unmet.iter().zip(plan.reasons(SHOWN_UNMET)) {
-            let (who, when) = (names.of(it.entity), written.during(it.period));
-            let line = format!("{who}{when} lacks {} of {}: {why}", it.units, it.required);
-            text += &format!("  {}\n", printable(&line));
-        }
-        if let more @ 1.. = unmet.len().saturating_sub(SHOWN_UNMET) {
-            text += &format!("  and {more} more, which --out plan.xlsx lists\n");
-        }
-        text
+        let title = match plan.accounts.shortfall {
+            0 => return String::new(),
+            _ if self.is_shortfall_least(plan) => "Cannot be met\n",
+            _ => "Not met\n",
+        };
+        let lines = plan
+            .unmet_lines(SHOWN_UNMET)
+            .into_iter()
+            .map(|line| format!("  {}\n", printable(&line)));
+        title.to_owned() + &lines.collect::<String>()
     }
 
     fn is_shortfall_least(&self, plan: &FoldedPlan) -> bool {

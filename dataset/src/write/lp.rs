@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use chainsum_engine::limits::UNLIMITED;
+use chainsum_engine::limits::{MAX_QUANTITY, UNLIMITED};
 use chainsum_engine::{AgentId, Flows, GoodId, Money, Network, level_ceilings};
 
 use super::solvers::{identifier, traded_goods, variable};
@@ -31,6 +31,11 @@ pub(super) fn lp(network: &Network, parts: &[Part], shortfall: u64) -> Result<St
     };
 
     let mut text = "\\ An agent's variable is the units that it makes or takes.\n".to_owned();
+    let mut tied = switched.iter().chain(set_ups.iter().map(|it| &it.agent));
+    if !parts.is_empty() && tied.any(|agent| ceilings[agent.index()] == MAX_QUANTITY) {
+        text += "\\ A switch is tied to a level of a billion, so a solver's tolerance may let units through\n\
+                 \\ it. Check that each y is 0 or 1, or give each lane with a switch a capacity.\n";
+    }
     text += "Maximize\n value:\n";
     text.extend(network.agents().map(|agent| term(-network.unit_cost(agent), &level(agent))));
     let fixed_cost = |&agent: &AgentId| term(-network.fixed_cost(agent), &switch(network, agent));

@@ -8,6 +8,7 @@ use crate::picture;
 use crate::sheets::Sheet;
 
 const SHOWN_ROWS: usize = 100;
+const SHOWN_UNMET: usize = 10;
 /// With more periods than these, a table would be too wide to read.
 const SHOWN_PERIODS: usize = 60;
 
@@ -40,31 +41,28 @@ impl FoldedPlan {
     pub fn page(&self, headlines: &[String], picture: Option<&str>) -> String {
         let mut page = Page::new(&self.written.name);
         headlines.iter().for_each(|line| page.paragraph(line));
-        let unmet = self.accounts.unmet.len();
-        table(
-            &mut page,
-            "What is not met",
-            &self.unmet_sheet(SHOWN_ROWS),
-            unmet.saturating_sub(SHOWN_ROWS),
-        );
+        if !self.accounts.unmet.is_empty() {
+            page.heading("What is not met");
+            self.unmet_lines(SHOWN_UNMET).iter().for_each(|line| page.paragraph(line));
+        }
         match picture {
             Some(svg) => page.picture(svg),
             None => self.draw(&mut page, &[]),
         }
         let titles = ["Schedule", "Shipments", "Stock at the end of each period", "Left over"];
         for (title, sheet) in titles.into_iter().zip(self.tables(SHOWN_PERIODS)) {
-            table(&mut page, title, &sheet, 0);
+            table(&mut page, title, &sheet);
         }
         page.finish()
     }
 }
 
-fn table(page: &mut Page, title: &str, sheet: &Sheet, unlisted: usize) {
+fn table(page: &mut Page, title: &str, sheet: &Sheet) {
     let (rows, words) = sheet.for_people();
     if rows.len() > 1 {
         page.heading(title);
-        page.ranking(&rows[..rows.len().min(SHOWN_ROWS + 1)], |column| words[column], &[]);
-        if let more @ 1.. = unlisted + (rows.len() - 1).saturating_sub(SHOWN_ROWS) {
+        page.table(&rows[..rows.len().min(SHOWN_ROWS + 1)], words, |_| false);
+        if let more @ 1.. = (rows.len() - 1).saturating_sub(SHOWN_ROWS) {
             page.paragraph(&format!("And {more} more, which --out plan.xlsx lists."));
         }
     }

@@ -3,6 +3,7 @@
 //! From the good that is lacking, a search goes upstream through all that has room, and gathers the
 //! limits at which it stops. For a producer or a lane it goes downstream too, for an outlet.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use chainsum_dataset::written::{Entity, Names, PeriodTerms, Written};
@@ -25,8 +26,20 @@ enum Way {
 }
 
 impl FoldedPlan {
+    /// A sentence for each of the first so many that are unmet, and one for the rest.
+    pub fn unmet_lines(&self, count: usize) -> Vec<String> {
+        let (unmet, names) = (&self.accounts.unmet, LazyCell::new(|| self.written.names()));
+        let line = |(it, why): (&Unmet, String)| {
+            let (who, when) = (names.of(it.entity), self.written.during(it.period));
+            format!("{who}{when} lacks {} of {}: {why}", it.units, it.required)
+        };
+        let more = (unmet.len() > count)
+            .then(|| format!("and {} more, which --out plan.xlsx lists", unmet.len() - count));
+        unmet.iter().zip(self.reasons(count)).map(line).chain(more).collect()
+    }
+
     /// For each of the first so many that are unmet, why.
-    pub fn reasons(&self, count: usize) -> Vec<String> {
+    pub(crate) fn reasons(&self, count: usize) -> Vec<String> {
         if self.accounts.unmet.is_empty() {
             return Vec::new();
         }
@@ -234,10 +247,10 @@ impl<'a> Inquiry<'a> {
                 Entity::Stock(index) => self.written.stocks[index].capacity,
                 Entity::Place(place) => self.written.sites[self.sites[&place]].capacity.at(period),
             };
-            let others = if group.len() > 1 {
-                format!(", and in {} more", group.len() - 1)
-            } else {
-                String::new()
+            let others = match group.len() - 1 {
+                0 => String::new(),
+                1 => " and in one more period".to_owned(),
+                more => format!(" and in {more} more periods"),
             };
             format!("{} ({limit}{}{others})", self.names.of(entity), self.written.during(period))
         };

@@ -64,8 +64,8 @@ impl Sheet {
         std::iter::once(header).chain(rows).collect()
     }
 
-    /// The headings and rows without any that say nothing, and for each column whether it holds words.
-    pub fn for_people(&self) -> (Vec<Vec<String>>, Vec<bool>) {
+    /// The headings and rows without those that say nothing, and how many columns of words begin them.
+    pub fn for_people(&self) -> (Vec<Vec<String>>, usize) {
         let is_used = |row: &&Vec<Datum>| {
             self.periods.is_empty() || row[self.columns.len()..].iter().any(|it| *it != 0.into())
         };
@@ -78,9 +78,9 @@ impl Sheet {
             .filter(is_filled)
             .map(|(at, text)| (at, text.to_owned()))
             .unzip();
-        let is_word = |&column: &usize| matches!(rows[0][column], Datum::Text(_) | Datum::Empty);
+        let is_word = |&&column: &&usize| matches!(rows[0][column], Datum::Text(_) | Datum::Empty);
         let texts = rows.iter().map(|row| columns.iter().map(|&at| row[at].to_string()).collect());
-        (std::iter::once(header).chain(texts).collect(), columns.iter().map(is_word).collect())
+        (std::iter::once(header).chain(texts).collect(), columns.iter().take_while(is_word).count())
     }
 
     /// The table as CSV, in which no name is a formula.
