@@ -113,7 +113,8 @@ fn the_checker_refuses_a_plan_that_breaks_any_rule() {
         FoldedPlan::audited(Arc::clone(template.expansion().unwrap().written()), decisions, false)
     };
     assert_eq!(audit(&|_| ()).unwrap().accounts.cost.to_string(), "280.6");
-    let breaches: [(&dyn Fn(&mut Decisions), &str); 9] = [
+    type Change<'a> = &'a dyn Fn(&mut Decisions);
+    let breaches: [(Change<'_>, &str); 9] = [
         (&|it| it.levels[0][0] = 29, "Shift in Jan has 29 units, above its limit of 28"),
         (&|it| it.levels[0][0] = 27, "hours at Leeds in Jan is out of balance by -1"),
         (&|it| it.levels[1][1] = 1, "below its minimum of 2"),

@@ -30,8 +30,8 @@ impl Names {
 
     /// Everything that has a name, with that name.
     pub fn all(&self) -> impl Iterator<Item = (Entity, &str)> + Clone {
-        let lists: [(fn(usize) -> Entity, _); 4] = [
-            (Entity::Agent, &self.agents),
+        let lists = [
+            (Entity::Agent as fn(usize) -> Entity, &self.agents),
             (Entity::Place, &self.places),
             (Entity::Lane, &self.lanes),
             (Entity::Stock, &self.stocks),

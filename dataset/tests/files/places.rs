@@ -89,7 +89,7 @@ fn too_large_an_expansion_is_refused() {
             each(lanes, &|_| "{from=0,to=1},".to_owned()),
         )
     };
-    for (goods, lanes) in [(1, 3000), (400, 400)] {
+    for (goods, lanes) in [(1, 3000), (3, 900)] {
         assert_mentions(
             &refusal(network(goods, lanes), "n.toml"),
             "pass the limit of 2000000 levels",

@@ -3,7 +3,7 @@
 use chainsum_dataset::xlsx::{Typed, workbook};
 use chainsum_dataset::{ReadError, Template, load, parse_tables};
 
-use crate::{BAKERY_CSV, assert_mentions, bakery, read};
+use crate::{BAKERY_CSV, assert_mentions, bakery, read, refusal};
 
 type Tables<'a> = &'a [(&'a str, &'a str)];
 
@@ -56,6 +56,11 @@ fn lanes_are_a_list_or_a_matrix() {
             "Sheet3",
             "Freight in 2025\n\nOrigin;Destination;Rate (€)\nLeeds;York;1,5\nLeeds;Bath;4\nHull;Bath;3",
         ),
+        ("costs", "plant,customer,cost\nLeeds,York,1.5\nLeeds,Bath,4\nHull,Bath,3"),
+        ("costs", "customer,Leeds,Hull\nYork,1.5,\nBath,4,3"),
+        ("costs", "Rates,2026\nYork,Bath,From\n1.5,4,Leeds\n,3,Hull"),
+        ("costs", ",plant,York,Bath\n0,Leeds,1.5,4\n1,Hull,,3"),
+        ("costs", ",Leeds,York,Bath\nLeeds,0,1.5,4\nHull,,,3"),
         ("costs", "from,York,Bath\nLeeds,1.5,4\nHull,,3"),
         ("costs", ",York,Bath,Total\nLeeds,1.5,4,5.5\nHull,-,3,3"),
         ("Sheet3", "plant,York,Bath\nLeeds,1.5,4\nHull,,3"),
@@ -63,6 +68,8 @@ fn lanes_are_a_list_or_a_matrix() {
         let template = from_tables(&[SUPPLY, DEMAND, lanes]);
         assert_eq!(template.to_json(), read(TRANSPORT, "n.toml").to_json(), "{lanes:?}");
     }
+    let columns = [("costs", ",York\nLeeds,1.5"), ("more costs", ",Bath\nLeeds,4\nHull,3")];
+    assert_means(&[SUPPLY, DEMAND, columns[0], columns[1]], TRANSPORT);
     let tableau = ",York,Bath,Supply\nLeeds,1.5,4,50\nHull,,3,40\nDemand,30,45,";
     assert_means(&[("Sheet1", tableau)], TRANSPORT);
     let sites = "site,supply,demand\nLeeds,50,0\nHull,40,\nYork,0,30\nBath,,45";
@@ -191,6 +198,23 @@ fn a_name_that_another_table_lacks_gets_the_nearest() {
 }
 
 #[test]
+fn nothing_is_left_out_in_silence() {
+    for (table, expected) in [
+        (("lanes", ""), r#"the table "lanes" is not read, since it has no rows"#),
+        (("orders", "Kunde,Menge\nYork,viel"), "its headings are those of no table"),
+        (("more", "customer,demand"), "n[more]:1: the table has no rows"),
+        (("more", "customer,week,demand\nHove,1,5\nHove,2,"), "n[more]:3: the row has no quantity"),
+        (("more", "customer,demand\nHove,5\nTotal,5"), "skipped a row of totals"),
+        (
+            ("lanes", "from,to,time\nLeeds,York,2"),
+            "\"time\" is not read, since there are no periods",
+        ),
+    ] {
+        assert_mentions(&from_tables(&[SUPPLY, DEMAND, table]).warnings().join("\n"), expected);
+    }
+}
+
+#[test]
 fn what_could_be_two_things_or_is_wrong_is_refused() {
     for (table, expected) in [
         (("Sheet2", "name,Jan,Feb\nLeeds,5,6"), "could hold supply or demand"),
@@ -211,7 +235,7 @@ fn what_could_be_two_things_or_is_wrong_is_refused() {
 #[test]
 fn a_whole_table_of_agents_means_what_it_does_alone() {
     let rows = BAKERY_CSV.lines().zip([
-        "place,date,time",
+        "place,date,periods",
         "Leeds,2025-01-02,3",
         "York,2025-02-03,1",
         "Bath,2025-03-04,",
@@ -225,6 +249,8 @@ fn a_whole_table_of_agents_means_what_it_does_alone() {
     ];
     let template = read(as_workbook(&tables), "bakery.xlsx");
     assert_eq!(template.to_json(), bakery().to_json());
+    let no_roles = "name,good,price,quantity\nMill,flour,1,5\nCafe,flour,2,3";
+    assert_mentions(&refusal(no_roles, "plant.csv"), "there is no \"role\" column");
     let warnings = template.warnings().join("\n");
     for unread in [
         "\"place\" is not read, since there are no lanes",
@@ -235,4 +261,64 @@ fn a_whole_table_of_agents_means_what_it_does_alone() {
     ] {
         assert_mentions(&warnings, unread);
     }
+}
+
+/// Cells are swapped for each other, for awkward ones and for none.
+#[test]
+fn mangled_tables_are_refused_or_survive_being_written() {
+    let seeds: [Tables<'_>; 3] = [
+        &[
+            SUPPLY,
+            DEMAND,
+            ("costs", ",York,Bath,Supply\nLeeds,1.5,4,50\nHull,,3,40\nDemand,30,45,"),
+        ],
+        &[
+            (
+                "agents",
+                "name,role,place,good,inputs,fixed inputs,price,quantity,period,required,time\nShift,machine,Leeds,hours,,,0,16,Jan,,\nWorks,plant,Leeds,pan,hours:0.5,hours:8,4,30,,,1\nHub,depot,,,,,,50,,,\nShop,customer,York,pan,,,9,20,Feb,yes,",
+            ),
+            (
+                "lanes",
+                "from,to,good,mode,month,cost,capacity,minimum\nLeeds,Hub,,,Feb,0.4,,\nHub,York,pan,rail,,0.2,40,2",
+            ),
+            ("stocks", "good,place,holding cost,capacity,on hand,final\npan,York,0.1,100,10,5"),
+        ],
+        &[
+            ("periods", "week\nW52\nW1"),
+            ("supply", "plant,product,cost,W52,W1\nLeeds,pan,2,5,6"),
+            ("demand", "customer,date,pan\nYork,W1,3"),
+            ("depots", "depot,capacity,fixed cost\nHub,9,1"),
+            ("costs", "from,York,Hub\nLeeds,1.5,1\nHub,0.2,"),
+        ],
+    ];
+    let cells = seeds.iter().copied().flatten().flat_map(|(_, text)| text.split([',', '\n']));
+    let awkward =
+        "0,-1,1e9,4294967295,inf,Total,W0,W99,13/2/2026,Dec-25,',\",#,\n,a|b,periods,resources";
+    let cells: Vec<_> = cells.chain(awkward.split(',')).collect();
+    let (mut random, mut accepted) = (chainsum_engine::Random::new(&[1]), 0);
+    let runs = 1000;
+    for run in 0..runs {
+        let mut mangle = |cell: &str| match random.below(25) {
+            0 => cells[random.below(cells.len() as u64) as usize].to_owned(),
+            _ => cell.to_owned(),
+        };
+        let mut row =
+            |line: &str| line.split(',').map(&mut mangle).collect::<Vec<_>>().join(",") + "\n";
+        let texts: Vec<String> =
+            seeds[run % 3].iter().map(|(_, text)| text.lines().map(&mut row).collect()).collect();
+        let tables: Vec<_> =
+            seeds[run % 3].iter().zip(&texts).map(|(it, text)| (it.0, &**text)).collect();
+        match try_tables(&tables) {
+            Ok(template) => {
+                accepted += 1;
+                assert_eq!(
+                    read(template.to_json(), "n.json").to_json(),
+                    template.to_json(),
+                    "{tables:?}"
+                );
+            }
+            Err(error) => assert!(error.to_string().starts_with('n'), "{tables:?}"),
+        }
+    }
+    assert!(accepted > runs / 10, "{accepted}");
 }

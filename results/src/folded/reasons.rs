@@ -73,6 +73,8 @@ struct Inquiry<'a> {
     lanes: [Vec<Vec<usize>>; 2],
     stocks: HashMap<[usize; 2], usize>,
     sites: HashMap<usize, usize>,
+    /// The goods that any agent makes or any stock starts with.
+    made: HashSet<usize>,
     steps: usize,
 }
 
@@ -114,6 +116,8 @@ impl<'a> Inquiry<'a> {
             lanes[Way::Upstream as usize][lane.to].push(index);
             lanes[Way::Downstream as usize][lane.from].push(index);
         }
+        let made = written.agents.iter().flat_map(|agent| &agent.outputs);
+        let stocked = written.stocks.iter().filter(|stock| stock.initial > 0);
         Self {
             plan,
             written,
@@ -129,6 +133,7 @@ impl<'a> Inquiry<'a> {
                 .map(|(at, it)| ([it.good, it.place], at))
                 .collect(),
             sites: written.sites.iter().enumerate().map(|(at, site)| (site.place, at)).collect(),
+            made: made.map(|it| it.0).chain(stocked.map(|it| it.good)).collect(),
             steps: 0,
         }
     }
@@ -156,7 +161,9 @@ impl<'a> Inquiry<'a> {
                         self.at_limits(&[(Entity::Place(lane.from), period)].into()),
                     );
                 }
-                let goods = (0..written.goods.len()).filter(|&good| self.carries(index, good));
+                let count = if self.steps > MAX_STEPS { 0 } else { written.goods.len() };
+                self.steps += count;
+                let goods = (0..count).filter(|&good| self.carries(index, good));
                 goods.map(|it| ([it, lane.from, period], [it, lane.to, period + lane.time])).unzip()
             }
             Entity::Stock(index) if level == written.stocks[index].capacity => {
@@ -211,7 +218,7 @@ impl<'a> Inquiry<'a> {
             let Some(&[good, place, period]) = lacking.or(upstream) else { continue };
             let name = if takes_any && starts.len() > 1 { "good" } else { &written.goods[good] };
             let (there, when) = (written.at(place), written.during(period));
-            let is_traded = self.traders[*way as usize].keys().any(|key| key[0] == good);
+            let is_traded = self.made.contains(&good);
             let cause = match way {
                 Way::Upstream if !is_traded && !takes_any => format!("nobody makes {name}"),
                 Way::Upstream => {

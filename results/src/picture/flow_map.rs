@@ -74,8 +74,11 @@ impl<'a> Drawing<'a> {
             .filter(|_| is_labelled)
             .map_or(0.0, |it| width(&it.units.to_string(), SMALL_SIZE) + 14.0);
         let count = columns.iter().max().map_or(0, |last| last + 1);
-        let (gap, mut edges, mut left) =
-            (label_width + (560.0 / count as f64).max(70.0), Vec::new(), MARGIN);
+        let (gap, mut edges, mut left) = (
+            label_width + ((placement.height / 2.0).clamp(560.0, 960.0) / count as f64).max(70.0),
+            Vec::new(),
+            MARGIN,
+        );
         for column in 0..count {
             let lines = stops.iter().filter(|stop| stop.column == column).flat_map(Stop::lines);
             let wide = lines.map(|line| width(&line, NAME_SIZE)).fold(30.0, f64::max) + 20.0;

@@ -6,15 +6,6 @@ use std::collections::{BTreeMap, HashMap};
 
 use chainsum_engine::limits::UNLIMITED;
 
-use super::super::agent_list::AgentList;
-use super::super::agent_row::{PRICES, QUANTITIES};
-use super::super::cells::Cells;
-use super::super::header::Header;
-use super::super::headings::Attribute;
-use super::super::names::read_list;
-use super::super::network_reader::{NetworkReader, has_list};
-use super::super::roles::{PlanningRole, planning_role, role};
-use super::super::row::{TableCell, TableRow};
 use super::Context;
 use super::calendar::Calendar;
 use super::join::{Slot, join};
@@ -24,6 +15,15 @@ use super::table::Table;
 use crate::draft::Draft;
 use crate::source::number;
 use crate::stated::Role;
+use crate::table::agent_list::AgentList;
+use crate::table::agent_row::{PRICES, QUANTITIES};
+use crate::table::cells::Cells;
+use crate::table::header::Header;
+use crate::table::headings::Attribute;
+use crate::table::names::read_list;
+use crate::table::network_reader::{NetworkReader, has_list};
+use crate::table::roles::{PlanningRole, planning_role, role};
+use crate::table::row::{TableCell, TableRow};
 use crate::written::Series;
 use crate::written::draft::{DraftSite, Named};
 
@@ -159,6 +159,14 @@ impl Agents {
                     .chain([Attribute::FixedCost])
                     .any(|it| line.cell(it).is_some());
                 let is_named = line.cell(Attribute::Name).is_some() && line.row.cells.len() > 1;
+                let limits = QUANTITIES.map(|it| line.header.position(it));
+                let is_blank = limits.iter().any(Option::is_some)
+                    && limits.iter().all(|&at| line.row.cell(at).is_none());
+                if is_blank && line.period.is_some() && !has_list(line.row, line.header) {
+                    cells.notes.add_for_row(line.row.whole(), || {
+                        "the row has no quantity for its period".into()
+                    });
+                }
                 if !is_nothing || line.period.is_some() {
                     self.add(&line, Some(role).filter(|_| has_numbers || is_named), cells);
                 }

@@ -2,14 +2,14 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::super::cells::Cells;
-use super::super::headings::Attribute;
-use super::super::names::{read_list, read_name};
-use super::super::row::{Content, TableCell};
 use super::kinds::Kind;
 use super::table::Table;
 use super::when::{Form, When, without_midnight};
 use crate::source::{Place, nearest_name};
+use crate::table::cells::Cells;
+use crate::table::headings::Attribute;
+use crate::table::names::{read_list, read_name};
+use crate::table::row::{Content, TableCell};
 use crate::written::MAX_PERIODS;
 use crate::written::draft::{Named, too_many_periods};
 

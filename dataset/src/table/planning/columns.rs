@@ -1,8 +1,8 @@
 //! What the headings of supply, demand, lanes and stocks mean, and what a table's name says.
 
-use super::super::headings::{Attribute, Heading, meaning_in};
-use super::super::row::TableRow;
 use super::when::When;
+use crate::table::headings::{Attribute, Heading, meaning_in};
+use crate::table::row::TableRow;
 
 const PERIOD: (Attribute, &str) =
     (Attribute::Period, "period / week month date day quarter year bucket timeperiod weekno");
@@ -73,7 +73,7 @@ fn each(
     row: &TableRow<'_>,
     meaning: impl Fn(&Heading) -> Option<(Attribute, bool)>,
 ) -> Vec<Column> {
-    let column = |(position, cell): &(usize, super::super::row::Content<'_>)| {
+    let column = |(position, cell): &(usize, crate::table::row::Content<'_>)| {
         let (attribute, is_own) = meaning(&Heading::new(cell.text()))?;
         Some((*position, attribute, is_own))
     };
@@ -144,7 +144,7 @@ pub(super) fn heads_stocks(row: &TableRow<'_>) -> bool {
 }
 
 /// Whether a row could head anything but a plain table of agents or a bill of materials.
-pub(in super::super) fn may_head<'a>(texts: impl Iterator<Item = &'a str>) -> bool {
+pub(in crate::table) fn may_head<'a>(texts: impl Iterator<Item = &'a str>) -> bool {
     let (mut has_role, mut has_limit) = (false, false);
     for text in texts.take(100) {
         let heading = Heading::new(text);

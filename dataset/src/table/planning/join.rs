@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use chainsum_engine::Money;
 use chainsum_engine::limits::UNLIMITED;
 
-use super::super::agent_list::{AgentList, Entry};
 use super::Context;
 use super::series::{Rows, Stated, agree};
 use crate::draft::{DraftAgent, Item};
 use crate::source::Problems;
 use crate::stated::Role;
+use crate::table::agent_list::{AgentList, Entry};
 use crate::written::draft::{Named, Situation};
 
 /// The agents of one table at one place in one period.

@@ -5,11 +5,6 @@ use std::collections::HashMap;
 use chainsum_engine::Money;
 use chainsum_engine::limits::UNLIMITED;
 
-use super::super::cells::Cells;
-use super::super::header::Header;
-use super::super::headings::Attribute;
-use super::super::names::is_total;
-use super::super::row::{TableCell, TableRow};
 use super::Context;
 use super::agents::Agents;
 use super::calendar::Calendar;
@@ -18,6 +13,11 @@ use super::series::{Rows, Stated, agree};
 use super::table::Table;
 use crate::source::Place;
 use crate::stated::Role;
+use crate::table::cells::Cells;
+use crate::table::header::Header;
+use crate::table::headings::Attribute;
+use crate::table::names::is_total;
+use crate::table::row::{TableCell, TableRow};
 use crate::written::draft::{DraftLane, Named};
 
 /// The origin, the destination, the good and the mode.
@@ -118,13 +118,9 @@ impl Lanes {
                     table,
                     (calendar, only_good.as_deref(), cells),
                 );
-            } else if down.content.text() != across.content.text() {
+            } else {
                 let ends = if matrix.is_transposed { [across, down] } else { [down, across] };
                 self.add(ends, row, header, None, calendar, cells);
-            } else if !number.content.text().trim_matches(['0', '.', ',']).is_empty() {
-                cells.notes.add_for_row(number.place, || {
-                    "agents at one place trade for free, so this cell is not read".into()
-                });
             }
         });
         unread.tell(&mut cells.notes);
@@ -151,6 +147,15 @@ impl Lanes {
             minimum: cell(Attribute::Minimum).and_then(|it| cells.whole(it, &who, "minimum")),
             required: cell(Attribute::Required).and_then(|it| cells.required(it, &who)),
         };
+        if from.name == to.name {
+            // A table of all pairs of places has these too.
+            if stated.price.is_some_and(|cost| cost != Money::ZERO) {
+                cells.notes.add_for_row(from.at, || {
+                    format!("{who} is not read, since agents at one place trade for free")
+                });
+            }
+            return;
+        }
         let time = cell(Attribute::Time).and_then(|it| cells.whole(it, &who, "time"));
         let [good, mode] =
             [Attribute::Good, Attribute::Name].map(|it| cell(it).and_then(|it| cells.named(it)));

@@ -1,12 +1,13 @@
 //! A network from several tables: agents, supply, demand, lanes, stocks and periods.
 //!
 //! A workbook's sheets, a folder's files and a dict of DataFrames all arrive as [`Kept`] rows.
-//! [`kinds`] tells what each table is and [`columns`] what its headings mean. [`calendar`] puts the
+//! [`mod@classify`] tells which of the [`kinds`] each table is and [`columns`] what its headings mean. [`calendar`] puts the
 //! periods in order. [`agents`], [`lanes`] and [`stocks`] read the rows, and [`series`] and [`join`]
 //! make one thing of the rows that it has in several periods or tables.
 
 mod agents;
 mod calendar;
+mod classify;
 mod columns;
 mod join;
 mod kinds;
@@ -21,8 +22,10 @@ use std::collections::HashSet;
 
 use agents::Agents;
 use calendar::Calendar;
+use classify::classify;
 pub(super) use columns::may_head;
-use kinds::{Kind, Roles, Vocabulary, classify};
+use columns::topics;
+use kinds::{Kind, Roles, Vocabulary};
 use lanes::Lanes;
 use table::Table;
 
@@ -41,7 +44,7 @@ const ONLY_GOOD: &str = "goods";
 pub(super) struct Reading {
     pub draft: Draft,
     pub problems: Problems,
-    /// The names of the tables that were read.
+    /// The names of the tables that were read, or that have had their warning.
     pub used: HashSet<String>,
 }
 
@@ -71,6 +74,18 @@ pub(super) fn read(label: &str, mut kept: Vec<Kept>) -> Option<Reading> {
         match classify(table, &words) {
             Some(Ok(found)) => tables.push(found),
             Some(Err(doubt)) => doubts.push(doubt),
+            // Its name shows that it is meant to count.
+            None if !table.is_bom && !topics(&table.name).is_empty() => {
+                let cause = if table.rows.len() < 2 {
+                    "it has no rows"
+                } else {
+                    "its headings are those of no table of a network"
+                };
+                cells.notes.add(
+                    Place::default(),
+                    format!("the table {:?} is not read, since {cause}", table.name),
+                );
+            }
             None => continue,
         }
         used.insert(table.name.clone());
@@ -79,8 +94,10 @@ pub(super) fn read(label: &str, mut kept: Vec<Kept>) -> Option<Reading> {
         return None;
     }
     doubts.into_iter().for_each(|(place, cause)| cells.problems.add(place, cause));
-    settle(&mut tables, &words);
-    used.retain(|name| tables.iter().any(|table| table.name == name) || !cells.problems.is_empty());
+    for table in tables.iter().filter(|table| table.body.is_empty()) {
+        cells.notes.add(table.head.whole(), "the table has no rows");
+    }
+    settle(&mut tables, &words, &mut cells);
     let calendar = Calendar::of(&tables, &mut cells);
     let only_good = match words.goods.len() {
         0 => Some(ONLY_GOOD.to_owned()),
@@ -126,26 +143,35 @@ fn is_planning(tables: &[Table<'_>], words: &Vocabulary, has_doubts: bool) -> bo
     let has_lanes = tables.iter().any(Table::holds_lanes);
     let makes = |role| tables.iter().any(|table| table.makes(role));
     if with_roles.is_empty() {
-        return has_doubts || has_lanes || makes(Role::Producer) || makes(Role::Consumer);
+        // A lone table of one role is likelier to lack its column of roles.
+        let sides = [Role::Producer, Role::Consumer].into_iter().filter(|&it| makes(it)).count();
+        return has_doubts || has_lanes || sides > usize::from(tables.len() == 1);
     }
     let texts = |column| with_roles.iter().flat_map(move |table| table.texts(column));
     let lacks = |lacking| !texts(Attribute::Role).any(|text| role(text) == Some(lacking));
-    let lists = [Attribute::FixedInputs, Attribute::Periods, Attribute::Resources];
-    let ends = tables.iter().flat_map(Table::lane_ends);
+    let under_own = |column| {
+        with_roles.iter().filter(move |it| it.has_own(column)).flat_map(move |it| it.texts(column))
+    };
+    let mut ends = tables.iter().flat_map(Table::lane_ends);
     texts(Attribute::Role).any(|text| planning_role(text).is_some())
-        || texts(Attribute::Required).any(|text| number::required(text).is_ok())
-        || lists.into_iter().any(|column| texts(column).next().is_some())
+        || under_own(Attribute::Required).any(|text| number::required(text).is_ok())
+        || under_own(Attribute::FixedInputs).next().is_some()
         || with_roles.iter().any(|table| table.changes_by_period())
         || !lacks(Role::Consumer) && with_roles.iter().all(|table| table.lacks_values())
-        || { ends }.any(|end| words.places.contains(end))
+        || ends.any(|end| words.places.contains(end))
         || [Role::Producer, Role::Consumer].into_iter().any(|it| lacks(it) && makes(it))
 }
 
 /// Decides what depends on the other tables.
-fn settle(tables: &mut Vec<Table<'_>>, words: &Vocabulary) {
+fn settle(tables: &mut Vec<Table<'_>>, words: &Vocabulary, cells: &mut Cells) {
     // Distances stand in for costs only where there is nothing better.
     if tables.iter().any(|table| table.holds_lanes() && !table.holds_distances()) {
-        tables.retain(|table| !table.holds_distances());
+        for table in tables.extract_if(.., |table| table.holds_distances()) {
+            cells.notes.add(
+                table.head.whole(),
+                "distances are not read, since another table has the lanes",
+            );
+        }
     }
     let has_lanes = tables.iter().any(Table::holds_lanes);
     let has_periods = tables.iter().any(|table| table.periods().next().is_some());

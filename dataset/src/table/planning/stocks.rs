@@ -5,12 +5,12 @@ use std::collections::{HashMap, HashSet};
 use chainsum_engine::Money;
 use chainsum_engine::limits::UNLIMITED;
 
-use super::super::headings::Attribute;
-use super::super::row::TableCell;
 use super::Context;
 use super::series::{Rows, Stated, agree};
 use super::table::Table;
 use crate::stated::quantity_text;
+use crate::table::headings::Attribute;
+use crate::table::row::TableCell;
 use crate::written::draft::{DraftStock, Named};
 
 struct Found {

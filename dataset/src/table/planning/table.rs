@@ -2,18 +2,18 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::super::cells::Cells;
-use super::super::header::Header;
-use super::super::headings::Attribute;
-use super::super::names::is_total;
-use super::super::network_reader::{SHIFTED, is_shifted};
-use super::super::roles::role;
-use super::super::row::{TableCell, TableRow};
-use super::super::units;
-use super::super::unread::Unread;
 use super::columns::{Column, word};
 use super::kinds::{Kind, Roles};
 use crate::stated::Role;
+use crate::table::cells::Cells;
+use crate::table::header::Header;
+use crate::table::headings::Attribute;
+use crate::table::names::is_total;
+use crate::table::network_reader::{SHIFTED, is_shifted};
+use crate::table::roles::role;
+use crate::table::row::{TableCell, TableRow};
+use crate::table::units;
+use crate::table::unread::Unread;
 
 /// Columns that each hold the same number for another period, good or place.
 pub(super) struct Across {

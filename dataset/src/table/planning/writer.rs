@@ -2,12 +2,12 @@
 
 use chainsum_engine::limits::UNLIMITED;
 
-use super::super::writer::{Cells, Spelling, required};
 use crate::stated::quantity_text;
+use crate::table::writer::{Cells, Spelling, required};
 use crate::written::{PeriodTerms, Written};
 
 /// The tables `network`, `lanes` and `stocks`, as far as they have rows.
-pub(in super::super) fn tables(
+pub(in crate::table) fn tables(
     written: &Written,
     spelling: Spelling,
 ) -> Vec<(&'static str, Vec<Cells>)> {
