@@ -24,7 +24,8 @@ lint: ## Check format and lints of the Rust code
 		cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 
 test-highs: ## Build with HiGHS, which needs cmake and libclang, and test the optimum
-	cargo test --locked -p chainsum-engine --features highs --lib --test optimum
+	cargo test --locked -p chainsum-engine --features highs --lib
+	cargo test --locked -p chainsum-engine --features highs --test engine -- optimum:: required::
 
 test-python: ## Build, lint and test the Python package in its own environment
 	python/test

@@ -1,15 +1,12 @@
 //! Every figure of an explanation, against solving the changed network from nothing.
 
-mod common;
-mod hard;
-
+use crate::common::Recipe;
+use crate::hard::Works;
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{
     AgentId, Consumer, Explanation, Money, Monitor, Network, NoSurplus, Outcome, Producer, Random,
     Reason, Settings, check, explain, optimum_value,
 };
-use common::Recipe;
-use hard::Works;
 
 fn price(text: &str) -> Money {
     text.parse().unwrap()
@@ -28,7 +25,7 @@ fn optimum_with(network: &Network, agent: AgentId, quantity: u32) -> Money {
 #[test]
 fn each_gain_and_loss_is_exact_and_none_is_missing() {
     let cases =
-        common::cases("production.jsonl").into_iter().step_by(3).map(|(network, _)| network);
+        crate::common::cases("production.jsonl").into_iter().step_by(3).map(|(network, _)| network);
     let random = (0..150).map(|seed| Recipe::WIDE.network(&mut Random::new(&[seed])));
     let (mut gains, mut below_capacity, mut losses) = (0, 0, 0);
     for network in cases.chain(random) {

@@ -1,9 +1,7 @@
 //! What holds for `greedy`, `chainme` and `rb-lbp`.
 
-mod common;
-
+use crate::common::{Recipe, bakery, cases, is_forest};
 use chainsum_engine::*;
-use common::{Recipe, bakery, cases, is_forest};
 
 fn run(method: Method, network: &Network) -> Outcome {
     solve(method, &network.clone().into(), &Settings::default()).unwrap()

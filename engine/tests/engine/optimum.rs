@@ -1,17 +1,13 @@
 //! The optimum against brute force and against HiGHS's answers for the reference cases.
 
-mod common;
-mod hard;
-mod required;
-
 use std::time::Duration;
 
+use crate::common::{Recipe, cases, money};
+use crate::hard::orders;
 use chainsum_engine::{
     AgentId, Consumer, Ending, Instance, Method, Money, Monitor, Network, Optimum, Producer,
     Random, Settings, check, has_positive_optimum, optimum_value, solve,
 };
-use common::{Recipe, cases, money};
-use hard::orders;
 
 /// Tries every combination of levels.
 fn brute_force(network: &Network) -> Money {

@@ -2,10 +2,8 @@
 
 #![expect(deprecated, reason = "released programs read and write `Trade::units`")]
 
-mod common;
-
+use crate::common::{Recipe, bakery, is_forest};
 use chainsum_engine::*;
-use common::{Recipe, bakery, is_forest};
 
 fn price(text: &str) -> Money {
     text.parse().unwrap()

@@ -1,14 +1,12 @@
 //! `mediated` is always feasible, never above the optimum or below its bound, and nearly optimal.
 
-mod common;
-
 use std::time::Duration;
 
+use crate::common::{Recipe, bakery, cases, money};
 use chainsum_engine::{
     Change, Consumer, Ending, Instance, Method, Money, Network, Outcome, Producer, Random,
     RoundTrace, Settings, SolveError, check, optimum_value, solve, solve_traced,
 };
-use common::{Recipe, bakery, cases, money};
 
 const ONE: Money = Money::from_micros(Money::SCALE);
 /// Large enough that the opening round seldom settles it.

@@ -1,16 +1,13 @@
 //! `mediated` and `optimum` on the production model, and the improvement phase on hard networks.
 
-mod common;
-mod hard;
-
+use crate::common::{cases, money};
+use crate::hard::{Works, bids, depots, orders};
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{
     AgentId, Amount, Change, Consumer, Ending, Instance, Method, Money, Monitor, Network, Optimum,
     Outcome, Producer, Random, RoundTrace, Settings, check, has_positive_optimum, optimum_value,
     solve, solve_traced,
 };
-use common::{cases, money};
-use hard::{Works, bids, depots, orders};
 
 const TINY: Works = Works { producers: 4, goods: 3, quantity: 4, amounts: Works::FRACTIONS };
 const MIDDLING: Works = Works { producers: 12, goods: 6, quantity: 30, amounts: Works::FRACTIONS };
@@ -118,8 +115,11 @@ fn each_one_s_bound_holds_for_the_other_s_value_at_any_size_of_number() {
 fn changes_may_come_at_any_round_and_every_round_is_traced() {
     for seed in 0..60 {
         let random = &mut Random::new(&[seed]);
-        let mut instance =
-            Instance::new(if seed % 4 == 0 { common::bakery() } else { MIDDLING.network(random) });
+        let mut instance = Instance::new(if seed % 4 == 0 {
+            crate::common::bakery()
+        } else {
+            MIDDLING.network(random)
+        });
         let agent = || instance.first().agent_name(AgentId::new(0)).to_owned();
         let good = instance.first().good_name(instance.first().goods().next().unwrap());
         let newcomer = Producer::new("New", good, Money::ZERO, 9).with_minimum(3);

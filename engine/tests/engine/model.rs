@@ -2,14 +2,12 @@
 
 #![expect(deprecated, reason = "released programs read and write `Trade::units`")]
 
-mod common;
-
+use crate::common::{Recipe, bakery};
 use chainsum_engine::limits::UNLIMITED;
 use chainsum_engine::{
     AgentId, Amount, Auditor, Change, Consumer, GoodId, Instance, Method, Money, Network,
     NoSurplus, Outcome, Producer, Random, Settings, check, solve,
 };
-use common::{Recipe, bakery};
 
 fn price(text: &str) -> Money {
     text.parse().unwrap()
@@ -43,7 +41,7 @@ fn refinery() -> Network {
 #[test]
 fn the_best_levels_that_pass_the_checker_are_the_known_optimum() {
     let mut tried = 0;
-    for (network, case) in common::cases("production.jsonl") {
+    for (network, case) in crate::common::cases("production.jsonl") {
         let plans = network.agents().map(|agent| f64::from(network.quantity(agent)) + 1.0);
         if plans.product::<f64>() > 40_000.0 {
             continue;
@@ -59,7 +57,7 @@ fn the_best_levels_that_pass_the_checker_are_the_known_optimum() {
                 best = best.max(outcome.value);
             }
         }
-        assert_eq!(best, common::money(&case["optimum"]), "{}", network.name());
+        assert_eq!(best, crate::common::money(&case["optimum"]), "{}", network.name());
         tried += 1;
     }
     assert!(tried >= 5, "{tried}");
@@ -162,7 +160,7 @@ fn changed_networks_equal_those_built_whole() {
     let surplus: Vec<_> = network.goods().map(|good| network.allows_surplus(good)).collect();
     assert_eq!((surplus, network.has_loop()), (vec![false, true, true], true));
 
-    for (network, _) in common::cases("production.jsonl") {
+    for (network, _) in crate::common::cases("production.jsonl") {
         let copy = Network::new("copy", &network.producers(), &network.consumers()).unwrap();
         assert_eq!((copy.producers(), copy.terms()), (network.producers(), network.terms()));
         let mut goods = network.goods_upstream_first().to_vec();

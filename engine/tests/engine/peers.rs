@@ -1,13 +1,11 @@
 //! `lbp-r`, and its agents as peers that know nothing but their own terms.
 
-mod common;
-
 use std::collections::{BTreeMap, VecDeque};
 
+use crate::common::{Recipe, bakery};
 use chainsum_engine::peer::{Message, Peer, PeerError, Wiring};
 use chainsum_engine::probe::{reinforced, with_probe};
 use chainsum_engine::*;
-use common::{Recipe, bakery};
 
 const LOOPY: Recipe = Recipe { producers: 14, goods: 4, quantity: 5, ratio: 2, tied: false };
 

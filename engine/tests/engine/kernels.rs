@@ -1,15 +1,11 @@
 //! Every kernel computes the messages of equations 2 and 3, bit for bit.
 
-mod common;
-#[path = "common/literal.rs"]
-mod literal;
-
 use std::collections::BTreeMap;
 
+use crate::common::Recipe;
+use crate::literal::Literal;
 use chainsum_engine::probe::{Message, census, reinforced, with_probe};
 use chainsum_engine::*;
-use common::Recipe;
-use literal::Literal;
 
 const KERNELS: [Kernel; 4] = [Kernel::Auto, Kernel::Masks, Kernel::Lanes, Kernel::BaselineLanes];
 const PAPER: Recipe = Recipe { quantity: 5, ratio: 2, ..Recipe::WIDE };
@@ -328,7 +324,7 @@ fn packs_give_the_outcomes_of_single_runs_on_every_path() {
 
 #[test]
 fn a_run_that_goes_round_in_circles_ends_as_if_it_had_gone_on() {
-    let cases = common::cases("static.jsonl");
+    let cases = crate::common::cases("static.jsonl");
     let restless = cases.iter().filter(|(_, case)| case["lbp"]["converged"] == false);
     let draw = |((network, _), run): (&(Network, _), i64)| {
         let nudged = with_prices(network.clone(), |micros| micros + micros % 997 * run * 10);

@@ -2,10 +2,8 @@
 
 #![expect(deprecated, reason = "released programs read and write `Trade::units`")]
 
-mod common;
-
+use crate::common::{cases, money};
 use chainsum_engine::{Instance, Kernel, Method, Settings, check, solve};
-use common::{cases, money};
 
 #[test]
 fn lbp_matches_every_reference_case_on_every_kernel() {

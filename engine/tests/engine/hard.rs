@@ -1,7 +1,5 @@
 //! Seeded networks that are awkward for solvers.
 
-#![allow(dead_code, reason = "each test binary uses its own share")]
-
 use chainsum_engine::{Amount, Consumer, Money, Network, NoSurplus, Producer, Random};
 
 fn whole(units: u32) -> Money {
