@@ -193,7 +193,7 @@ fn caption(map: &FlowMap) -> String {
 pub(super) fn svg(map: &FlowMap) -> String {
     let drawing = Drawing::new(map);
     let right = drawing.edges.last().map_or(0.0, |edges| edges[1]);
-    let wide = right.max(MARGIN + 0.9 * width(LEGEND, SMALL_SIZE)) + MARGIN;
+    let wide = right.max(MARGIN + width(LEGEND, SMALL_SIZE)) + MARGIN;
     let mut svg = opening(wide, TOP + drawing.placement.height + MARGIN);
     for (y, words) in [(16.0, LEGEND), (32.0, &caption(map))] {
         svg += &text(MARGIN, y, SMALL_SIZE, "#57606a", " text-anchor=\"start\"", words);
