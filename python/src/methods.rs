@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use chainsum::Methods;
 use chainsum::dataset::source::{Node, Value};
 use chainsum::dataset::{Template, changes_to_toml};
-use chainsum::engine::{Algorithm, Instance, Monitor, Outcome, Parameter, Settings, SolveError};
+use chainsum::engine::{
+    Algorithm, Instance, Monitor, Outcome, Parameter, Scope, Settings, SolveError,
+};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyCFunction, PyDict};
@@ -83,6 +85,11 @@ impl Function {
 impl Algorithm for Function {
     fn name(&self) -> &str {
         &self.name
+    }
+
+    /// A flat network's file cannot say which goods an expansion lets be left over.
+    fn scope(&self) -> Scope {
+        Scope::ANY.without_places()
     }
 
     fn parameters(&self) -> Vec<String> {

@@ -1,9 +1,11 @@
 """Methods of a user's own."""
 
 import copy
+import json
 import pickle
 import runpy
 import traceback
+import warnings
 from pathlib import Path
 
 import pytest
@@ -168,3 +170,42 @@ def test_the_example_makes_a_papers_figures_and_tables(root, capsys):
     assert "seconds [95\\%]" in Path("table.tex").read_text()
     figures = {path.stem for path in Path("figures").iterdir()}
     assert {"seconds-by-agents", "best_round-by-noise", "anytime-layered-agents-14"} <= figures
+
+
+def test_a_function_takes_required_levels_and_no_places(root):
+    def idle(network):
+        return {}
+
+    network = {
+        "producers": [{"name": "Works", "output": "pan", "cost": 2, "capacity": 9}],
+        "consumers": [{"name": "Shop", "good": "pan", "demand": 5, "required": True}],
+    }
+    found = chainsum.solve(network, method=idle)
+    assert (found.shortfall, found.efficiency) == (5, None)
+    with pytest.raises(chainsum.InputError, match="idle cannot take places, periods"):
+        chainsum.solve(root / "examples/pans.toml", method=idle)
+    assert found.unmet[0].why == "no limit is reached, so a better plan may meet it"
+
+
+def test_a_crash_and_an_unmet_demand_lose_to_a_dear_plan():
+    network = {
+        "producers": [
+            {"name": name, "output": "pan", "cost": cost, "capacity": 9}
+            for name, cost in [("Cheap", 2), ("Dear", 6)]
+        ],
+        "consumers": [{"name": "Shop", "good": "pan", "demand": 4, "required": True}],
+    }
+    Path("pans.json").write_text(json.dumps(network))
+    methods = {
+        "dear": lambda network: {"Dear": 4, "Shop": 4},
+        "idle": lambda network: {},
+        "crash": lambda network: 1 / 0,
+    }
+    plan = {"runs": 3, "networks": ["pans.json"], "methods": [*methods], "optimum": False}
+    with pytest.warns(ChainsumWarning):
+        chainsum.sweep(plan, out="runs", methods=methods)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        pairs = chainsum.summary("runs", paired=True).to_pylist()
+    assert pairs
+    assert all((pair["wins"], pair["losses"]) == (0, 3) for pair in pairs)

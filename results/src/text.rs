@@ -12,8 +12,8 @@ pub const STAND_IN_NOTE: &str = "* A stand-in: no drawing of the paper's network
      to resemble it. Agreement with the paper is partly by construction.";
 
 /// Goes under the figures of a sweep in which some run has no result.
-pub(crate) const FAILED_NOTE: &str =
-    "A failed or refused run counts as value 0. Rounds and messages leave it out.";
+pub(crate) const FAILED_NOTE: &str = "A failed or refused run counts as value 0, or where the optimum is a cost, as twice that cost. It \
+     loses its pairs, and rounds and messages leave it out.";
 
 /// Goes under the figures of a sweep in which some cell follows the inferred rules.
 pub(crate) const INFERRED_NOTE: &str =

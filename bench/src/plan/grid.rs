@@ -229,7 +229,7 @@ fn obstacle(
         Some(format!(
             "{name} cannot take {network}: it has required levels or initial stocks, which optimum takes"
         ))
-    } else if extremes.is_expanded && !scope.production {
+    } else if extremes.is_expanded && !scope.places {
         Some(format!("{name} cannot take {network}: it has places, periods or fixed inputs"))
     } else if extremes.is_expanded && draws.has_changes() {
         Some(format!(

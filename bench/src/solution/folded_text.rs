@@ -29,7 +29,7 @@ impl Solution {
     pub(super) fn unmet_text(&self, plan: &FoldedPlan) -> String {
         let title = match plan.accounts.shortfall {
             0 => return String::new(),
-            _ if self.is_shortfall_least(plan) => "Cannot be met\n",
+            _ if !plan.may_meet_more => "Cannot be met\n",
             _ => "Not met\n",
         };
         let lines = plan
@@ -37,10 +37,6 @@ impl Solution {
             .into_iter()
             .map(|line| format!("  {}\n", printable(&line)));
         title.to_owned() + &lines.collect::<String>()
-    }
-
-    fn is_shortfall_least(&self, plan: &FoldedPlan) -> bool {
-        plan.accounts.shortfall <= self.outcome.least_shortfall.unwrap_or(0)
     }
 
     /// The cost, or the value where consumers have one, how good that is, and the shortfall.
@@ -77,7 +73,7 @@ impl Solution {
                 lines.push("all that is required is met".to_owned())
             }
             0 => {}
-            _ if self.is_shortfall_least(plan) => {
+            _ if !plan.may_meet_more => {
                 lines.push(format!("shortfall {shortfall}, which no plan avoids"))
             }
             _ => {

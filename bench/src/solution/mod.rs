@@ -74,6 +74,13 @@ pub fn solve(
 ) -> Result<Solution, Error> {
     let options = &options.chosen_for(template);
     let deadline = Deadline::after(options.settings.time_limit);
+    let method = options.algorithm();
+    if template.expansion().is_some() && !method.scope().places {
+        return Err(Error::bad_input(format!(
+            "{} cannot take places, periods or fixed inputs; use the method optimum",
+            method.name()
+        )));
+    }
     let network = complete(template, options)?;
     let instance = match &options.changes {
         Some(_) if template.expansion().is_some() => {
@@ -87,7 +94,7 @@ pub fn solve(
     };
     let instance = instance.with_seed(options.seed.unwrap_or(0));
     let settings = options.method_settings(instance.last(), deadline.left());
-    let outcome = options.algorithm().solve_traced(&instance, &settings, tracer)?;
+    let outcome = method.solve_traced(&instance, &settings, tracer)?;
     let solution = Solution::new(options.method, instance, outcome, None)?;
     let mut solution = Solution { stand_in: template.is_stand_in(), ..solution };
     solution.own_method =
@@ -178,7 +185,7 @@ impl Solution {
             FoldedPlan::new(expansion, &self.audit, self.outcome.value).map_err(|cause| {
                 Error::failure(format!("{} gave a wrong answer: {cause}", self.method_name()))
             })?;
-        Ok(Self { folded: Some((expansion.clone(), plan)), ..self })
+        Ok(Self { folded: Some((expansion.clone(), self.judged(plan))), ..self })
     }
 
     /// The plan in the terms in which its network was written.
@@ -186,8 +193,13 @@ impl Solution {
     pub fn plan(&self) -> Cow<'_, FoldedPlan> {
         match &self.folded {
             Some((_, plan)) => Cow::Borrowed(plan),
-            None => Cow::Owned(FoldedPlan::of_flat(self.instance.last(), &self.audit)),
+            None => Cow::Owned(self.judged(FoldedPlan::of_flat(self.instance.last(), &self.audit))),
         }
+    }
+
+    fn judged(&self, mut plan: FoldedPlan) -> FoldedPlan {
+        plan.may_meet_more = plan.accounts.shortfall > self.outcome.least_shortfall.unwrap_or(0);
+        plan
     }
 
     /// Whether `instance` is the expansion of a network with places, periods or fixed inputs.

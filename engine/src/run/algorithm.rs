@@ -102,6 +102,8 @@ pub struct Scope {
     pub production: bool,
     /// [Required levels](crate::Network::required).
     pub required: bool,
+    /// Places, periods and fixed inputs. It gets the flat network that stands for them.
+    pub places: bool,
     /// The settings that it reads.
     pub settings: &'static [Setting],
 }
@@ -114,8 +116,14 @@ impl Default for Scope {
 
 impl Scope {
     /// Every instance, and no setting.
-    pub const ANY: Self =
-        Self { changes: true, ratios: true, production: true, required: true, settings: &[] };
+    pub const ANY: Self = Self {
+        changes: true,
+        ratios: true,
+        production: true,
+        required: true,
+        places: true,
+        settings: &[],
+    };
 
     /// The same, less changes during a run.
     #[must_use]
@@ -132,7 +140,13 @@ impl Scope {
     /// The same, for the paper's model alone.
     #[must_use]
     pub const fn without_production(self) -> Self {
-        Self { production: false, required: false, ..self }
+        Self { production: false, required: false, places: false, ..self }
+    }
+
+    /// The same, less places, periods and fixed inputs.
+    #[must_use]
+    pub const fn without_places(self) -> Self {
+        Self { places: false, ..self }
     }
 
     /// The same, less required levels.

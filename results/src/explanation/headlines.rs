@@ -12,6 +12,9 @@ pub(super) fn headlines(explanation: &Explanation) -> Vec<String> {
         let count = unserved.iter().filter(|found| found.reason == reason).count();
         (count > 0).then(|| format!("{count} {}", reason.name()))
     });
+    if what_if.as_ref().is_some_and(|it| it.shortfall != explanation.shortfall) {
+        lines.push("What follows is about the network as it is.".to_owned());
+    }
     lines.push(match unserved.len() {
         0 => "All demand is served.".to_owned(),
         short => {

@@ -36,7 +36,8 @@ pub fn restate(
         return Ok(());
     }
     let (network, levels) = (&found.network, &found.levels);
-    let plan = folded(network, expansion, levels)?;
+    let mut plan = folded(network, expansion, levels)?;
+    plan.may_meet_more = found.shortfall > found.outcome.least_shortfall.unwrap_or(0);
     let mut obstacles = plan.obstacles();
     for unserved in found.unserved.iter_mut().filter(|it| it.reason != Reason::TooDear) {
         let (consumer, level) = (unserved.consumer, levels[unserved.consumer.index()]);

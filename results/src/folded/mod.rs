@@ -52,6 +52,8 @@ pub struct FoldedPlan {
     pub accounts: Accounts,
     /// By good, place and period.
     pub left_over: Vec<LeftOver>,
+    /// Whether another plan may have less shortfall.
+    pub may_meet_more: bool,
 }
 
 impl FoldedPlan {
@@ -90,7 +92,13 @@ impl FoldedPlan {
         has_dead_ends: bool,
     ) -> Result<Self, String> {
         let left_over = check::check(&written, &decisions, has_dead_ends)?;
-        Ok(Self { accounts: Accounts::of(&written, &decisions), written, decisions, left_over })
+        Ok(Self {
+            accounts: Accounts::of(&written, &decisions),
+            written,
+            decisions,
+            left_over,
+            may_meet_more: false,
+        })
     }
 
     /// The plan of a network that was written flat, which the engine's checker has audited as it is.
@@ -105,7 +113,7 @@ impl FoldedPlan {
             amount: left.amount,
         });
         let accounts = Accounts::of(&written, &decisions);
-        Self { accounts, written, decisions, left_over: left_over.collect() }
+        Self { accounts, written, decisions, left_over: left_over.collect(), may_meet_more: false }
     }
 
     /// Each level above 0, with its agent and period, period after period.

@@ -231,6 +231,9 @@ impl<'a> Inquiry<'a> {
         let [(_, upstream, _), (_, downstream, _)] = found;
         let limits: BTreeSet<_> = upstream.limits.union(&downstream.limits).copied().collect();
         let cause = match upstream.lumpy.or(downstream.lumpy).map(|entity| self.names.of(entity)) {
+            _ if limits.is_empty() && self.plan.may_meet_more => {
+                "no limit is reached, so a better plan may meet it".to_owned()
+            }
             Some(name) if limits.is_empty() => {
                 format!("there is too little for the minimum or set-up of {name}")
             }

@@ -10,7 +10,7 @@ use super::distribution::{Distribution, Measure};
 use super::figures::FigureTally;
 use crate::archive::Chunk;
 use crate::statistics::{Gap, Ratio, sign_test};
-use crate::{Class, Estimate, Status};
+use crate::{Class, Estimate, SHORTFALL, Status};
 
 const PER_MICRO: f64 = 1.0 / Money::SCALE as f64;
 
@@ -266,8 +266,17 @@ impl PairedTally {
                 gain += first - second;
                 larger += first.abs().max(second.abs());
             }
-            tally.wins += u64::from(gain > 0);
-            tally.losses += u64::from(gain < 0);
+            // Where plans cost money, no result and an unmet demand would both look cheap.
+            let lack = |side: usize| {
+                let solvers = pairs.iter().map(|pair| pair[side]);
+                let failed =
+                    solvers.clone().filter(|&it| !chunk.record(it, run).status.has_result());
+                let unmet = solvers.filter_map(|it| chunk.figure(it, run, SHORTFALL));
+                (failed.count(), unmet.map(|units| units.to_f64() as u64).sum::<u64>())
+            };
+            let order = lack(1).cmp(&lack(0)).then(gain.cmp(&0));
+            tally.wins += u64::from(order.is_gt());
+            tally.losses += u64::from(order.is_lt());
             let optimum = chunk.optimum(run).map(|optimum| optimum.wide_micros().abs() * cells);
             tally.value.add(gain, cells, optimum.unwrap_or(larger));
             if let Some(optimum) = optimum {
@@ -288,7 +297,8 @@ impl PairedTally {
         self.value.count()
     }
 
-    /// The instances on which the method is ahead, level and behind, by exact value.
+    /// The instances on which the method is ahead, level and behind: by having a result, then by
+    /// shortfall, and then by exact value.
     pub fn wins_ties_losses(&self) -> [u64; 3] {
         [self.wins, self.instances() - self.wins - self.losses, self.losses]
     }
