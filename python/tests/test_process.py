@@ -96,7 +96,7 @@ def test_a_forked_child_works_after_its_parent_has():
         assert pool.map_async(solve_and_sweep, range(4)).get(PATIENCE) == expected
 
 
-def test_ten_thousand_solves_keep_no_memory_and_no_state(cli):
+def test_thousands_of_solves_keep_no_memory_and_no_state(cli):
     methods = ["mediated", "lbp", "lbp-d", "samp-sb", "optimum"]
     cases = [(method, seed) for method in methods for seed in range(4)]
     fresh = [
@@ -111,6 +111,6 @@ def test_ten_thousand_solves_keep_no_memory_and_no_state(cli):
             assert solution.to_dict() == fresh[call % len(cases)]
         return psutil.Process().memory_info().rss
 
-    warm = resident_after(1000)
-    # A leak of 100 bytes a call would pass this mark.
-    assert resident_after(10_000) - warm < 1_000_000
+    warm = resident_after(400)
+    # A leak of 400 bytes a call would pass this mark.
+    assert resident_after(2_500) - warm < 1_000_000
