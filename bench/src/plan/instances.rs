@@ -35,6 +35,8 @@ pub(crate) struct Instances<'a> {
     pub seed: u64,
     pub key: u64,
     pub with_optimum: bool,
+    /// Whether the network has required levels, places or periods.
+    pub is_planned: bool,
     /// Those of the optima.
     pub settings: Settings,
 }
@@ -102,11 +104,11 @@ impl Instances<'_> {
     pub fn draw(&self, run: u64, optimum: Option<Money>) -> Result<Drawn, DrawFault> {
         let Draws { ranges, changes, kind, variations, .. } = self.draws;
         let mut random = Random::new(&[self.seed, self.key, run]);
-        let template = self.topology.template();
-        if let Some(expansion) = template.and_then(Template::expansion) {
+        if self.is_planned
+            && let Some(expansion) = self.topology.template().and_then(Template::expansion)
+        {
             return self.vary(expansion, random.word());
         }
-        let is_planned = template.is_some_and(|template| template.network().is_planned());
         let change_count = changes.draw(&mut random);
         let is_varied = variations.change_the_truth();
         let only_gain = change_count > 0 || is_varied || optimum.is_some();
@@ -122,7 +124,7 @@ impl Instances<'_> {
             instance = variations.scaled(instance).map_err(refused)?;
         }
         let reported = variations.reported(&instance).map_err(refused)?.map(Box::new);
-        if is_planned {
+        if self.is_planned {
             return self.planned(instance, reported, None);
         }
         let found = match found {
@@ -140,6 +142,7 @@ impl Instances<'_> {
     }
 
     /// Variations act on a network as it was written, so that a producer fails in all periods.
+    #[cold]
     fn vary(&self, stated: &Arc<Expansion>, seed: u64) -> Result<Drawn, DrawFault> {
         let variations = &self.draws.variations;
         let expansion = match variations.change_the_truth() {
@@ -154,6 +157,7 @@ impl Instances<'_> {
         self.planned(instance(&expansion), reported, Some(expansion))
     }
 
+    #[cold]
     fn planned(
         &self,
         instance: Instance,
@@ -187,7 +191,7 @@ impl Instances<'_> {
                     .map_err(refused)?,
             };
             if !self.with_optimum
-                || network.is_planned()
+                || self.is_planned
                 || (self.draws.variations.change_the_truth() && !self.topology.is_open())
             {
                 return Ok((network, None));

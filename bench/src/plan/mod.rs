@@ -196,7 +196,8 @@ impl Plan {
         let topology = &self.topologies[cells.network];
         let (key, rules) = (instances::key(topology, &cells.draws, draws), self.rules[group]);
         let (seed, with_optimum, settings) = (design.seed, design.optimum, sweep_settings());
-        Instances { topology, draws, rules, seed, key, with_optimum, settings }
+        let is_planned = topology.template().is_some_and(|it| it.network().is_planned());
+        Instances { topology, draws, rules, seed, key, with_optimum, is_planned, settings }
     }
 
     /// For each group, a text that another plan's group has too if their instances are the same.

@@ -290,6 +290,7 @@ impl Job {
 }
 
 /// The true books of a run, from a plan that is audited against its network as that was written.
+#[cold]
 fn accounts(drawn: &Drawn, outcome: &Outcome) -> Result<Accounts, String> {
     let truth = drawn.instance.last();
     let audit = check(truth, outcome).map_err(|violation| violation.to_string())?;

@@ -124,18 +124,20 @@ impl Method {
                 Some(format!("{agent} needs {ratio} of {good:?}"))
             })
         };
-        let others = if is_papers(instance) { "lbp or mediated" } else { "mediated" };
+        let is_papers = is_papers(instance);
+        let others = if is_papers { "lbp or mediated" } else { "mediated" };
         let required = |network: &Network| {
             let mut agents = network.agents().take_while(|_| network.has_required());
             agents
                 .find(|&agent| network.required(agent) > 0)
                 .map(|agent| network.agent_name(agent).to_owned())
         };
-        let cause = if !scope.required
+        let cause = if !is_papers
+            && !scope.required
             && let Some(agent) = instance.networks().find_map(required)
         {
             format!("cannot take required levels, and {agent} has one; use the method optimum")
-        } else if !scope.production && !is_papers(instance) {
+        } else if !scope.production && !is_papers {
             let feature = instance.networks().find_map(Network::beyond_paper).unwrap_or_default();
             format!("cannot take this network: {feature}; use the method mediated or optimum")
         } else if !scope.changes && !instance.changes().is_empty() {
