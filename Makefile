@@ -1,7 +1,7 @@
 CHAINSUM := cargo run --release --locked --quiet --
 PEERS := .venv-compare
 
-.PHONY: help reproduce test lint test-highs test-python test-packages bench compare wheel
+.PHONY: help reproduce test lint doc test-highs test-python test-packages bench compare wheel
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-14s %s\n", $$1, $$2 }' Makefile
@@ -17,11 +17,13 @@ lint: ## Check format and lints of the Rust code
 	cargo fmt --all --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --workspace --all-targets --locked -- -D warnings
-	RUSTDOCFLAGS=-Dwarnings cargo doc --workspace --no-deps --locked
 	@# The fuzz targets follow the main lock file. Linting links nothing, so libFuzzer is not built.
 	cp Cargo.lock fuzz/
 	CUSTOM_LIBFUZZER_PATH=target/libunused.a \
 		cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+
+doc: ## Build the API docs, and check their links
+	RUSTDOCFLAGS=-Dwarnings cargo doc --workspace --no-deps --locked
 
 test-highs: ## Build with HiGHS, which needs cmake and libclang, and test the optimum
 	cargo test --locked -p chainsum-engine --features highs --lib
