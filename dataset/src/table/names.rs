@@ -100,7 +100,16 @@ pub(super) fn multiple(name: &str) -> Option<(Amount, &str)> {
 
 /// Whether a name is that of a row or a column of sums.
 pub(super) fn is_total(name: &str) -> bool {
-    ["total", "totals", "grand total", "sum"].iter().any(|word| word.eq_ignore_ascii_case(name))
+    const SUMS: &str = "total totals subtotal subtotals sum";
+    // Any other word may make it somebody's name, as in `Total Energies`.
+    const BESIDE: &str = "grand sub overall of all per the demand demands supply supplies capacity \
+                          cost costs quantity qty units volume orders sales production required \
+                          available shipped year annual month week products customers plants stores";
+    let is_in = |list: &str, word: &str| list.split(' ').any(|it| it.eq_ignore_ascii_case(word));
+    let name = name.split_once(" (").map_or(name, |(before, _)| before);
+    let words = || name.split([' ', '_', '-', ':']).filter(|word| !word.is_empty());
+    words().any(|word| is_in(SUMS, word))
+        && words().all(|word| is_in(SUMS, word) || is_in(BESIDE, word))
 }
 
 /// Whether [`read_name`] would change the name.

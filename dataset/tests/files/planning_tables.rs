@@ -322,3 +322,73 @@ fn mangled_tables_are_refused_or_survive_being_written() {
     }
     assert!(accepted > runs / 10, "{accepted}");
 }
+
+fn warnings_of(tables: Tables<'_>) -> String {
+    from_tables(tables).warnings().join("\n")
+}
+
+fn refusal_of(tables: Tables<'_>) -> String {
+    try_tables(tables).map(|_| ()).unwrap_err().to_string()
+}
+
+#[test]
+fn periods_that_run_into_a_new_year_keep_their_order() {
+    let supply = ("supply", "source,capacity,cost\nR,150,10");
+    for [a, b, c] in [["51", "52", "1"], ["11", "12", "1"], ["Q3", "Q4", "Q1"]] {
+        let (demand, list) =
+            (format!("period,demand\n{a},1\n{b},2\n{c},3"), format!("period\n{a}\n{b}\n{c}"));
+        let listed = from_tables(&[supply, ("demand", &demand), ("periods", &list)]);
+        assert_eq!(from_tables(&[supply, ("demand", &demand)]).to_json(), listed.to_json());
+    }
+    let doubtful = ("demand", "week,demand\n48,1\n50,2\n2,3");
+    assert!(warnings_of(&[supply, doubtful]).contains("if a new year begins here"));
+}
+
+#[test]
+fn lanes_are_costs_only_in_the_open() {
+    let (matrix, right) = (",York,Bath\nLeeds,1.5,4\nHull,,3", read(TRANSPORT, "n.toml").to_json());
+    assert!(refusal_of(&[SUPPLY, DEMAND, ("profit", matrix)]).contains("seems to hold gains"));
+    for (lanes, warning) in [
+        (("CO2", matrix), "taken for the lanes' costs"),
+        (("lanes", &*LANES.1.replace("cost", "distance")), "distances were taken"),
+        (("costs", ",Leeds,Hull\nYork,1.5,\nBath,4,3"), "looks transposed"),
+    ] {
+        assert_eq!(from_tables(&[SUPPLY, DEMAND, lanes]).to_json(), right);
+        assert!(warnings_of(&[SUPPLY, DEMAND, lanes]).contains(warning));
+    }
+}
+
+#[test]
+fn sums_are_skipped_and_names_are_not() {
+    let json = |row: &str| {
+        from_tables(&[SUPPLY, ("shops", &format!("{}\n{row},75", DEMAND.1)), LANES]).to_json()
+    };
+    for sum in ["Total demand", "Subtotal", "TOTAL:", "Demand total"] {
+        assert_eq!(json(sum), read(TRANSPORT, "n.toml").to_json());
+    }
+    assert!(json("Total Energies").contains("Total Energies"));
+}
+
+#[test]
+fn demand_needs_a_supply() {
+    let sites = ("facilities", "facility,fixed cost\nLeeds,100\nHull,120");
+    assert!(refusal_of(&[sites, DEMAND, LANES]).contains("\"facilities\" was read as places"));
+    let products =
+        ("products", "product,setup cost,holding cost,capacity,unit cost\nP,100,1,999,2");
+    let demand = ("demand", "product,W1,W2\nP,20,50");
+    assert!(refusal_of(&[products, demand]).contains("no table has a producer"));
+    let lots = ("lots", "period,demand,setup cost,holding cost\n1,20,100,1\n2,50,100,1");
+    assert!(refusal_of(&[lots]).contains("no table has a producer"));
+    let blank = ("plants", "plant,supply\nLeeds,50\nHull,");
+    assert!(refusal_of(&[blank, DEMAND, LANES]).contains("Hull has no supply"));
+}
+
+#[test]
+fn a_holding_cost_beside_the_demand_makes_a_stock() {
+    let one =
+        [("plan", "month,demand,capacity,cost,holding cost\nJan,100,150,10,1\nFeb,200,150,12,1")];
+    let plan = ("plan", "month,demand,capacity,cost\nJan,100,150,10\nFeb,200,150,12");
+    let two = from_tables(&[plan, ("stock", "holding cost\n1")]);
+    assert_eq!(from_tables(&one).to_json(), two.to_json());
+    assert_eq!(from_tables(&one).warnings(), two.warnings());
+}

@@ -56,10 +56,10 @@ impl Calendar {
         }
         calendar.warn_of_lacks(&named, cells);
         if listed < calendar.periods.len() {
-            let order = calendar.order_by_names(cells).unwrap_or_else(|| {
-                let order = calendar.order_by_rows(listed, &named);
-                calendar.tell_order(&order, cells);
-                order
+            let written = calendar.order_by_rows(listed, &named);
+            let order = calendar.order_by_names(&written, cells).unwrap_or_else(|| {
+                calendar.tell_order(&written, cells);
+                written
             });
             calendar.reorder(&order);
         }
@@ -123,7 +123,7 @@ impl Calendar {
     }
 
     /// `None` unless all are of one form that tells their order.
-    fn order_by_names(&self, cells: &mut Cells) -> Option<Vec<usize>> {
+    fn order_by_names(&self, written: &[usize], cells: &mut Cells) -> Option<Vec<usize>> {
         let whens: Vec<_> =
             self.periods.iter().map(|it| When::read(&it.name)).collect::<Option<_>>()?;
         let first = whens[0];
@@ -151,6 +151,11 @@ impl Calendar {
             let start = (0..order.len()).rev().max_by_key(|&at| (gap(at), is_as_written(at)))?;
             order.rotate_left(start);
         }
+        if matches!(first.form, Form::Number | Form::Count(_) | Form::Month)
+            && first.numbers[0] == 0
+        {
+            self.keep_wrap(&mut order, written, &whens, cells);
+        }
         let is_counted = !matches!(first.form, Form::Date | Form::DoubtfulDate);
         let skips = order.windows(2).find(|pair| {
             let [[year, before, _], [next_year, after, _]] =
@@ -166,6 +171,27 @@ impl Calendar {
             cells.notes.add(*at, warning);
         }
         Some(order)
+    }
+
+    /// Rows such as 51, 52, 1 run into a new year. Where they only might, the user hears of it.
+    fn keep_wrap(&self, order: &mut [usize], written: &[usize], whens: &[When], cells: &mut Cells) {
+        let count = |period: usize| whens[period].numbers[1];
+        let falls: Vec<_> = written.windows(2).filter(|it| count(it[0]) > count(it[1])).collect();
+        let Some(&&[last, next]) = falls.first().filter(|_| *order != *written) else { return };
+        let is_one_turn = falls.len() == 1 && count(written[0]) > count(written[written.len() - 1]);
+        let is_new_year = whens[last].may_end_cycle() && count(next) == 1;
+        if is_one_turn && is_new_year {
+            order.copy_from_slice(written);
+        } else if is_new_year || is_one_turn && count(last) - count(next) > 2 {
+            let (last, Named { name, at }) = (self.name(last), &self.periods[next]);
+            let warning = format!(
+                "the period {name:?} follows {last:?} in the rows, but the periods were sorted to \
+                 begin with {:?}; if a new year begins here, list them in a table with a \
+                 \"period\" column alone",
+                self.name(order[0])
+            );
+            cells.notes.add(*at, warning);
+        }
     }
 
     /// As the list has them, or else the longest run of rows in which none comes twice. Each other

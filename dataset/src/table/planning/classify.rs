@@ -78,6 +78,7 @@ impl<'a> Candidate<'a, '_> {
             columns,
             across: None,
             ignored: BTreeMap::new(),
+            shared: Vec::new(),
             may_be_depots: false,
             is_comma_separated: self.kept.is_comma_separated,
         }

@@ -133,6 +133,11 @@ pub(super) fn of_stocks(row: &TableRow<'_>) -> Vec<Column> {
     })
 }
 
+/// The columns that only a table of stocks has.
+pub(super) fn of_stocks_alone(row: &TableRow<'_>) -> Vec<Column> {
+    each(row, |heading| unnumbered(heading, &OF_STOCKS[..2]))
+}
+
 /// The letters of a heading.
 pub(super) fn word(row: &TableRow<'_>, position: usize) -> String {
     row.cell(Some(position)).map(|cell| Heading::new(cell.content.text()).word).unwrap_or_default()

@@ -11,7 +11,9 @@ mod classify;
 mod columns;
 mod join;
 mod kinds;
+mod lacks;
 mod lanes;
+mod meaning;
 mod series;
 mod stocks;
 mod table;
@@ -93,11 +95,19 @@ pub(super) fn read(label: &str, mut kept: Vec<Kept>) -> Option<Reading> {
     if !is_planning(&tables, &words, !doubts.is_empty()) {
         return None;
     }
+    let has_doubts = !doubts.is_empty();
     doubts.into_iter().for_each(|(place, cause)| cells.problems.add(place, cause));
     for table in tables.iter().filter(|table| table.body.is_empty()) {
         cells.notes.add(table.head.whole(), "the table has no rows");
     }
     settle(&mut tables, &words, &mut cells);
+    meaning::settle(&mut tables, &mut cells);
+    stocks::split_off(&mut tables);
+    lacks::check_bare_names(&tables, &mut cells);
+    // A table in doubt may be the supply.
+    if !has_doubts {
+        lacks::check_supply(&tables, &mut cells);
+    }
     let calendar = Calendar::of(&tables, &mut cells);
     let only_good = match words.goods.len() {
         0 => Some(ONLY_GOOD.to_owned()),

@@ -6,6 +6,8 @@ use chainsum_engine::Money;
 use chainsum_engine::limits::UNLIMITED;
 
 use super::Context;
+use super::columns::of_stocks_alone;
+use super::kinds::{Kind, Roles};
 use super::series::{Rows, Stated, agree};
 use super::table::Table;
 use crate::stated::quantity_text;
@@ -25,6 +27,32 @@ struct Found {
 pub(super) struct Stocks {
     found: Vec<Found>,
     positions: HashMap<(String, Option<String>), usize>,
+}
+
+/// A holding cost beside the demand of each period makes a stock, if no other table has stocks.
+pub(super) fn split_off(tables: &mut Vec<Table<'_>>) {
+    if tables.iter().any(|table| table.kind == Kind::Stocks || table.holds_lanes()) {
+        return;
+    }
+    let stocks = tables.iter_mut().find_map(|table| {
+        let mut columns = of_stocks_alone(table.head);
+        columns.retain(|own| table.columns.iter().all(|other| other.0 != own.0));
+        // With names there would be several rows for one stock.
+        let is_plan = matches!(table.kind, Kind::Agents(Roles::Both | Roles::Only(_)))
+            && !table.has(Attribute::Name)
+            && !table.has(Attribute::Place)
+            && table.periods().next().is_some();
+        (is_plan && !columns.is_empty()).then_some(())?;
+        table.shared = columns.iter().map(|column| column.0).collect();
+        let keys =
+            table.columns.iter().filter(|it| matches!(it.1, Attribute::Good | Attribute::Period));
+        columns.extend(keys);
+        let others = table.head.cells.iter().map(|(at, _)| *at);
+        let shared = others.filter(|at| columns.iter().all(|it| it.0 != *at)).collect();
+        let ignored = Default::default();
+        Some(Table { kind: Kind::Stocks, columns, across: None, ignored, shared, ..*table })
+    });
+    tables.extend(stocks);
 }
 
 impl Stocks {

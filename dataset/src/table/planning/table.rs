@@ -33,6 +33,8 @@ pub(super) struct Table<'a> {
     pub across: Option<Across>,
     /// The columns that mean nothing in this network, each with the reason.
     pub ignored: BTreeMap<usize, String>,
+    /// The columns that another table reads from the same rows.
+    pub shared: Vec<usize>,
     /// Whether its capacities may be those of places, if goods come from elsewhere.
     pub may_be_depots: bool,
     pub is_comma_separated: bool,
@@ -157,8 +159,13 @@ impl<'a> Table<'a> {
         // A column of names need have no heading.
         let unheaded =
             self.columns.iter().filter(|column| self.head.cell(Some(column.0)).is_none());
-        let totals = self.head.cells.iter().filter(|(_, cell)| is_total(cell.text()));
+        let totals = self
+            .head
+            .cells
+            .iter()
+            .filter(|(at, cell)| is_total(cell.text()) && !meanings.contains_key(at));
         let across = across.chain(totals.map(|(position, _)| *position));
+        let across = across.chain(self.shared.iter().copied());
         let across = across.chain(unheaded.clone().map(|column| column.0));
         let (mut header, unread) = Header::with_meanings(
             self.head,

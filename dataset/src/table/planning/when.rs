@@ -79,6 +79,19 @@ impl When {
         Self { numbers: [year, day, month], ..self }
     }
 
+    /// Whether it may be the last of a year, a month or a week, after which the count starts again.
+    pub fn may_end_cycle(self) -> bool {
+        let ends: &[u32] = match self.form {
+            Form::Number => &[12, 13, 52, 53],
+            Form::Count(0) => &[12, 13],
+            Form::Count(2) => &[12],
+            Form::Count(3) => &[4],
+            Form::Count(4) => &[28, 29, 30, 31, 365, 366],
+            _ => &[],
+        };
+        self.numbers[0] == 0 && ends.contains(&self.numbers[1])
+    }
+
     /// After how many its count starts again, if it names no year.
     pub fn cycle(self) -> Option<u32> {
         let weeks = Form::Count(1);
