@@ -180,7 +180,8 @@ def test_a_function_takes_required_levels_and_no_places(root):
         "producers": [{"name": "Works", "output": "pan", "cost": 2, "capacity": 9}],
         "consumers": [{"name": "Shop", "good": "pan", "demand": 5, "required": True}],
     }
-    found = chainsum.solve(network, method=idle)
+    with pytest.warns(ChainsumWarning, match="this plan has more shortfall"):
+        found = chainsum.solve(network, method=idle)
     assert (found.shortfall, found.efficiency) == (5, None)
     with pytest.raises(chainsum.InputError, match="idle cannot take places, periods"):
         chainsum.solve(root / "examples/pans.toml", method=idle)

@@ -72,7 +72,7 @@ def test_scale(script, cli):
 
 
 def test_cluster_costs(script):
-    lines = script("cluster/measure.py", "--share=0.002").splitlines()
+    lines = script("cluster/measure.py", "--share=0.005").splitlines()
     assert [line.split()[0] for line in lines] == ["bigger,"] * 3 + ["driver:"] + ["merge"] * 2
 
 

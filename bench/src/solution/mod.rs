@@ -247,7 +247,7 @@ impl Solution {
         let found = found.inspect_err(|error| self.unproven = Some(error.to_string())).ok()?;
         if self.audit.shortfall > found.shortfall {
             let least = found.shortfall;
-            self.unproven = Some(format!("the method optimum has a shortfall of only {least}"));
+            self.unproven = Some(format!("this plan has more shortfall than one with {least}"));
             return None;
         }
         self.optimum = found.proven();
