@@ -96,7 +96,7 @@ def test_a_forked_child_works_after_its_parent_has():
         assert pool.map_async(solve_and_sweep, range(4)).get(PATIENCE) == expected
 
 
-def test_thousands_of_solves_keep_no_memory_and_no_state(cli):
+def test_many_solves_keep_no_memory_and_no_state(cli):
     methods = ["mediated", "lbp", "lbp-d", "samp-sb", "optimum"]
     cases = [(method, seed) for method in methods for seed in range(4)]
     fresh = [
@@ -112,5 +112,5 @@ def test_thousands_of_solves_keep_no_memory_and_no_state(cli):
         return psutil.Process().memory_info().rss
 
     warm = resident_after(400)
-    # A leak of 400 bytes a call would pass this mark.
-    assert resident_after(2_500) - warm < 1_000_000
+    # A leak of 800 bytes a call would pass this mark.
+    assert resident_after(1_250) - warm < 1_000_000

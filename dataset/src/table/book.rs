@@ -123,7 +123,7 @@ impl<'a> Book<'a> {
         let Some((_, network)) = self.take(|_, sheet| sheet.holds() == best, "a network")? else {
             let columns = COLUMNS.join(", ");
             let cause = format!(
-                "no visible sheet has a header row naming {columns}, or a supply or a demand"
+                "no visible sheet has a header row naming {columns}, or both a supply and a demand"
             );
             return Err(ReadError::new(self.label, cause));
         };

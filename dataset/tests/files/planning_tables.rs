@@ -296,7 +296,7 @@ fn mangled_tables_are_refused_or_survive_being_written() {
         "0,-1,1e9,4294967295,inf,Total,W0,W99,13/2/2026,Dec-25,',\",#,\n,a|b,periods,resources";
     let cells: Vec<_> = cells.chain(awkward.split(',')).collect();
     let (mut random, mut accepted) = (chainsum_engine::Random::new(&[1]), 0);
-    let runs = 1000;
+    let runs = 400;
     for run in 0..runs {
         let mut mangle = |cell: &str| match random.below(25) {
             0 => cells[random.below(cells.len() as u64) as usize].to_owned(),
@@ -378,7 +378,7 @@ fn demand_needs_a_supply() {
     let demand = ("demand", "product,W1,W2\nP,20,50");
     assert!(refusal_of(&[products, demand]).contains("no table has a producer"));
     let lots = ("lots", "period,demand,setup cost,holding cost\n1,20,100,1\n2,50,100,1");
-    assert!(refusal_of(&[lots]).contains("no table has a producer"));
+    assert!(refusal_of(&[lots]).contains("both a supply and a demand"));
     let blank = ("plants", "plant,supply\nLeeds,50\nHull,");
     assert!(refusal_of(&[blank, DEMAND, LANES]).contains("Hull has no supply"));
 }

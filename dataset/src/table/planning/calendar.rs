@@ -151,9 +151,7 @@ impl Calendar {
             let start = (0..order.len()).rev().max_by_key(|&at| (gap(at), is_as_written(at)))?;
             order.rotate_left(start);
         }
-        if matches!(first.form, Form::Number | Form::Count(_) | Form::Month)
-            && first.numbers[0] == 0
-        {
+        if matches!(first.form, Form::Number | Form::Count(_)) && first.numbers[0] == 0 {
             self.keep_wrap(&mut order, written, &whens, cells);
         }
         let is_counted = !matches!(first.form, Form::Date | Form::DoubtfulDate);
