@@ -14,7 +14,7 @@ th,td{padding:3px 9px;text-align:right;border-bottom:1px solid #e4e8ec;white-spa
 
 /// Only the pages that rank carry this.
 const RANKING_STYLE: &str = "\
-.ranking td{font-size:14px}.ranking .label{white-space:normal;overflow-wrap:anywhere}
+.ranking th.label{white-space:nowrap}.ranking td{font-size:14px}.ranking .label{white-space:normal;overflow-wrap:anywhere}
 .bar{width:280px}.bar div{height:12px;min-width:1px;background:#0b62b0}";
 const LABEL: &str = " class=\"label\"";
 /// A picture shrinks to fit the page, but not below this share of its size. It then scrolls.
